@@ -1,0 +1,1 @@
+"""Replicate papers on population models, claim by claim."""

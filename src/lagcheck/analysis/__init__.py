@@ -1,0 +1,15 @@
+"""Equilibria, their characteristic roots, and where their stability changes."""
+
+from lagcheck.analysis.crossings import Crossing, hopf_points, stability_changes
+from lagcheck.analysis.equilibria import Equilibrium, equilibrium_near, find_equilibria
+from lagcheck.analysis.numeric import evaluate
+
+__all__ = [
+    "Crossing",
+    "Equilibrium",
+    "equilibrium_near",
+    "evaluate",
+    "find_equilibria",
+    "hopf_points",
+    "stability_changes",
+]

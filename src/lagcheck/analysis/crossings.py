@@ -1,0 +1,177 @@
+"""The parameter values at which characteristic roots cross the imaginary axis.
+
+Along each branch of equilibria the unstable roots are counted. A stretch is halved until the
+roots' own velocities, from either end, agree with the change in that count, so that a root that
+crosses and comes back is not missed.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from lagcheck.analysis.continuation import Branch, Family
+from lagcheck.analysis.equilibria import neutral_band
+from lagcheck.analysis.linearise import DelayedSum, linear_terms, linearise
+from lagcheck.analysis.numeric import Array
+from lagcheck.analysis.spectrum import Roots, characteristic_roots, newton_step, polish
+from lagcheck.errors import UnsupportedModel
+from lagcheck.model import Model
+
+_MAX_HALVINGS = 12
+_SPARE_ROOTS = 4
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """Roots on the imaginary axis at +-i*omega; omega is 0 at a fold or a branch point.
+
+    `crossing` is d Re(root) / d parameter (None at a zero root, where a branch may turn), and
+    `others_unstable` counts the remaining roots to the right of the axis.
+    """
+
+    value: float
+    omega: float
+    state: dict[str, float]
+    crossing: float | None
+    others_unstable: int
+
+
+def hopf_points(
+    model: Model, parameter: str, lo: float, hi: float, near: Mapping[str, float] | None = None
+) -> list[Crossing]:
+    """Where a complex pair crosses, by rising value: on the positive equilibria, or the one near."""
+    found = crossings_on(Family(model, parameter, lo, hi).branches(near))
+    return [crossing for crossing in found if crossing.omega > 0]
+
+
+def stability_changes(
+    model: Model, parameter: str, lo: float, hi: float, near: Mapping[str, float] | None = None
+) -> list[Crossing]:
+    """Where an equilibrium gains or loses stability, by rising value.
+
+    A positive equilibrium that is stable until it leaves the positive orthant counts there too.
+    """
+    found = crossings_on(Family(model, parameter, lo, hi).branches(near))
+    return [crossing for crossing in found if crossing.others_unstable == 0]
+
+
+def crossings_on(branches: list[Branch]) -> list[Crossing]:
+    """Every crossing on these branches, by rising value."""
+    found = [crossing for branch in branches for crossing in _Scan(branch).crossings()]
+    kept: list[Crossing] = []
+    for crossing in sorted(found, key=lambda c: c.value):
+        if not any(np.allclose(_key(crossing), _key(other), rtol=1e-7, atol=1e-12) for other in kept):
+            kept.append(crossing)
+    return kept
+
+
+def _key(crossing: Crossing) -> list[float]:
+    return [crossing.value, crossing.omega, *crossing.state.values()]
+
+
+@dataclass(frozen=True)
+class _Sample:
+    z: Array
+    roots: Roots
+    unstable: int
+
+
+class _Scan:
+    def __init__(self, branch: Branch) -> None:
+        self.branch, self.family = branch, branch.family
+        linear_terms(self.family.model)
+
+    def crossings(self) -> Iterator[Crossing]:
+        samples = [self._sample(z) for z in self._inner_points()]
+        for a, b in zip(samples, samples[1:], strict=False):
+            yield from self._search(a, b, _MAX_HALVINGS)
+        for z in self.branch.exits:
+            nearest = min(samples[0], samples[-1], key=lambda s: np.linalg.norm(s.z - z))
+            roots = self._roots(z)
+            vanishing = np.argmin(np.abs(roots))
+            if abs(roots[vanishing]) < 1e-3 * abs(nearest.roots).max():
+                others = int(np.sum(np.delete(roots, vanishing).real > 0))
+                yield Crossing(float(z[-1]), 0.0, self._state(z), None, others)
+
+    def _inner_points(self) -> list[Array]:
+        """The branch's points, stopping just short of an end that is singular."""
+        points = list(self.branch.points)
+        for end, neighbour in ((0, 1), (-1, -2)):
+            if any(np.array_equal(points[end], z) for z in self.branch.exits):
+                points[end] = self.branch.between(points[end], points[neighbour], 1e-4)
+            try:
+                self._linearised(points[end], 0.0)
+            except UnsupportedModel:  # such as a kernel 1/tau at tau = 0
+                points[end] = self.branch.between(points[end], points[neighbour], 1e-6)
+        return points
+
+    def _roots(self, z: Array, count: int = _SPARE_ROOTS) -> Roots:
+        return characteristic_roots(self.family.model_at(z[-1]), z[:-1], count)
+
+    def _sample(self, z: Array) -> _Sample:
+        roots = self._roots(z)
+        band = neutral_band(self.family.model_at(z[-1]), z[:-1]) + 1e-13 * np.abs(roots.imag)
+        return _Sample(z, roots, int(np.sum(roots.real > band)))
+
+    def _linearised(self, z: Array, frequency: float) -> DelayedSum:
+        return linearise(self.family.model_at(z[-1]), z[:-1], frequency)
+
+    def _state(self, z: Array) -> dict[str, float]:
+        return dict(zip(self.family.model.states, (z[:-1] + 0.0).tolist(), strict=True))
+
+    def _forecast(self, here: _Sample, there: _Sample) -> tuple[int, int]:
+        """How many roots would cross rightwards and leftwards on the way, at their present speed."""
+        nudge, frequency = 1e-5, float(np.abs(here.roots).max())
+        systems = [self._linearised(z, frequency) for z in (here.z, here.z + nudge * (there.z - here.z))]
+        before, after = (np.array([newton_step(s, root) for root in here.roots]) for s in systems)
+        arrival = here.roots.real + 1.2 * (before - after).real / nudge
+        is_unstable = np.arange(len(arrival)) < here.unstable
+        margin = 1e-8 * frequency
+        return int(np.sum(~is_unstable & (arrival > margin))), int(np.sum(is_unstable & (arrival < -margin)))
+
+    def _search(self, a: _Sample, b: _Sample, halvings: int) -> Iterator[Crossing]:
+        change = b.unstable - a.unstable
+        expected = (max(change, 0), max(-change, 0))
+        is_plain = self._forecast(a, b) == expected == self._forecast(b, a)[::-1]
+        if halvings and not is_plain:
+            middle = self._sample(self.branch.between(a.z, b.z, 0.47))
+            yield from self._search(a, middle, halvings - 1)
+            yield from self._search(middle, b, halvings - 1)
+            return
+        rank, end = sorted((a.unstable, b.unstable))
+        while rank < end:
+            crossing = self._refine(a, b, rank)
+            yield crossing
+            rank += 2 if crossing.omega else 1
+
+    def _refine(self, a: _Sample, b: _Sample, rank: int) -> Crossing:
+        """The real part of the root of this rank is continuous, and changes sign on the way."""
+
+        def root_at(z: Array) -> complex:
+            roots = self._roots(z, rank + 2)
+            return complex(roots[min(rank, len(roots) - 1)])
+
+        def real_part(fraction: float) -> float:
+            return root_at(self.branch.between(a.z, b.z, fraction)).real
+
+        ends = real_part(0), real_part(1)
+        if ends[0] * ends[1] > 0:  # one end is on the axis, to within rounding
+            fraction = float(np.argmin(np.abs(ends)))
+        else:
+            fraction = brentq(real_part, 0, 1, xtol=1e-13, disp=False)
+        z = self.branch.between(a.z, b.z, fraction)
+        root = root_at(z)
+        if abs(root.imag) <= 1e-6 * np.abs(a.roots).max() and abs(root.imag) <= 1e3 * abs(root.real):
+            return Crossing(float(z[-1]), 0.0, self._state(z), None, rank)
+        speed = self._speed(z, b.z - a.z, root)
+        return Crossing(float(z[-1]), abs(root.imag), self._state(z), speed, rank)
+
+    def _speed(self, z: Array, heading: Array, root: complex) -> float:
+        """d Re(root) / d parameter, by central differences along the branch."""
+        step = heading / np.linalg.norm(heading / self.branch.scale(z))
+        step *= min(1e-6, 1e-5 * abs(z[-1] / step[-1]) or 1e-6)
+        ends = [self.branch.between(z, z + step, side) for side in (-0.5, 0.5)]
+        before, after = (polish(self._linearised(end, abs(root)), root) for end in ends)
+        return float((after - before).real / (ends[1][-1] - ends[0][-1]))

@@ -1,0 +1,115 @@
+"""A model's equations for states that are constant in time."""
+
+from collections.abc import Sequence
+from functools import cache, cached_property, lru_cache
+
+import numpy as np
+import sympy as sp
+
+from lagcheck.analysis.numeric import Array, Values, as_function
+from lagcheck.errors import UnsupportedModel
+from lagcheck.model import Model
+from lagcheck.model.nodes import TIME, Past, Quadrature, symbol
+
+JUST_POSITIVE = 1e-100
+"""Slopes at zero are taken here, where x^n and max(0, x) have the slope that a population sees."""
+
+
+def looking_back(expression: sp.Expr) -> sp.Expr:
+    """Rewrite each integral over times, such as s from t - tau to t, as one over ages."""
+
+    def rewrite(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+        if all(TIME in sp.Add.make_args(end) for end in (lo, hi)):
+            body, lo, hi = body.xreplace({variable: TIME - variable}), TIME - hi, TIME - lo
+        return Quadrature(body, variable, lo, hi)
+
+    return expression.replace(Quadrature, rewrite)
+
+
+def at_rest(expression: sp.Expr, states: Sequence[sp.Symbol]) -> sp.Expr:
+    """The expression when each state's past equals its present."""
+    resting = looking_back(expression).replace(Past, lambda state, _: states[state])
+    if TIME in resting.free_symbols:  # it may yet cancel, as in exp(-d*t)*exp(d*(t - s))
+        resting = sp.expand(resting.replace(Quadrature, _with_factors_outside))
+    return resting
+
+
+def _with_factors_outside(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+    outside, inside = sp.expand(body).as_independent(variable, as_Add=False)
+    return outside * Quadrature(inside, variable, lo, hi)
+
+
+def steady_equations(model: Model) -> tuple[sp.Expr, ...]:
+    """The expressions that vanish at an equilibrium, in sympy."""
+    return steady_field(model).equations
+
+
+class SteadyField:
+    """f(x) and its derivatives. States have shape (..., n); a parameter may have shape (...)."""
+
+    def __init__(self, states: tuple[sp.Symbol, ...], equations: tuple[sp.Expr, ...]) -> None:
+        self.states = states
+        self.equations = tuple(at_rest(equation, states) for equation in equations)
+        self.derivatives = cache(self._derivatives)
+
+    def values(self, x: Array, parameters: Values) -> Values:
+        numbers = {name: np.asarray(value, float)[()] for name, value in parameters.items()}
+        return numbers | {state.name: x[..., i][()] for i, state in enumerate(self.states)}
+
+    def residual(self, x: Array, parameters: Values) -> Array:
+        return self._evaluate(self.equations, x, parameters)
+
+    def size(self, x: Array, parameters: Values) -> Array:
+        """The sum of the sizes of each equation's terms: the scale of its rounding error."""
+        return self._evaluate(self._sizes, x, parameters)
+
+    def jacobian(self, x: Array, parameters: Values) -> Array:
+        """Shape (..., n, n)."""
+        return np.stack([self.slope(state.name, x, parameters) for state in self.states], axis=-1)
+
+    def slope(self, name: str, x: Array, parameters: Values) -> Array:
+        """The derivative of f by one state or parameter."""
+        slope = self._evaluate(self.derivatives(name), np.where(x == 0, JUST_POSITIVE, x), parameters)
+        return np.where(np.abs(slope) < 1e-70, 0.0, slope)
+
+    def _derivatives(self, name: str) -> tuple[sp.Expr, ...]:
+        return tuple(equation.diff(symbol(name)) for equation in self.equations)
+
+    @cached_property
+    def _sizes(self) -> tuple[sp.Expr, ...]:
+        return tuple(map(_size, self.equations))
+
+    def _evaluate(self, expressions: Sequence[sp.Expr], x: Array, parameters: Values) -> Array:
+        values, out = self.values(x, parameters), np.zeros(x.shape)
+        with np.errstate(all="ignore"):
+            for i, expression in enumerate(expressions):
+                if expression is not sp.S.Zero:
+                    out[..., i] = as_function(expression)(values)
+        return out
+
+
+def _size(expression: sp.Expr) -> sp.Expr:
+    if expression.is_Add or expression.is_Mul:
+        return expression.func(*map(_size, expression.args), evaluate=False)
+    return sp.Abs(expression, evaluate=False)
+
+
+_cached_field = lru_cache(maxsize=64)(SteadyField)
+
+
+def steady_field(model: Model) -> SteadyField:
+    """Refuses, by name, a model that has no equilibria to speak of."""
+    for impulse in model.impulses:
+        if impulse.every is not None:
+            cause = "a model with periodic impulses has no equilibria to analyse; simulate it"
+            raise UnsupportedModel(cause, model.file, impulse.line)
+    field = _cached_field(model.state_symbols, model.equations)
+    for name, equation in zip(model.states, field.equations, strict=True):
+        if TIME in equation.free_symbols:
+            raise UnsupportedModel(
+                f"the equation of '{name}' depends on t itself, and only an autonomous model "
+                "has equilibria to analyse; simulate it",
+                model.file,
+                model.written["equations"].mapping()[name].line,
+            )
+    return field

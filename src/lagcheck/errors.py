@@ -1,0 +1,80 @@
+"""Every failure that lagcheck explains to its user, with the exit status it gets."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class LagcheckError(Exception):
+    """A failure whose message is complete without a traceback."""
+
+    exit_status = 1
+
+
+class InputError(LagcheckError):
+    """A file or an argument is wrong."""
+
+    exit_status = 2
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        self.cause, self.file, self.line = cause, file, line
+        place = f"{file}:{line}: " if line else f"{file}: " if file else ""
+        super().__init__(place + cause)
+
+
+class UnsupportedModel(InputError):
+    """The model is valid, but of a kind that the method asked for does not cover."""
+
+
+class NumericalError(LagcheckError):
+    """The input was valid and the numerics failed."""
+
+    exit_status = 3
+
+
+class SolverError(NumericalError):
+    """The solution could not be continued past `time`."""
+
+    def __init__(self, message: str, time: float) -> None:
+        self.time = time
+        super().__init__(message)
+
+
+class BlowUp(SolverError):
+    """A state or its slope grows without bound."""
+
+
+class StepCollapse(SolverError):
+    """No step that the arithmetic can represent meets the tolerance."""
+
+
+class Chattering(StepCollapse):
+    """Both sides of a switch push the solution back onto it."""
+
+
+class NotANumber(SolverError):
+    """An expression has no finite value, as in log(-1) or 1/0."""
+
+
+class FutureDelay(SolverError):
+    """A delayed state is asked for at a time that has not come."""
+
+
+class Stiffness(SolverError):
+    """A delay equation is too stiff for an explicit method."""
+
+
+class TooManySteps(SolverError):
+    """The stored past has outgrown its memory limit."""
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> str:
+    """Say that `name` is not a known `what`, and offer the nearest that is."""
+    choices = list(known)
+    nearest = [choice for choice in choices if choice.lower() == name.lower()]
+    nearest = nearest or get_close_matches(name, choices, n=1)
+    if nearest:
+        return f"unknown {what} '{name}'; did you mean '{nearest[0]}'?"
+    if not choices:
+        return f"unknown {what} '{name}'; there are none"
+    listed = ", ".join(choices[:20]) + (", ..." if len(choices) > 20 else "")
+    return f"unknown {what} '{name}'; choose from {listed}"

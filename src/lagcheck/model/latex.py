@@ -1,0 +1,125 @@
+"""A model's equations as LaTeX, term for term as its file has them."""
+
+import re
+
+from lagcheck.model.document import items_at, mapping_at
+from lagcheck.model.model import Model
+from lagcheck.model.syntax import Tree, parse
+
+_GREEK = (
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|"
+    "phi|chi|psi|omega|Gamma|Delta|Theta|Lambda|Pi|Sigma|Phi|Psi|Omega"
+)
+_OPERATORS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
+
+
+def name_to_latex(name: str) -> str:
+    """`tau0` is a Greek letter with a subscript, `k_max` a Latin one, and `eaten` a word."""
+    if re.fullmatch(_GREEK, name):
+        return "\\" + name
+    split = re.fullmatch(r"([^_]+)_(.+)|(\D+)(\d+)", name) or re.fullmatch(rf"({_GREEK})(.)", name)
+    if split:
+        base, index = filter(None, split.groups())
+        return f"{name_to_latex(base)}_{{{name_to_latex(index.replace('_', ','))}}}"
+    return name if len(name) == 1 or name.isdigit() else rf"\mathrm{{{name.rstrip('_')}}}"
+
+
+def expression_to_latex(text: str) -> str:
+    return _latex(parse(text))
+
+
+def model_to_latex(model: Model) -> list[tuple[str, str]]:
+    """The (left, right) sides of each equation, then each definition, then each impulse."""
+    rows = [
+        (rf"{name_to_latex(name)}'", expression_to_latex(entry.text()))
+        for name, entry in model.written["equations"].mapping().items()
+    ]
+    for name, entry in model.scope.definitions.items():
+        rows.append((name_to_latex(name), expression_to_latex(entry.text())))
+    for impulse in items_at(dict(model.written), "impulses"):
+        fields = impulse.mapping()
+        if "every" in fields:
+            when = rf"\text{{every}}\ {expression_to_latex(fields['every'].text())}"
+        else:
+            times = ", ".join(expression_to_latex(time.text()) for time in fields["at"].items())
+            when = rf"\text{{at}}\ t = {times}"
+        for name, entry in mapping_at(fields, "set").items():
+            value = expression_to_latex(entry.text())
+            rows.append((f"{name_to_latex(name)}(t^+)", rf"{value} \qquad {when}"))
+    return rows
+
+
+def _latex(tree: Tree) -> str:
+    match tree.kind:
+        case "number":
+            mantissa, _, exponent = tree.text.lower().partition("e")
+            return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+        case "name":
+            return name_to_latex(tree.text)
+        case "group":
+            return _bracketed(_latex(tree.parts[0]))
+        case "negative":
+            return "-" + _latex(tree.parts[0])
+        case "sum":
+            return " + ".join(map(_latex, tree.parts)).replace("+ -", "- ")
+        case "product":
+            return _product(tree.parts)
+        case "power":
+            base = _latex(tree.parts[0])
+            base = _bracketed(base) if "^" in base and tree.parts[0].kind != "group" else base
+            return f"{{{base}}}^{{{_bare(tree.parts[1])}}}"
+        case "compare":
+            operators = ["", *(_OPERATORS[operator] for operator in tree.text.split())]
+            return " ".join(f"{o} {_latex(p)}" for o, p in zip(operators, tree.parts, strict=True))
+    return _call(tree.text, tree.parts)
+
+
+def _bracketed(inner: str) -> str:
+    is_tall = any(tall in inner for tall in (r"\frac", r"\int", "cases"))
+    return rf"\left({inner}\right)" if is_tall else f"({inner})"
+
+
+def _bare(tree: Tree) -> str:
+    """Without outer brackets, for places where the layout already groups."""
+    return _latex(tree.parts[0] if tree.kind == "group" else tree)
+
+
+def _product(factors: tuple[Tree, ...]) -> str:
+    if factors[0].kind == "negative":
+        return "-" + _product((factors[0].parts[0], *factors[1:]))
+    above = [factor for factor in factors if factor.kind != "inverse"]
+    below = [factor.parts[0] for factor in factors if factor.kind == "inverse"]
+    if not below:
+        return _side_by_side(above)
+    top, bottom = (_bare(s[0]) if len(s) == 1 else _side_by_side(s) for s in (above, below))
+    return rf"\frac{{{top}}}{{{bottom}}}"
+
+
+def _side_by_side(factors: list[Tree]) -> str:
+    text = ""
+    for factor in factors:
+        piece = _bracketed(_latex(factor)) if factor.kind == "negative" else _latex(factor)
+        joint = r" \cdot " if piece.lstrip("{")[0] in "0123456789." else r"\, "
+        text += joint + piece if text else piece
+    return text
+
+
+def _call(name: str, parts: tuple[Tree, ...]) -> str:
+    arguments = [_bare(part) for part in parts]
+    match name:
+        case "exp":
+            return f"e^{{{arguments[0]}}}"
+        case "sqrt":
+            return rf"\sqrt{{{arguments[0]}}}"
+        case "abs":
+            return rf"\left|{arguments[0]}\right|"
+        case "where":
+            test, then, otherwise = arguments
+            rows = rf"{then} & \text{{if}}\ {test} \\ {otherwise} & \text{{otherwise}}"
+            return rf"\begin{{cases}} {rows} \end{{cases}}"
+        case "integral":
+            body, variable, lo, hi = arguments
+            body = _bracketed(body) if parts[0].kind in ("sum", "group") else body
+            return rf"\int_{{{lo}}}^{{{hi}}} {body}\, d{variable}"
+    is_function = name in ("log", "ln", "sin", "cos", "tan", "tanh", "min", "max")
+    return ("\\" + name if is_function else name_to_latex(name)) + _bracketed(", ".join(arguments))

@@ -1,0 +1,121 @@
+"""The three things that a model adds to sympy: the past, a switch and an integral.
+
+sympy's own Piecewise and Integral rearrange themselves when built and substituted into; these
+stay as they are, so each later stage has exactly one form to handle.
+"""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+
+def symbol(name: str) -> sp.Symbol:
+    """The symbol that stands for a state's present value or for a parameter."""
+    return sp.Symbol(name, real=True)
+
+
+TIME = symbol("t")
+
+
+class Past(sp.Function):  # type: ignore[misc]
+    """Past(i, time): state number i at that time."""
+
+    is_number = False
+
+    is_real = True
+
+
+class Where(sp.Function):  # type: ignore[misc]
+    """Where(gap, a, b): a if gap > 0, else b. abs, min and max are written with it too."""
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, gap: sp.Expr, above: sp.Expr, below: sp.Expr) -> sp.Expr | None:
+        if above == below:
+            return above
+        if gap.is_comparable:
+            return above if gap > 0 else below
+        return None
+
+    def _eval_derivative(self, variable: sp.Symbol) -> sp.Expr:
+        gap, above, below = self.args
+        return Where(gap, above.diff(variable), below.diff(variable))
+
+
+class Quadrature(sp.Function):  # type: ignore[misc]
+    """Quadrature(body, s, lo, hi): the integral of body over s."""
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> sp.Expr | None:
+        return None if variable in body.free_symbols else body * (hi - lo)
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        body, variable, lo, hi = self.args
+        return set((body.free_symbols - {variable}) | lo.free_symbols | hi.free_symbols)
+
+    def _eval_derivative(self, other: sp.Symbol) -> sp.Expr:
+        body, variable, lo, hi = self.args
+        inside = Quadrature(body.diff(other), variable, lo, hi)
+        ends = [(sign, end) for sign, end in ((1, hi), (-1, lo)) if other in end.free_symbols]
+        return inside + sum(
+            sign * end.diff(other) * body.xreplace({variable: end}) for sign, end in ends
+        )
+
+
+def subexpressions(*expressions: sp.Expr) -> Iterator[sp.Expr]:
+    """Each distinct subexpression once, parts before the whole, in a repeatable order."""
+    seen: set[sp.Expr] = set()
+
+    def visit(expression: sp.Expr) -> Iterator[sp.Expr]:
+        if expression not in seen:
+            seen.add(expression)
+            for part in expression.args:
+                yield from visit(part)
+            yield expression
+
+    for expression in expressions:
+        yield from visit(expression)
+
+
+def affine(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """(offset, slope) if the expression is offset + slope*variable with a slope that is not 0."""
+    curved = (Past, Where, Quadrature)
+    if any(variable in part.free_symbols for part in expression.atoms(*curved)):
+        return None
+    slope = expression.diff(variable)
+    if slope == 0 or variable in slope.free_symbols:
+        return None
+    return expression.xreplace({variable: sp.S.Zero}), slope
+
+
+def switch_points(expression: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
+    """The values of `variable` at which a switch flips, where they have a closed form."""
+    points = []
+    for part in subexpressions(expression):
+        if not isinstance(part, Where):
+            continue
+        for gap in _smooth_pieces(part.args[0]):
+            if line := affine(gap, variable):
+                point = -line[0] / line[1]
+                if point.free_symbols <= expression.free_symbols:
+                    points.append(point)
+    return list(dict.fromkeys(points))
+
+
+def _smooth_pieces(expression: sp.Expr) -> list[sp.Expr]:
+    """What the expression can equal once its own switches are set, as for abs(s - 1) - w."""
+    inner = [part for part in subexpressions(expression) if isinstance(part, Where)]
+    if not inner or len(inner) > 4:
+        return [expression]
+    branches = (expression.xreplace({inner[-1]: branch}) for branch in inner[-1].args[1:])
+    return [piece for branch in branches for piece in _smooth_pieces(branch)]
+
+
+def to_plain_sympy(expression: sp.Expr) -> sp.Expr:
+    """The same expression with sympy's Piecewise and Integral, for `simplify` and `doit`."""
+    expression = expression.replace(Where, lambda gap, a, b: sp.Piecewise((a, gap > 0), (b, True)))
+    return expression.replace(Quadrature, lambda body, *limits: sp.Integral(body, limits))

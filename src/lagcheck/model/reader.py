@@ -1,0 +1,100 @@
+"""The model file: its keys, and the checks that span them."""
+
+import re
+from pathlib import Path
+
+from lagcheck.errors import InputError
+from lagcheck.model.document import Entry, items_at, load_document, mapping_at, parse_document
+from lagcheck.model.model import Impulse, Model, assigned, read_constant
+from lagcheck.model.nodes import symbol
+from lagcheck.model.scope import FUNCTIONS, Scope, read_number
+from lagcheck.model.syntax import NAME, parse
+
+_OPTIONAL_KEYS = ("history", "definitions", "parameters", "initial", "start", "impulses")
+
+
+def load_model(path: str | Path) -> Model:
+    """Read and check a model file. A mistake raises InputError with its file and line."""
+    return _read(load_document(Path(path)))
+
+
+def parse_model(text: str, file: str = "<model>") -> Model:
+    """Read a model from the text of a model file."""
+    return _read(parse_document(text, file))
+
+
+def _read(document: Entry) -> Model:
+    fields = document.fields(["equations"], _OPTIONAL_KEYS)
+    equations = fields["equations"].mapping()
+    if not equations:
+        raise fields["equations"].error("'equations' needs at least one state")
+    parameters, definitions = mapping_at(fields, "parameters"), mapping_at(fields, "definitions")
+    _check_names({"state": equations, "parameter": parameters, "definition": definitions})
+    scope = Scope(equations, parameters, definitions)
+    unchanged = tuple(map(symbol, equations))
+    history = mapping_at(fields, "history")
+    model = Model(
+        file=document.file,
+        states=tuple(equations),
+        parameters={name: _parameter(entry, scope) for name, entry in parameters.items()},
+        equations=tuple(map(scope.read, equations.values())),
+        history=assigned(scope, unchanged, history, is_history=True),
+        initial=assigned(scope, unchanged, mapping_at(fields, "initial")),
+        impulses=tuple(_impulse(entry, scope) for entry in items_at(fields, "impulses")),
+        start=read_constant(scope, fields["start"]) if "start" in fields else scope.read("0"),
+        scope=scope,
+        written=fields,
+    )
+    for name, equation in equations.items():
+        if name not in history:
+            raise fields.get("history", equation).error(
+                f"the state '{name}' has no history; give its value up to the start, "
+                f"as in 'history: {{{name}: 1}}'"
+            )
+    for name, entry in definitions.items():
+        if not scope.is_used(name):  # a mistake in an unused definition is still a mistake
+            scope.read(entry)
+    return model
+
+
+def _check_names(groups: dict[str, dict[str, Entry]]) -> None:
+    roles: dict[str, str] = {}
+    for role, entries in groups.items():
+        for name, entry in entries.items():
+            if not re.fullmatch(NAME, name):
+                hint = "; a space must follow the colon" if ":" in name else ""
+                raise entry.error(
+                    f"'{name}' cannot name a {role}: use a letter, then letters, digits or _{hint}"
+                )
+            if name == "t" or name in FUNCTIONS:
+                meaning = "time" if name == "t" else "a function"
+                raise entry.error(f"'{name}' cannot name a {role}: it is {meaning}")
+            if name in roles:
+                raise entry.error(f"'{name}' is both a {roles[name]} and a {role}")
+            roles[name] = role
+
+
+def _parameter(entry: Entry, scope: Scope) -> float:
+    try:
+        return read_number(entry)
+    except InputError:
+        with entry.blamed():
+            names = {part.text for part in parse(entry.text()).walk() if part.kind == "name"}
+        if names & {*scope.constants, *scope.states, *scope.definitions, "t"}:
+            raise entry.error(
+                f"the parameter '{entry.label}' must be a number; "
+                "a formula in other names belongs under 'definitions'"
+            ) from None
+        raise
+
+
+def _impulse(entry: Entry, scope: Scope) -> Impulse:
+    fields = entry.fields(["set"], ["at", "every"])
+    if ("at" in fields) == ("every" in fields):
+        raise entry.error("an impulse needs either 'every: T' or 'at: [times]'")
+    return Impulse(
+        values=assigned(scope, tuple(map(symbol, scope.states)), fields["set"].mapping()),
+        at=tuple(read_constant(scope, time) for time in items_at(fields, "at")),
+        every=read_constant(scope, fields["every"]) if "every" in fields else None,
+        line=entry.line,
+    )

@@ -1,0 +1,238 @@
+"""What each name means, and the translation of a syntax tree into sympy."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from functools import reduce
+
+import sympy as sp
+
+from lagcheck.errors import InputError, unknown
+from lagcheck.model.document import Entry
+from lagcheck.model.nodes import TIME, Quadrature, Past, Where, symbol
+from lagcheck.model.syntax import Tree, parse
+
+_UNARY: dict[str, Callable[[sp.Expr], sp.Expr]] = {
+    "exp": sp.exp,
+    "log": sp.log,
+    "ln": sp.log,
+    "sqrt": sp.sqrt,
+    "sin": sp.sin,
+    "cos": sp.cos,
+    "tan": sp.tan,
+    "tanh": sp.tanh,
+    "abs": lambda a: Where(-a, -a, a),
+}
+FUNCTIONS = (*_UNARY, "min", "max", "where", "integral")
+MAX_DIGITS = 400
+
+Bound = tuple[str, ...]
+"""The integration variables in force, outermost first."""
+
+
+class Scope:
+    """The names that an expression may use."""
+
+    def __init__(
+        self,
+        states: Iterable[str] = (),
+        constants: Iterable[str] = (),
+        definitions: Mapping[str, Entry] | None = None,
+    ) -> None:
+        self.states = {name: index for index, name in enumerate(states)}
+        self.constants = dict.fromkeys(constants)
+        self.definitions = dict(definitions or {})
+        self._expanded: dict[tuple[str, Bound], sp.Expr] = {}
+        self._expanding: list[str] = []
+
+    def with_constants(self, names: Iterable[str]) -> "Scope":
+        return Scope(self.states, [*self.constants, *names], self.definitions)
+
+    def read(self, source: Entry | str) -> sp.Expr:
+        """The expression in `source`, with every definition written out."""
+        if isinstance(source, Entry):
+            with source.blamed():
+                return self.read(source.text())
+        try:
+            return self.translate(parse(source))
+        except RecursionError:
+            raise InputError("the definitions are nested too deeply") from None
+
+    def is_used(self, definition: str) -> bool:
+        return any(key[0] == definition for key in self._expanded)
+
+    def translate(self, tree: Tree, bound: Bound = ()) -> sp.Expr:
+        match tree.kind:
+            case "number":
+                return _number(tree.text)
+            case "name":
+                return self._name(tree.text, bound)
+            case "call":
+                return _real(self._call(tree, bound), f"{tree.text}(...)")
+            case "compare":
+                raise InputError("a comparison belongs in where(a < b, p, q)")
+        parts = [self.translate(part, bound) for part in tree.parts]
+        match tree.kind:
+            case "sum":
+                return sp.Add(*parts)
+            case "product":
+                return _real(sp.Mul(*parts), "a product")
+            case "negative":
+                return -parts[0]
+            case "inverse":
+                return _real(1 / parts[0], "a division by zero")
+            case "power":
+                return _power(*parts)
+        return parts[0]
+
+    def _name(self, name: str, bound: Bound) -> sp.Expr:
+        if name in bound:
+            return _variable(max(depth for depth, other in enumerate(bound) if other == name))
+        if name in self.states or name in self.constants or name == "t":
+            return symbol(name)
+        if name in self.definitions:
+            return self._definition(name, bound)
+        if name == "pi":
+            return sp.pi
+        if name in FUNCTIONS:
+            raise InputError(f"'{name}' is a function; write {name}(...)")
+        if name == "e":
+            raise InputError("unknown name 'e'; for the exponential write exp(...)")
+        known = [*self.states, *self.constants, *self.definitions, *filter(None, bound)]
+        if not known:
+            raise InputError(f"a number is needed here, and '{name}' is not one")
+        raise InputError(unknown("name", name, known))
+
+    def _declares(self, name: str) -> bool:
+        return name in self.states or name in self.constants or name in self.definitions
+
+    def _definition(self, name: str, bound: Bound) -> sp.Expr:
+        # A definition may use the variable of an integral around it, as a kernel does, but that
+        # variable never captures a name that the file declares.
+        visible = tuple("" if self._declares(other) else other for other in bound)
+        key = (name, visible)
+        if key not in self._expanded:
+            entry = self.definitions[name]
+            if name in self._expanding:
+                circle = " -> ".join([*self._expanding[self._expanding.index(name) :], name])
+                raise entry.error(f"the definitions go in a circle: {circle}")
+            self._expanding.append(name)
+            try:
+                with entry.blamed():
+                    self._expanded[key] = self.translate(parse(entry.text()), visible)
+            finally:
+                self._expanding.pop()
+        return self._expanded[key]
+
+    def _call(self, tree: Tree, bound: Bound) -> sp.Expr:
+        name = tree.text
+        if name in self.states:
+            return self._past(tree, bound)
+        if name == "where":
+            return self._where(tree, bound)
+        if name == "integral":
+            return self._integral(tree, bound)
+        if self._declares(name) or name in (*bound, "t", "pi"):
+            raise InputError(f"'{name}' is not a function or a state; a '*' is missing: {name}*(...)")
+        if name not in FUNCTIONS:
+            raise InputError(unknown("function", name, [*FUNCTIONS, *self.states]))
+        arguments = [self.translate(part, bound) for part in tree.parts]
+        if name in _UNARY:
+            _require_arguments(tree, 1, f"{name}(x)")
+            return _UNARY[name](arguments[0])
+        if len(arguments) < 2:
+            raise InputError(f"{name} needs two or more arguments")
+        sign = 1 if name == "max" else -1
+        return reduce(lambda a, b: Where(sign * (b - a), b, a), arguments)
+
+    def _past(self, tree: Tree, bound: Bound) -> sp.Expr:
+        name = tree.text
+        _require_arguments(tree, 1, f"{name}(t - lag)")
+        if not self._mentions_time(tree.parts[0], bound):
+            raise InputError(
+                f"the brackets after the state '{name}' hold no t: for a product a '*' is "
+                f"missing, {name}*(...); for the past write {name}(t - lag)"
+            )
+        time = self.translate(tree.parts[0], bound)
+        return symbol(name) if time == TIME else Past(self.states[name], time)
+
+    def _mentions_time(self, tree: Tree, bound: Bound) -> bool:
+        if tree.kind == "name":
+            return tree.text == "t" or tree.text in bound
+        if tree.kind == "call" and tree.text in self.states:
+            return False
+        return any(self._mentions_time(part, bound) for part in tree.parts)
+
+    def _where(self, tree: Tree, bound: Bound) -> sp.Expr:
+        _require_arguments(tree, 3, "where(a < b, p, q)")
+        then, otherwise = (self.translate(part, bound) for part in tree.parts[1:])
+        return self.choose(tree.parts[0], then, otherwise, bound)
+
+    def choose(self, test: Tree, then: sp.Expr, otherwise: sp.Expr, bound: Bound = ()) -> sp.Expr:
+        """`then` where the comparison holds, and `otherwise` elsewhere."""
+        if test.kind != "compare":
+            raise InputError("a comparison is needed here, such as a < b")
+        sides = [self.translate(part, bound) for part in test.parts]
+        for operator, left, right in zip(test.text.split(), sides, sides[1:], strict=False):
+            gap = left - right if operator in (">", "<=") else right - left
+            then = Where(gap, otherwise, then) if "=" in operator else Where(gap, then, otherwise)
+        return then
+
+    def _integral(self, tree: Tree, bound: Bound) -> sp.Expr:
+        _require_arguments(tree, 4, "integral(f, s, lo, hi)")
+        body, variable, lo, hi = tree.parts
+        if variable.kind != "name" or variable.text == "t" or variable.text in self.states:
+            raise InputError("the second argument of integral must be a new name, such as s")
+        return Quadrature(
+            self.translate(body, (*bound, variable.text)),
+            _variable(len(bound)),
+            self.translate(lo, bound),
+            self.translate(hi, bound),
+        )
+
+
+def read_number(source: Entry | str) -> float:
+    """A constant such as `1e-3`, `1/3` or `exp(1)`."""
+    if isinstance(source, Entry):
+        with source.blamed():
+            return read_number(source.text())
+    expression = Scope().read(source)
+    if expression.free_symbols or expression.has(Quadrature):
+        raise InputError(f"a number is needed here, and '{source}' is not one")
+    return float(expression)
+
+
+def _variable(depth: int) -> sp.Symbol:
+    return symbol(f"_s{depth}")  # no declared name starts with an underscore
+
+
+def _require_arguments(call: Tree, count: int, form: str) -> None:
+    if len(call.parts) != count:
+        raise InputError(f"{form} takes {count} argument{'s' * (count > 1)}, not {len(call.parts)}")
+
+
+def _number(text: str) -> sp.Expr:
+    exponent = text.lower().partition("e")[2]
+    if len(text) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_DIGITS or math.isinf(float(text)):
+        raise InputError(f"the number {text[:30]} is out of range")
+    return sp.Rational(text)
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if exponent.is_number and not exponent.has(Quadrature):
+        # sympy works out 9^9^9 exactly, and (2*x)^9^9 too, given the time.
+        coefficient = base.as_coeff_Mul()[0]
+        size = coefficient.p.bit_length() + coefficient.q.bit_length() if coefficient.is_Rational else 64
+        if abs(exponent) * size > 1e5:
+            if not (base.is_Number and base > 0):
+                raise InputError("a power is out of range")
+            return _real(sp.Float(base, 30) ** exponent, "a power")
+    return _real(base**exponent, "a power")
+
+
+def _real(expression: sp.Expr, what: str) -> sp.Expr:
+    is_constant = expression.is_number and not expression.has(Quadrature, Past)
+    if expression.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo) or (
+        is_constant and not (expression.is_extended_real and math.isfinite(float(expression)))
+    ):
+        raise InputError(f"{what} has no finite real value")
+    return expression
