@@ -61,7 +61,10 @@ def test_a_narrow_window_of_instability_is_not_stepped_over():
 def test_crossings_that_cancel_in_the_count_are_both_found():
     model = system({"x": "(p - 1)*x - y", "y": "x", "u": "(1.001 - p)*u - 2*v", "v": "2*u"}, p=0)
     points = hopf_points(model, "p", 0, 10, {"x": 0})
-    assert [(p.value, p.omega) for p in points] == [pytest.approx((1, 1)), pytest.approx((1.001, 2))]
+    assert [(p.value, p.omega) for p in points] == [
+        pytest.approx((1, 1)),
+        pytest.approx((1.001, 2)),
+    ]
 
 
 def test_enrichment_where_the_equilibrium_exists_for_part_of_the_range():
@@ -101,3 +104,9 @@ def test_a_state_dependent_delay():
 def test_bad_ranges(vary):
     with pytest.raises(InputError):
         hopf_points(case("logistic"), *vary)
+
+
+def test_a_branch_that_runs_off_to_infinity_at_the_edge():
+    model = case("gestation")
+    [wide], [narrow] = hopf_points(model, "a", 0, 20), hopf_points(model, "a", 0.5, 1)
+    assert wide.value == pytest.approx(narrow.value, rel=1e-10)

@@ -80,7 +80,9 @@ def test_states_many_decades_apart():
     )
     target = 23 / 3000 / 2.4e-8
     infected = 1e4 - 0.01 * target
-    assert states(virus) == pytest.approx(np.array([[1e6, 0, 0], [target, infected, 3000 * infected / 23]]))
+    assert states(virus) == pytest.approx(
+        np.array([[1e6, 0, 0], [target, infected, 3000 * infected / 23]])
+    )
 
 
 def test_a_curve_of_equilibria_is_marked():
@@ -95,7 +97,9 @@ def test_near_reaches_a_negative_equilibrium():
 
 
 def test_near_may_name_some_states_only():
-    assert equilibrium_near(case("gestation"), {"x": 0.4}).x == pytest.approx([0.4, 0.24, 0.6, 0], abs=0.1)
+    assert equilibrium_near(case("gestation"), {"x": 0.4}).x == pytest.approx(
+        [0.4, 0.24, 0.6, 0], abs=0.1
+    )
 
 
 def test_near_says_when_there_is_none():
@@ -103,7 +107,9 @@ def test_near_says_when_there_is_none():
         equilibrium_near(scalar("1 + x^2"), {"x": 0})
 
 
-@pytest.mark.parametrize(("name", "cause"), [("stocking", "impulses"), ("hoppensteadt-waltman", "on t")])
+@pytest.mark.parametrize(
+    ("name", "cause"), [("stocking", "impulses"), ("hoppensteadt-waltman", "on t")]
+)
 def test_models_without_equilibria_are_refused_by_name(name, cause):
     with pytest.raises(UnsupportedModel, match=cause):
         find_equilibria(case(name))

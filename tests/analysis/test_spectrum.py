@@ -25,7 +25,9 @@ def assert_leading(found, expected):
     assert abs(found.imag) == pytest.approx(abs(expected.imag[: len(found)]), rel=1e-9, abs=1e-11)
 
 
-@given(a=st.floats(-3, 3), b=st.floats(-4, 4).filter(lambda b: abs(b) > 0.01), tau=st.floats(0.01, 30))
+@given(
+    a=st.floats(-3, 3), b=st.floats(-4, 4).filter(lambda b: abs(b) > 0.01), tau=st.floats(0.01, 30)
+)
 def test_a_scalar_equation_has_lamberts_roots(a, b, tau):
     found = characteristic_roots(scalar("a*x + b*x(t - tau)", a=a, b=b, tau=tau), ZERO)
     expected = lambert_roots(a, b, tau)
@@ -45,7 +47,9 @@ def test_a_fast_state_beside_a_long_delay():
 
 
 def test_repeated_roots_are_listed_as_often_as_they_occur():
-    ring = system({f"x{i}": f"-x{i}(t - 1) + (x{(i + 1) % 3} + x{(i + 2) % 3})/5" for i in range(3)})
+    ring = system(
+        {f"x{i}": f"-x{i}(t - 1) + (x{(i + 1) % 3} + x{(i + 2) % 3})/5" for i in range(3)}
+    )
     expected = np.concatenate([lambert_roots(a, -1, 1) for a in (0.4, -0.2, -0.2)])
     found = characteristic_roots(ring, np.zeros(3))
     assert len(found) == 6
@@ -84,7 +88,9 @@ def test_a_state_dependent_delay_predicts_the_decay_of_a_simulation():
     model = scalar("exp(-x/2)*x(t - 1 - x) - x^2/5 - x/4")
     equilibrium = find_equilibria(model)[-1]
     offsets = simulate(model, 30, rtol=1e-13)([25, 30])[:, 0] - equilibrium.x
-    assert math.log(offsets[1] / offsets[0]) / 5 == pytest.approx(equilibrium.roots[0].real, rel=2e-2)
+    assert math.log(offsets[1] / offsets[0]) / 5 == pytest.approx(
+        equilibrium.roots[0].real, rel=2e-2
+    )
 
 
 def test_published_roots():
@@ -112,3 +118,9 @@ def test_a_delay_that_varies_in_time_has_no_roots():
 def test_a_negative_delay_is_refused():
     with pytest.raises(NumericalError, match="future"):
         characteristic_roots(scalar("-x(t + 1)"), ZERO)
+
+
+@pytest.mark.parametrize(("a", "b"), [(-100, 1e-9), (-600, 500)])
+def test_a_weak_or_heavily_damped_feedback(a, b):
+    found = characteristic_roots(scalar("a*x + b*x(t - 1)", a=a, b=b), ZERO)
+    assert_leading(found, lambert_roots(a, b, 1))

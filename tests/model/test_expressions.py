@@ -40,9 +40,13 @@ def test_constants(text, value):
     assert read_number(text) == pytest.approx(value, rel=1e-10)
 
 
-@pytest.mark.parametrize("name", ["E", "I", "S", "N", "beta", "gamma", "lambda", "n", "on", "no", "pi"])
+@pytest.mark.parametrize(
+    "name", ["E", "I", "S", "N", "beta", "gamma", "lambda", "n", "on", "no", "pi"]
+)
 def test_names_that_other_tools_reserve_are_ordinary(name):
-    model = parse_model(f"equations: {{y: -{name}*y}}\nparameters: {{{name}: 2}}\nhistory: {{y: 1}}")
+    model = parse_model(
+        f"equations: {{y: -{name}*y}}\nparameters: {{{name}: 2}}\nhistory: {{y: 1}}"
+    )
     assert {s.name for s in model.equations[0].free_symbols} == {name, "y"}
     assert model.parameters == {name: 2}
 

@@ -11,7 +11,9 @@ from lagcheck.solve import simulate
 
 @given(rate=st.floats(0.1, 30), tau=st.floats(0.01, 5))
 def test_a_truncated_exponential_kernel_equals_its_discrete_form(rate, tau):
-    distributed = scalar("x*(1 - integral(k*exp(-k*s)*x(t - s), s, 0, tau))", "0.5", k=rate, tau=tau)
+    distributed = scalar(
+        "x*(1 - integral(k*exp(-k*s)*x(t - s), s, 0, tau))", "0.5", k=rate, tau=tau
+    )
     chain = system(
         {"x": "x*(1 - m)", "m": "k*(x - exp(-k*tau)*x(t - tau) - m)"},
         {"x": 0.5, "m": "0.5*(1 - exp(-k*tau))"},

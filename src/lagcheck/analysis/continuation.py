@@ -62,7 +62,9 @@ class Family:
         own = self.model.parameters[self.parameter]
         values = np.append(values, own) if self.lo < own < self.hi else values
         values = np.repeat(values, _SEED_STARTS)
-        starts = search.positive_starts(len(self.model.states), len(values), typical_sizes(self.model))
+        starts = search.positive_starts(
+            len(self.model.states), len(values), typical_sizes(self.model)
+        )
         found = search.newton(self.field, starts, self.values(values), positive=True)
         seeds = np.column_stack([found, values])[np.isfinite(found).all(axis=1)]
         keys = np.column_stack([np.log(seeds[:, :-1]).round(5), seeds[:, -1]])
@@ -97,7 +99,9 @@ class Branch:
 
     def scale(self, z: Array) -> Array:
         """What counts as a unit of length at z, for each state and the parameter."""
-        return np.append(np.maximum(np.abs(z[:-1]), self._floor) * 3, self.family.hi - self.family.lo)
+        return np.append(
+            np.maximum(np.abs(z[:-1]), self._floor) * 3, self.family.hi - self.family.lo
+        )
 
     def between(self, a: Array, b: Array, fraction: float) -> Array:
         """The point of the branch that lies abreast of a + fraction*(b - a)."""
@@ -165,7 +169,7 @@ class Branch:
         while len(points) < _MAX_POINTS:
             edge = family.hi if heading[-1] > 0 else family.lo
             to_edge = (edge - z[-1]) / heading[-1] if heading[-1] else np.inf
-            if to_edge <= 0 or np.any(np.abs(z[:-1]) > 1e8 * self._floor):
+            if to_edge <= 0 or np.any(np.abs(z[:-1]) > 1e6 * self._floor):
                 return points, False
             taken = self._step(z, heading, min(step, to_edge), edge if to_edge <= step else None)
             if taken is None:
@@ -179,7 +183,10 @@ class Branch:
             if self.positive and new[:-1].min() <= 0:
                 self.exits.append(self._exit(z, new))
                 return [*points, self.exits[-1]], False
-            lengths = [np.linalg.norm((b - a) / self.scale(z)) for a, b in ((z, seed), (seed, new), (z, new))]
+            lengths = [
+                np.linalg.norm((b - a) / self.scale(z))
+                for a, b in ((z, seed), (seed, new), (z, new))
+            ]
             if len(points) > 2 and lengths[0] + lengths[1] < 1.02 * lengths[2]:
                 return [*points, seed], True
             points.append(new)
@@ -222,7 +229,9 @@ class Branch:
         z = a + fraction * (b - a)
         unit = (b - a) / np.linalg.norm((b - a) / self.scale(a))
         for reach in (2e-3, 5e-4, 2e-4):
-            around = [self.correct(z + k * reach * unit, unit) for k in (-2.5, -1.5, -0.5, 0.5, 1.5, 2.5)]
+            around = [
+                self.correct(z + k * reach * unit, unit) for k in (-2.5, -1.5, -0.5, 0.5, 1.5, 2.5)
+            ]
             points = [point for point in around if point is not None]
             tests = [test(point) for point in points]
             if len(points) < 3 or not abs(np.sign(np.diff(tests)).sum()) == len(points) - 1:

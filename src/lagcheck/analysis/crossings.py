@@ -62,7 +62,9 @@ def crossings_on(branches: list[Branch]) -> list[Crossing]:
     found = [crossing for branch in branches for crossing in _Scan(branch).crossings()]
     kept: list[Crossing] = []
     for crossing in sorted(found, key=lambda c: c.value):
-        if not any(np.allclose(_key(crossing), _key(other), rtol=1e-7, atol=1e-12) for other in kept):
+        if not any(
+            np.allclose(_key(crossing), _key(other), rtol=1e-7, atol=1e-12) for other in kept
+        ):
             kept.append(crossing)
     return kept
 
@@ -123,13 +125,17 @@ class _Scan:
 
     def _forecast(self, here: _Sample, there: _Sample) -> tuple[int, int]:
         """How many roots would cross rightwards and leftwards on the way, at their present speed."""
-        nudge, frequency = 1e-5, float(np.abs(here.roots).max())
-        systems = [self._linearised(z, frequency) for z in (here.z, here.z + nudge * (there.z - here.z))]
+        nudge, frequency = 1e-3, float(np.abs(here.roots).max())
+        nudged = self.branch.between(here.z, there.z, nudge)
+        systems = [self._linearised(z, frequency) for z in (here.z, nudged)]
         before, after = (np.array([newton_step(s, root) for root in here.roots]) for s in systems)
         arrival = here.roots.real + 1.2 * (before - after).real / nudge
         is_unstable = np.arange(len(arrival)) < here.unstable
-        margin = 1e-8 * frequency
-        return int(np.sum(~is_unstable & (arrival > margin))), int(np.sum(is_unstable & (arrival < -margin)))
+        # At a root the Newton step is pure rounding error, which the forecast magnifies.
+        margin = 1e-10 * frequency + 10 * np.abs(before) / nudge
+        return int(np.sum(~is_unstable & (arrival > margin))), int(
+            np.sum(is_unstable & (arrival < -margin))
+        )
 
     def _search(self, a: _Sample, b: _Sample, halvings: int) -> Iterator[Crossing]:
         change = b.unstable - a.unstable
@@ -163,7 +169,9 @@ class _Scan:
             fraction = brentq(real_part, 0, 1, xtol=1e-13, disp=False)
         z = self.branch.between(a.z, b.z, fraction)
         root = root_at(z)
-        if abs(root.imag) <= 1e-6 * np.abs(a.roots).max() and abs(root.imag) <= 1e3 * abs(root.real):
+        if abs(root.imag) <= 1e-6 * np.abs(a.roots).max() and abs(root.imag) <= 1e3 * abs(
+            root.real
+        ):
             return Crossing(float(z[-1]), 0.0, self._state(z), None, rank)
         speed = self._speed(z, b.z - a.z, root)
         return Crossing(float(z[-1]), abs(root.imag), self._state(z), speed, rank)

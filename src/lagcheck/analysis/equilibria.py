@@ -61,7 +61,9 @@ def find_equilibria(model: Model) -> list[Equilibrium]:
     starts = search.on_every_face(search.positive_starts(n, count, typical_sizes(model)))
     starts[0] = np.nan_to_num(np.abs(history_state(model)))
     found = search.newton(field, starts, model.parameters, positive=True)
-    equilibria = [Equilibrium(model, *each) for each in search.distinct(field, found, model.parameters)]
+    equilibria = [
+        Equilibrium(model, *each) for each in search.distinct(field, found, model.parameters)
+    ]
     return sorted(equilibria, key=lambda e: (np.sum(e.x > 0), (*(e.x == 0),), (*e.x,)))
 
 
@@ -72,7 +74,9 @@ def equilibrium_near(model: Model, near: Mapping[str, float]) -> Equilibrium:
             raise InputError(unknown("state", name, model.states))
     field = steady_field(model)
     is_named = np.array([name in near for name in model.states])
-    guess = np.array([near.get(s, value) for s, value in zip(model.states, history_state(model), strict=True)])
+    guess = np.array(
+        [near.get(s, value) for s, value in zip(model.states, history_state(model), strict=True)]
+    )
     guess = np.nan_to_num(guess, nan=1.0)
     random = np.random.default_rng(0)
     spread = 10 ** random.uniform(-3, 1, (64, 1)) * (np.abs(guess) + 0.1)

@@ -105,7 +105,9 @@ def linear_terms(model: Model) -> list[list[Term]]:
 def _all_terms(states: tuple[sp.Symbol, ...], equations: tuple[sp.Expr, ...]) -> list[list[Term]]:
     def resting(term: Term) -> Term:
         ranges = tuple((s, at_rest(lo, states), at_rest(hi, states)) for s, lo, hi in term.ranges)
-        return Term(term.state, at_rest(term.lag, states), at_rest(term.coefficient, states), ranges)
+        return Term(
+            term.state, at_rest(term.lag, states), at_rest(term.coefficient, states), ranges
+        )
 
     return [[resting(term) for term in _terms(looking_back(e), states)] for e in equations]
 
@@ -138,7 +140,9 @@ def _input_terms(part: sp.Expr, states: tuple[sp.Symbol, ...]) -> Iterator[Term]
 def _outermost_inputs(expression: sp.Expr, states: tuple[sp.Symbol, ...]) -> list[sp.Expr]:
     if isinstance(expression, Past | Quadrature) or expression in states:
         return [expression]
-    return list(dict.fromkeys(i for part in expression.args for i in _outermost_inputs(part, states)))
+    return list(
+        dict.fromkeys(i for part in expression.args for i in _outermost_inputs(part, states))
+    )
 
 
 _rule = lru_cache(maxsize=1024)(integration_rule)

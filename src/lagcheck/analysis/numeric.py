@@ -107,7 +107,9 @@ def integration_rule(
     return rule
 
 
-def _adapted(f: Callable[[Array], Any], a: Array, b: Array, frequency: float) -> tuple[Array, Array]:
+def _adapted(
+    f: Callable[[Array], Any], a: Array, b: Array, frequency: float
+) -> tuple[Array, Array]:
     """Gauss panels on [a, b], halved until halving changes nothing."""
 
     def on_panels(left: Array, width: Array) -> tuple[Array, Array]:

@@ -65,7 +65,9 @@ def characteristic_roots(model: Model, x: Array, count: int = 6) -> Roots:
 def _sorted(roots: Roots) -> Roots:
     """By falling real part; of a pair, the upper root and then its conjugate."""
     upper = sorted(roots[roots.imag >= 0], key=lambda root: (-root.real, root.imag))
-    return np.array([r for root in upper for r in ([root, root.conjugate()] if root.imag else [root])])
+    return np.array(
+        [r for root in upper for r in ([root, root.conjugate()] if root.imag else [root])]
+    )
 
 
 def _block_roots(
@@ -139,9 +141,13 @@ def _nodes_for(block: DelayedSum, real_part: float, margin: float = 0.2) -> floa
     poles = np.linalg.eigvals(present)
     highest = _radius(np.abs(present - np.diag(np.diag(present))) + bound)
     frequencies = np.append(highest * 0.85 ** np.arange(60), np.abs(poles.imag))
-    shifted = (real_part + 1.000001j * frequencies + 1e-9j * highest)[:, None, None] * np.eye(block.n)
+    shifted = (real_part + 1.000001j * frequencies + 1e-9j * highest)[:, None, None] * np.eye(
+        block.n
+    )
     gains = np.abs(np.linalg.eigvals(np.abs(np.linalg.pinv(shifted - present)) @ bound)).max(axis=1)
-    possible = np.append(frequencies[gains > 1 - margin], np.abs(poles.imag[poles.real >= real_part]))
+    possible = np.append(
+        frequencies[gains > 1 - margin], np.abs(poles.imag[poles.real >= real_part])
+    )
     frequency = min(highest, 1.2 * possible.max(initial=0))
     return math.ceil(0.65 * math.hypot(frequency, min(real_part, 0)) * longest) + _SPARE_NODES
 
@@ -166,7 +172,9 @@ def _generator(block: DelayedSum, nodes: int) -> Array:
     longest, n = block.lags.max(), block.n
     points = np.cos(np.pi * np.arange(nodes + 1) / nodes)  # 1 is the present
     to_series = np.linalg.inv(chebyshev.chebvander(points, nodes))
-    derivative = chebyshev.chebvander(points, nodes - 1) @ chebyshev.chebder(to_series) * 2 / longest
+    derivative = (
+        chebyshev.chebvander(points, nodes - 1) @ chebyshev.chebder(to_series) * 2 / longest
+    )
     at_lags = chebyshev.chebvander(1 - 2 * block.lags / longest, nodes)
     feedback = block.gather(block.weights[:, None] * at_lags) @ to_series
 

@@ -30,12 +30,13 @@ def at_rest(expression: sp.Expr, states: Sequence[sp.Symbol]) -> sp.Expr:
     """The expression when each state's past equals its present."""
     resting = looking_back(expression).replace(Past, lambda state, _: states[state])
     if TIME in resting.free_symbols:  # it may yet cancel, as in exp(-d*t)*exp(d*(t - s))
-        resting = sp.expand(resting.replace(Quadrature, _with_factors_outside))
+        resting = sp.expand(resting.replace(Quadrature, with_factors_outside))
     return resting
 
 
-def _with_factors_outside(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
-    outside, inside = sp.expand(body).as_independent(variable, as_Add=False)
+def with_factors_outside(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+    """The integral, with what does not depend on its variable in front of it."""
+    outside, inside = sp.factor_terms(sp.expand(body)).as_independent(variable, as_Add=False)
     return outside * Quadrature(inside, variable, lo, hi)
 
 
@@ -69,7 +70,9 @@ class SteadyField:
 
     def slope(self, name: str, x: Array, parameters: Values) -> Array:
         """The derivative of f by one state or parameter."""
-        slope = self._evaluate(self.derivatives(name), np.where(x == 0, JUST_POSITIVE, x), parameters)
+        slope = self._evaluate(
+            self.derivatives(name), np.where(x == 0, JUST_POSITIVE, x), parameters
+        )
         return np.where(np.abs(slope) < 1e-70, 0.0, slope)
 
     def _derivatives(self, name: str) -> tuple[sp.Expr, ...]:

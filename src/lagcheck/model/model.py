@@ -55,7 +55,9 @@ class Model:
         """Read an expression in this model's states, parameters and definitions."""
         return self.scope.read(text)
 
-    def with_parameters(self, values: Mapping[str, float] | None = None, /, **more: float) -> "Model":
+    def with_parameters(
+        self, values: Mapping[str, float] | None = None, /, **more: float
+    ) -> "Model":
         """A copy with other parameter values. It shares this model's compiled code."""
         changes = {name: float(value) for name, value in {**(values or {}), **more}.items()}
         for name, value in changes.items():

@@ -132,7 +132,9 @@ class Scope:
         if name == "integral":
             return self._integral(tree, bound)
         if self._declares(name) or name in (*bound, "t", "pi"):
-            raise InputError(f"'{name}' is not a function or a state; a '*' is missing: {name}*(...)")
+            raise InputError(
+                f"'{name}' is not a function or a state; a '*' is missing: {name}*(...)"
+            )
         if name not in FUNCTIONS:
             raise InputError(unknown("function", name, [*FUNCTIONS, *self.states]))
         arguments = [self.translate(part, bound) for part in tree.parts]
@@ -221,7 +223,11 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if exponent.is_number and not exponent.has(Quadrature):
         # sympy works out 9^9^9 exactly, and (2*x)^9^9 too, given the time.
         coefficient = base.as_coeff_Mul()[0]
-        size = coefficient.p.bit_length() + coefficient.q.bit_length() if coefficient.is_Rational else 64
+        size = (
+            coefficient.p.bit_length() + coefficient.q.bit_length()
+            if coefficient.is_Rational
+            else 64
+        )
         if abs(exponent) * size > 1e5:
             if not (base.is_Number and base > 0):
                 raise InputError("a power is out of range")

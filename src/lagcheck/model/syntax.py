@@ -122,7 +122,9 @@ class _Parser:
             return Tree("number", self.take())
         if self.next_kind() == "name":
             name = self.take()
-            return Tree("call", name, self.arguments()) if self.peek() == "(" else Tree("name", name)
+            return (
+                Tree("call", name, self.arguments()) if self.peek() == "(" else Tree("name", name)
+            )
         if self.peek() != "(":
             raise self.unexpected()
         self.take()

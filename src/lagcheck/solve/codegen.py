@@ -9,7 +9,15 @@ from collections.abc import Iterable, Mapping
 
 import sympy as sp
 
-from lagcheck.model.nodes import TIME, Past, Quadrature, Where, affine, subexpressions, switch_points
+from lagcheck.model.nodes import (
+    TIME,
+    Past,
+    Quadrature,
+    Where,
+    affine,
+    subexpressions,
+    switch_points,
+)
 from lagcheck.solve.plan import Plan
 
 _HEADER = """\

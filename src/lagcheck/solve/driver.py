@@ -129,7 +129,9 @@ class _Driver:
         run.stop = stop
         while stop - run.t > self.resolution(stop):
             self._make_room()
-            status = self.implicit.advance() if self.implicit else problem.core.advance(problem.address)
+            status = (
+                self.implicit.advance() if self.implicit else problem.core.advance(problem.address)
+            )
             if status > Status.AT_STOP:
                 raise failures.diagnose(problem, status)
             self._review_progress()

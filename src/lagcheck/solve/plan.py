@@ -6,7 +6,15 @@ from functools import cached_property
 import sympy as sp
 
 from lagcheck.model import Impulse, Model
-from lagcheck.model.nodes import TIME, Past, Quadrature, Where, subexpressions, switch_points, symbol
+from lagcheck.model.nodes import (
+    TIME,
+    Past,
+    Quadrature,
+    Where,
+    subexpressions,
+    switch_points,
+    symbol,
+)
 
 CONSTANTS, HISTORY_GAPS, INITIAL, FIRST_IMPULSE = range(4)
 """The numbers of the groups of expressions that the generated `group` evaluates."""
@@ -59,7 +67,9 @@ class Plan:
     def is_forced(self) -> bool:
         """Whether time enters other than through the solution's own past."""
         hidden = {part: sp.Dummy() for part in self._parts if isinstance(part, Past)}
-        return any(TIME in e.xreplace(hidden).free_symbols for e in (*self.equations, *self.history))
+        return any(
+            TIME in e.xreplace(hidden).free_symbols for e in (*self.equations, *self.history)
+        )
 
     @cached_property
     def has_integrals(self) -> bool:
@@ -120,5 +130,7 @@ def plan_of(model: Model) -> tuple[Plan, list[float]]:
         return tuple(names.get(i, expression) for i, expression in enumerate(expressions))
 
     history, initial = lifted("history", model.history), lifted("initial", model.initial)
-    plan = Plan(model.state_symbols, tuple(inputs), model.equations, history, initial, model.impulses)
+    plan = Plan(
+        model.state_symbols, tuple(inputs), model.equations, history, initial, model.impulses
+    )
     return plan, list(inputs.values())

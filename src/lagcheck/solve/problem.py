@@ -35,7 +35,9 @@ class Problem(Workspace):
 
         history = from_python(run.history, CALLBACKS["history"])
         self.y = self.arrays["y"]
-        self.y[:] = self.arrays["origin"][:] = [history(self.address, i, run.t) for i in range(run.n)]
+        self.y[:] = self.arrays["origin"][:] = [
+            history(self.address, i, run.t) for i in range(run.n)
+        ]
         ends = np.cumsum([len(plan.constant_lags), len(plan.history_points)])
         lags, history_points, self.impulse_timing = np.split(self.evaluate_group(CONSTANTS), ends)
         self._set_lags(lags)

@@ -21,7 +21,9 @@ _STEPS_PER_PANEL = 8
 
 def _kronrod_rule() -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
     gauss_nodes, gauss_weights = legendre.leggauss(7)
-    added = np.array([0.2077849550078985, 0.5860872354676911, 0.8648644233597691, 0.9914553711208126])
+    added = np.array(
+        [0.2077849550078985, 0.5860872354676911, 0.8648644233597691, 0.9914553711208126]
+    )
     nodes = np.sort(np.concatenate([gauss_nodes, added, -added]))
     weights = np.linalg.solve(legendre.legvander(nodes, 14).T, 2 * np.eye(15)[0])
     difference = weights.copy()
@@ -110,7 +112,9 @@ def _apply_rule(run: Run, number: int, row: int, t: float, y: Floats) -> None:
 
 
 @compiled
-def integrate(run: Run, level: int, number: int, lo: float, hi: float, t: float, y: Floats) -> float:
+def integrate(
+    run: Run, level: int, number: int, lo: float, hi: float, t: float, y: Floats
+) -> float:
     """Bisect the worst panel until the error is within the run's tolerance; NaN if it never is."""
     if lo == hi or not math.isfinite(hi - lo):
         return hi - lo

@@ -10,7 +10,9 @@ from lagcheck.model import Model
 MAX_IMPULSES = 1_000_000
 
 
-def impulse_times(model: Model, timing: Sequence[float], until: float) -> Iterator[tuple[float, int]]:
+def impulse_times(
+    model: Model, timing: Sequence[float], until: float
+) -> Iterator[tuple[float, int]]:
     """(time, number of the impulse), in order, before `until`.
 
     `timing` holds the values of each impulse's `every` or `at`, one after another.

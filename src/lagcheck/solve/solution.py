@@ -56,7 +56,9 @@ class Solution:
         times = output_times(self.start, self.until, step, len(self._origin))
         jumps = self.jump_times if both_sides else np.empty(0)
         if len(jumps):
-            next_jump = jumps[np.searchsorted(jumps, times - self._slack(times)).clip(max=len(jumps) - 1)]
+            next_jump = jumps[
+                np.searchsorted(jumps, times - self._slack(times)).clip(max=len(jumps) - 1)
+            ]
             times = np.concatenate([times[np.abs(times - next_jump) > self._slack(times)], jumps])
         after = self._in_steps(np.searchsorted(self.mesh[:-1], jumps, side="right") - 1, jumps)
         values, times = np.concatenate([self(times), after]), np.concatenate([times, jumps])
@@ -74,7 +76,9 @@ class Solution:
         return values
 
 
-def output_times(start: float, until: float, step: float | None, states: int = 1) -> NDArray[np.float64]:
+def output_times(
+    start: float, until: float, step: float | None, states: int = 1
+) -> NDArray[np.float64]:
     """start, start + step, ... and `until` itself, once."""
     if step is None:
         step = (until - start) / DEFAULT_INTERVALS or 1.0

@@ -1,0 +1,170 @@
+"""For each paper: solve its runs, check its claims, render its notebook. Then build the site."""
+
+import sys
+from pathlib import Path
+
+from lagcheck.cli.steps import junit
+from lagcheck.cli.workflow import chosen_papers, hold_lock, paper_files, source
+
+PAPERS = chosen_papers(config)
+STEP = [sys.executable, "-m", "lagcheck.cli.steps"]
+SOLVER = ["model", "solve"]
+CHECKER = [*SOLVER, "analysis", "claims"]
+
+
+wildcard_constraints:
+    paper="[^/]+",
+
+
+onstart:
+    hold_lock()
+
+
+onsuccess:
+    print("The site:", Path("results/site/index.html").absolute())
+
+
+onerror:
+    junit(*PAPERS)
+
+
+rule all:
+    input:
+        "results/site/index.html",
+        "results/SUMMARY.md",
+        "results/junit.xml",
+
+
+# Once, rather than in every paper's job at the same time.
+rule compile:
+    input:
+        source(*SOLVER),
+    output:
+        touch("results/logs/compiled"),
+    log:
+        "results/logs/compile.log",
+    benchmark:
+        ".snakemake/timings/compile.tsv"
+    conda:
+        "environment.yml"
+    params:
+        step=STEP,
+    shell:
+        "{params.step:q} compile_core {log:q}"
+
+
+rule solve:
+    input:
+        lambda wildcards: paper_files(wildcards.paper, claims=False),
+        source(*SOLVER, "claims/paper.py", "claims/runs.py"),
+        rules.compile.output,
+    output:
+        directory("results/{paper}/runs"),
+    log:
+        "results/{paper}/logs/solve.log",
+    benchmark:
+        ".snakemake/timings/{paper}-solve.tsv"
+    conda:
+        "environment.yml"
+    params:
+        step=STEP,
+    shell:
+        "{params.step:q} solve {log:q} {wildcards.paper:q}"
+
+
+rule check:
+    input:
+        lambda wildcards: paper_files(wildcards.paper),
+        source(*CHECKER),
+        rules.solve.output,
+    output:
+        "results/{paper}/claims.json",
+    log:
+        "results/{paper}/logs/check.log",
+    benchmark:
+        ".snakemake/timings/{paper}-check.tsv"
+    conda:
+        "environment.yml"
+    params:
+        step=STEP,
+    shell:
+        "{params.step:q} check {log:q} {wildcards.paper:q}"
+
+
+# Fails if a verdict or a value has moved. It is apart from `check` because Snakemake deletes a
+# failed rule's output, and the record is wanted most when it fails.
+rule verify:
+    input:
+        rules.check.output,
+        source("claims/record.py"),
+    output:
+        touch("results/{paper}/logs/verified"),
+    log:
+        "results/{paper}/logs/verify.log",
+    conda:
+        "environment.yml"
+    params:
+        step=STEP,
+    shell:
+        "{params.step:q} verify {log:q} {wildcards.paper:q}"
+
+
+rule render:
+    input:
+        "notebooks/{paper}.py",
+        lambda wildcards: paper_files(wildcards.paper),
+        source(*CHECKER, "report"),
+        rules.solve.output,
+        rules.check.output,
+        rules.verify.output,
+    output:
+        "results/{paper}/report.html",
+        "results/{paper}/report.ipynb",
+        directory("results/{paper}/figures"),
+    log:
+        "results/{paper}/logs/render.log",
+    benchmark:
+        ".snakemake/timings/{paper}-render.tsv"
+    conda:
+        "environment.yml"
+    params:
+        step=STEP,
+    shell:
+        "{params.step:q} render {log:q} {wildcards.paper:q}"
+
+
+rule summary:
+    input:
+        expand([*rules.check.output, *rules.verify.output], paper=PAPERS),
+        source("claims/record.py", "claims/summary.py"),
+    output:
+        update("results/SUMMARY.md"),
+        "results/junit.xml",
+    log:
+        "results/logs/summary.log",
+    conda:
+        "environment.yml"
+    params:
+        step=STEP,
+        papers=PAPERS,
+    shell:
+        "{params.step:q} summary {log:q} {params.papers:q}"
+
+
+rule site:
+    input:
+        expand([*rules.check.output, *rules.render.output], paper=PAPERS),
+        source("model", "claims", "report"),
+    output:
+        "results/site/index.html",
+        expand("results/site/{paper}.html", paper=PAPERS),
+        "results/provenance.json",
+    log:
+        "results/logs/site.log",
+    conda:
+        "environment.yml"
+    params:
+        step=STEP,
+        papers=PAPERS,
+    shell:
+        "{params.step:q} site {log:q} {params.papers:q}"

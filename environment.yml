@@ -1,0 +1,11 @@
+# For conda users: conda env create -f environment.yml && conda activate lagcheck
+# The packages come from the same pinned list that `make` installs.
+name: lagcheck
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - -r requirements.txt
+      - -e .

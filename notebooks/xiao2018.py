@@ -1,0 +1,184 @@
+# %% [markdown]
+# # How much of a fishery may stay open?
+#
+# A reserve protects part of a stock and leaves the rest to the boats. Xiao and Lei ask how large the
+# open part can be before the stock collapses, when the nets take young and adults alike. Their
+# answer has three cases, set by the birth rate, and in the middle one a sharp threshold.
+#
+# **Every number in the paper holds**, the threshold $m^*$ = {{ printed m-star m }} to its last digit.
+
+# %%
+import numpy as np
+
+from lagcheck.analysis import find_equilibria
+from lagcheck.report import figures
+from lagcheck.report.article import Report
+
+report = Report("xiao2018")
+report.show_overview()
+
+# %% [markdown]
+# ## The model
+#
+# Adults $x_2$ give birth to young $x_1$, who mature at a constant rate. Only the adults crowd each
+# other. Fishing takes from both, but only in the open fraction $m$ of the ground.
+
+# %%
+report.show_model()
+
+# %%
+report.show_symbols()
+
+# %% [markdown]
+# The examples change only $\alpha$ and $m$. Our copy of the paper has neither the figures nor their
+# starting values, so each is redrawn from what the text says of it, from starts of our own.
+#
+# ## Too few births, or enough
+#
+# An adult must on average leave more than one adult behind. Below that birth rate, extinction is the
+# only equilibrium. Above it a positive one appears. We find the threshold without the paper's
+# formula, as the value of $\alpha$ at which a root of the linearised model passes through zero.
+
+# %%
+report.show_claims("equilibrium-formula", "birth-threshold", "equilibrium")
+
+
+# %%
+def show_starts(example, name, caption):
+    runs = [report.runs[f"{example}-{start}"].between(late=40) for start in "abcd"]
+    stable = [e for e in find_equilibria(report.paper.model(example)) if e.stable]
+    figure, (left, right) = figures.panels(1, 2)
+    figures.phase_portrait(left, runs, ["x1", "x2"], mark=stable[0].state)
+    for run in runs:
+        right.plot(run.t, run["x2"])
+    right.set(xlabel="time $t$", ylabel="$x_2$")
+    report.show_figure(figure, name, caption)
+
+
+show_starts(
+    "scarce",
+    "figure-1",
+    r"**The paper's Figure 1, redrawn.** At $\alpha$ = {{ parameter scarce alpha }}, four starts "
+    "(rings) all slide to extinction (star).",
+)
+show_starts(
+    "plenty",
+    "figure-2",
+    r"**The paper's Figure 2, redrawn.** At $\alpha$ = {{ parameter plenty alpha }}, the same starts "
+    "all reach the positive equilibrium (star).",
+)
+
+# %%
+report.show_claims("figure-1", "figure-2")
+
+# %% [markdown]
+# ## When the reserve decides nothing
+#
+# The threshold rises with $m$, from {{ computed case-bounds alpha_low }} with everything closed to
+# {{ computed case-bounds alpha_high }} with everything open. Outside that range the size of the
+# reserve changes how fast or how high, but not whether the stock survives.
+
+# %%
+report.show_claims("case-bounds")
+
+
+# %%
+def show_fractions(example, fractions, until, first, captions):
+    runs = {f"$m = {m}$": report.runs[f"{example}-{m}"].between(late=until) for m in fractions}
+    for offset, (state, caption) in enumerate(zip(["x1", "x2"], captions, strict=True)):
+        figure, axes = figures.panels(height=2.4)
+        figures.compare_runs(axes, runs, state)
+        axes.set_ylim(bottom=0)
+        number = first + offset
+        report.show_figure(
+            figure, f"figure-{number}", f"**The paper's Figure {number}, redrawn.** {caption}"
+        )
+
+
+show_fractions(
+    "low",
+    [0.1, 0.5, 0.9],
+    10,
+    3,
+    [
+        r"At $\alpha$ = {{ parameter low alpha }} the young vanish, sooner when more is open.",
+        "So do the adults.",
+    ],
+)
+
+# %%
+report.show_claims("figures-3-4")
+
+# %%
+show_fractions(
+    "high",
+    [0.1, 0.5, 0.9],
+    10,
+    5,
+    [
+        r"At $\alpha$ = {{ parameter high alpha }} the young persist, lower when more is open.",
+        "So do the adults.",
+    ],
+)
+
+# %%
+report.show_claims("figures-5-6", "density-slopes")
+
+# %% [markdown]
+# ## When it decides everything
+#
+# Between the two bounds the stock lasts only while $m$ is below a threshold $m^*$. Again we take it
+# from the model, as the $m$ at which extinction becomes stable, and get {{ computed m-star m }}.
+
+# %%
+report.show_claims("m-star", "m-star-formula")
+
+# %%
+fractions = np.linspace(0, 1, 41)
+threshold = report.record["m-star"].computed["m"]
+fractions = np.sort(np.append(fractions, threshold))
+model = report.paper.model("middle")
+largest = np.array([find_equilibria(model.with_parameters(m=m))[-1].x for m in fractions])
+figure, axes = figures.panels(height=2.8)
+axes.plot(fractions, largest, label=["young $x_1$", "adults $x_2$"])
+axes.axvline(threshold, color=figures.GREY, linestyle=":", label="$m^*$")
+axes.set(xlabel="open fraction $m$", ylabel="final density")
+figures.legend_above(axes)
+report.show_figure(
+    figure,
+    "threshold",
+    r"**Ours.** At $\alpha$ = {{ parameter middle alpha }} both densities fall steadily as more is "
+    "opened, and reach zero together at $m^*$.",
+)
+
+# %%
+show_starts(
+    "overfished",
+    "figure-7",
+    "**The paper's Figure 7, redrawn.** At $m$ = {{ parameter overfished m }}, past the threshold, "
+    "every start dies out although part of the ground is closed.",
+)
+show_fractions(
+    "middle",
+    [0.1, 0.3, 0.5],
+    40,
+    8,
+    [
+        "Below the threshold the young settle lower, and later, as $m$ nears it.",
+        "So do the adults.",
+    ],
+)
+
+# %%
+report.show_claims("figure-7", "figures-8-9")
+
+# %% [markdown]
+# ## What it means
+#
+# In the middle case a reserve that is too small only delays the end. The approach to the threshold
+# gives a warning, though: the stock recovers ever more slowly. Its rate of return falls from
+# {{ computed figures-8-9 first .3f }} with little open to {{ computed figures-8-9 last .3f }} just
+# below $m^*$.
+#
+# This report checks the paper's numbers, closed forms and examples. Its theorems on global stability
+# agree with every run here, but are not tested over other parameters.

@@ -1,0 +1,5 @@
+import sys
+
+from lagcheck.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Papers, their claims, the kinds of check, and the record of verdicts."""

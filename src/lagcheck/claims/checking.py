@@ -1,0 +1,124 @@
+"""From claims to verdicts, and from verdicts to the problems that turn the workflow red."""
+
+import json
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from lagcheck.claims.claim import Claim, Expectation, load_claims
+from lagcheck.claims.custom import CheckCrashed
+from lagcheck.claims.evidence import Finding, Trial, Undecided
+from lagcheck.claims.kinds import read_check
+from lagcheck.claims.paper import Paper
+from lagcheck.claims.quantities import Quantities
+from lagcheck.claims.record import ClaimRecord, PaperRecord
+from lagcheck.claims.runs import Runs
+from lagcheck.errors import NumericalError, UnsupportedModel, unknown
+
+
+def check_paper(paper: Paper, stored_runs: Path | None = None) -> PaperRecord:
+    """Check every claim. Runs are read from `stored_runs` if given, and else solved as needed."""
+    claims, runs = load_claims(paper), Runs(paper, stored_runs)
+    for claim, _ in claims:  # a mistake in the last claim is reported before the first is computed
+        read_check(claim.check)
+    records = [_held_against(judge(claim, paper, runs), expected) for claim, expected in claims]
+    return PaperRecord(paper.id, records, paper.citation, runs.failures)
+
+
+def judge(claim: Claim, paper: Paper, runs: Runs) -> ClaimRecord:
+    printed = {name: number.text for name, number in claim.printed.items()}
+    record = ClaimRecord(claim.id, claim.where, claim.says, "unchecked", printed, {}, claim.assumes)
+    kind, options = read_check(claim.check)
+    try:
+        with claim.entry.blamed():
+            finding = kind.check(Trial(claim.model, paper, runs, claim.printed), options, claim)
+        return _decided(record, claim, finding)
+    except (Undecided, UnsupportedModel) as reason:
+        return replace(record, evidence=str(reason))
+    except (NumericalError, CheckCrashed) as error:
+        return replace(record, evidence=str(error), problems=[f"the check failed: {error}"])
+
+
+def _decided(record: ClaimRecord, claim: Claim, finding: Finding) -> ClaimRecord:
+    found = {name: float(value) for name, value in finding.values.items()}
+    for name, value in found.items():
+        if not math.isfinite(value):
+            raise NumericalError(f"the value of {name} is {value}")
+    quantities = Quantities(claim.model, found)
+    # A check that looked for a point and found none has nothing to evaluate anything at.
+    found_nothing = finding.holds is not None and not finding.holds and not found
+    is_absent = found_nothing and bool(claim.printed)
+    defined = {} if is_absent else quantities.define(claim.values)
+    computed = {
+        k: quantities.found[k] for k in (*claim.printed, *defined, *found) if k in quantities.found
+    }
+    evidence = [finding.evidence]
+    if claim.given:
+        evidence.append(_hypotheses(claim, quantities))
+
+    agreement = {}
+    for name, number in claim.printed.items():
+        if name in computed:
+            agreement[name] = number.agreement(computed[name], finding.spans.get(name))
+        elif is_absent:
+            agreement[name] = "no"
+        else:
+            line = claim.entry.mapping()["printed"].mapping()[name]
+            raise line.error(unknown("computed value", name, computed))
+    verdict = _verdict(claim, finding, agreement)
+    is_wrong = verdict in ("differs", "refuted")
+    counterexample = finding.counterexample or {"parameters": dict(claim.model.parameters)}
+    return replace(
+        record,
+        verdict=verdict,
+        computed=computed,
+        agreement=agreement,
+        evidence=" ".join(filter(None, evidence)),
+        cause=" ".join(filter(None, [claim.cause, finding.cause])) if is_wrong else "",
+        counterexample=json.loads(json.dumps(counterexample, default=float))
+        if verdict == "refuted"
+        else None,
+    )
+
+
+def _hypotheses(claim: Claim, quantities: Quantities) -> str:
+    shown = []
+    for entry in claim.given:
+        holds, _, in_numbers = quantities.compare(entry)
+        if not holds:
+            raise Undecided(f"the hypothesis {entry.text()} is not met: {in_numbers} is false")
+        shown.append(f"`{entry.text()}` ({in_numbers})")
+    return f"The hypotheses hold: {'; '.join(shown)}."
+
+
+def _verdict(claim: Claim, finding: Finding, agreement: dict[str, str]) -> str:
+    outcomes = [
+        bool(outcome) for outcome in (finding.identity, finding.holds) if outcome is not None
+    ]
+    if agreement or finding.identity is not None:
+        return "reproduced" if all(outcomes) and "no" not in agreement.values() else "differs"
+    if not outcomes:
+        raise claim.entry.error(f"the claim '{claim.id}' could not fail: give it a 'printed' value")
+    return "supported" if finding.holds else "refuted"
+
+
+def _held_against(record: ClaimRecord, expected: Expectation) -> ClaimRecord:
+    problems = list(record.problems)
+    if expected.verdict not in (None, record.verdict) and not problems:
+        misses = [
+            f"{name} is printed as {record.printed[name]} and computed as {record.computed_text(name)}"
+            for name, how in record.agreement.items()
+            if how == "no"
+        ]
+        detail = "; ".join(misses) or record.evidence
+        problems.append(
+            f"expected {expected.verdict}, but the verdict is {record.verdict}: {detail}"
+        )
+    for name, number in expected.recorded.items():
+        if name in record.computed and not number.still_holds(record.computed[name]):
+            problems.append(
+                f"{name} was recorded as {number.text}, and is now {record.computed[name]:.12g}"
+            )
+        elif name not in record.computed and not problems:
+            problems.append(f"{name} was recorded as {number.text}, but is not computed")
+    return replace(record, expect=expected.verdict, problems=problems)

@@ -1,0 +1,101 @@
+"""A paper's folder: its citation, its model, its named parameter sets and its runs."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from lagcheck.errors import InputError, unknown
+from lagcheck.model import Model, load_model
+from lagcheck.model.document import Entry, load_document, mapping_at
+from lagcheck.model.scope import read_number
+
+SETTING_KEYS = ("model", "set", "parameters", "history", "initial")
+"""The keys with which a run or a claim says which model and which numbers it means."""
+
+_CITATION_KEYS = ("title", "authors", "journal", "year", "doi", "summary")
+
+
+@dataclass(frozen=True)
+class Run:
+    model: Model
+    until: float
+    step: float | None
+    entry: Entry
+
+
+class Paper:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.id = folder, folder.absolute().name
+        document = load_document(folder / "paper.yaml")
+        self._fields = document.fields(["title"], [*_CITATION_KEYS[1:], "symbols", "sets", "runs"])
+        self.citation = {k: self._fields[k].text() for k in _CITATION_KEYS if k in self._fields}
+        self.symbols = {k: e.text() for k, e in mapping_at(self._fields, "symbols").items()}
+        self.sets = mapping_at(self._fields, "sets")
+        self._models: dict[str, Model] = {}
+
+    def model(self, set: str | None = None, file: str = "model.yaml") -> Model:
+        """The paper's model, with one of its named parameter sets."""
+        if file not in self._models:
+            self._models[file] = load_model(self.folder / file)
+        if set is None:
+            return self._models[file]
+        if set not in self.sets:
+            raise InputError(unknown("parameter set", set, self.sets))
+        return _with_parameters(self._models[file], self.sets[set].mapping())
+
+    @cached_property
+    def runs(self) -> dict[str, Run]:
+        return {name: self._run(entry) for name, entry in mapping_at(self._fields, "runs").items()}
+
+    def run(self, name: str) -> Run:
+        if name not in self.runs:
+            raise InputError(unknown("run", name, self.runs))
+        return self.runs[name]
+
+    def setting(self, fields: dict[str, Entry]) -> Model:
+        """The model that a run or a claim describes with SETTING_KEYS."""
+        files = sorted(path.name for path in self.folder.glob("*.yaml"))
+        file = fields["model"].choice("model file", files) if "model" in fields else "model.yaml"
+        name = fields["set"].choice("parameter set", self.sets) if "set" in fields else None
+        model = _with_parameters(self.model(name, file), mapping_at(fields, "parameters"))
+        model = model.with_history(mapping_at(fields, "history"))
+        return model.with_initial(mapping_at(fields, "initial"))
+
+    def _run(self, entry: Entry) -> Run:
+        require_plain_name(entry.label, entry)
+        fields = entry.fields(["until"], [*SETTING_KEYS, "step"])
+        step = read_number(fields["step"]) if "step" in fields else None
+        return Run(self.setting(fields), read_number(fields["until"]), step, entry)
+
+
+def require_plain_name(name: str, entry: Entry) -> None:
+    """Names become file names and links."""
+    if not re.fullmatch(r"[A-Za-z0-9][\w.-]*", name, re.ASCII):
+        raise entry.error(f"'{name}' must be letters, digits, '.', '_' and '-' only")
+
+
+def _with_parameters(model: Model, entries: dict[str, Entry]) -> Model:
+    for name, entry in entries.items():
+        with entry.blamed():
+            model = model.with_parameters({name: read_number(entry)})
+    return model
+
+
+def known_papers() -> dict[str, Path]:
+    """The papers in the nearest `papers` folder at or above here, or else those of the checkout."""
+    here = Path.cwd()
+    for root in (Path(), *here.parents, Path(__file__).parents[3]):
+        if found := sorted(root.glob("papers/*/paper.yaml")):
+            return {path.parent.name: path.parent for path in found}
+    return {}
+
+
+def load_paper(paper: str | Path) -> Paper:
+    """Load a paper by its folder or its id."""
+    if (Path(paper) / "paper.yaml").is_file():
+        return Paper(Path(paper))
+    papers = known_papers()
+    if str(paper) not in papers:
+        raise InputError(unknown("paper", str(paper), papers))
+    return Paper(papers[str(paper)])

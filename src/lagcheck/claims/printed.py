@@ -1,0 +1,61 @@
+"""A number as a paper prints it. Its digits, and nobody else, set the tolerance."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+from lagcheck.errors import InputError
+from lagcheck.model.document import Entry
+from lagcheck.model.scope import read_number
+from lagcheck.model.syntax import NUMBER
+
+EXACT = 1e-9
+"""The relative accuracy of computed values: agreement this close is called exact."""
+
+
+@dataclass(frozen=True)
+class Printed:
+    """`unit` is one in the last printed place, and 0 for an exact form such as 15/4."""
+
+    text: str
+    value: float
+    unit: float
+
+    @classmethod
+    def read(cls, source: Entry | str) -> "Printed":
+        if isinstance(source, Entry):
+            with source.blamed():
+                return cls.read(source.text())
+        value = read_number(source)
+        if re.fullmatch(rf"[-+]?{NUMBER}", source):
+            return cls(source, value, 10.0 ** int(Decimal(source).as_tuple().exponent))
+        if re.search(r"\d\.|\.\d", source):
+            raise InputError(
+                f"write '{source}' as one decimal, such as 2.5e-3, so its digits count"
+            )
+        return cls(source, value, 0.0)
+
+    def agreement(self, computed: float, span: tuple[float, float] | None = None) -> str:
+        """How the computed value gives these digits: "exact", "rounded", "cut off", or "no".
+
+        `span` is the range it takes as the paper's own rounded inputs vary within their digits;
+        agreement only somewhere in there is "rounded inputs".
+        """
+        noise = EXACT * abs(self.value) if self.value else 1e-12
+        if self.unit:
+            noise = min(noise, self.unit / 100)
+        miss = computed - self.value
+        if abs(miss) <= noise:
+            return "exact"
+        if abs(miss) <= self.unit / 2 + noise:
+            return "rounded"
+        if miss * self.value >= 0 and abs(miss) < self.unit - noise:
+            return "cut off"
+        if span and span[0] - self.unit / 2 <= self.value <= span[1] + self.unit / 2:
+            return "rounded inputs"
+        return "no"
+
+    def still_holds(self, computed: float) -> bool:
+        """For a value that we recorded: within one in its last place. A whole number is exact."""
+        unit = self.unit if re.search("[.eE]", self.text) else 0.0
+        return abs(computed - self.value) <= (unit or EXACT * max(1.0, abs(self.value)))

@@ -1,0 +1,67 @@
+"""The verdicts of several papers, as JUnit XML for CI and as a Markdown table for people."""
+
+import re
+from collections.abc import Collection, Sequence
+from xml.etree import ElementTree
+
+from lagcheck.claims.record import ClaimRecord, PaperRecord
+
+_HEADING = """\
+# Verdicts
+
+Written by `snakemake`; do not edit. The verdicts are computed, from a model-labelled reading of
+each paper. [docs/claims.md](../docs/claims.md) says what each one means.
+"""
+
+
+def junit_xml(records: Sequence[PaperRecord]) -> str:
+    """A test for each claim. It fails if the verdict or a value has moved, whatever the verdict."""
+    suites = ElementTree.Element("testsuites", name="lagcheck")
+    for record in records:
+        tests = [(c.id, f"{c.verdict}: {c.says}", c.problems) for c in record.claims]
+        tests += [(f"run {name}", "", [reason]) for name, reason in record.failed_runs.items()]
+        failures = str(sum(bool(problems) for _, _, problems in tests))
+        counts = {"tests": str(len(tests)), "failures": failures, "errors": "0"}
+        suite = ElementTree.SubElement(suites, "testsuite", {"name": record.paper, **counts})
+        for name, said, problems in tests:
+            test = ElementTree.SubElement(suite, "testcase", classname=record.paper, name=name)
+            if problems:
+                ElementTree.SubElement(test, "failure", message="; ".join(problems))
+            ElementTree.SubElement(test, "system-out").text = said
+    ElementTree.indent(suites)
+    text = ElementTree.tostring(suites, encoding="unicode", xml_declaration=True)
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "", text) + "\n"
+
+
+def summary_markdown(
+    records: Sequence[PaperRecord], before: str = "", keep: Collection[str] = ()
+) -> str:
+    """The table of verdicts. The papers in `keep` that were not built keep their part of `before`."""
+    parts = re.split(r"^## (\S+)\n", before, flags=re.MULTILINE)[1:]
+    sections = {
+        paper: text.strip()
+        for paper, text in zip(parts[::2], parts[1::2], strict=True)
+        if paper in keep
+    }
+    sections |= {record.paper: _section(record) for record in records}
+    return _HEADING + "".join(f"\n## {paper}\n\n{sections[paper]}\n" for paper in sorted(sections))
+
+
+def tally_text(record: PaperRecord) -> str:
+    return ", ".join(f"{count} {verdict}" for verdict, count in record.tally.items())
+
+
+def number_cells(claim: ClaimRecord) -> tuple[str, str]:
+    """The printed numbers, and the computed ones beside them."""
+    return ", ".join(claim.printed.values()), ", ".join(map(claim.computed_text, claim.printed))
+
+
+def _section(record: PaperRecord) -> str:
+    rows = [["claim", "where", "printed", "computed", "verdict"], ["---"] * 5]
+    for claim in record.claims:
+        verdict = claim.verdict + (" (with assumptions)" if claim.assumes else "")
+        rows.append([f"`{claim.id}`", claim.where, *number_cells(claim), verdict])
+    table = "\n".join(
+        "| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |" for row in rows
+    )
+    return f"{record.citation.get('title', record.paper)}: {tally_text(record)}.\n\n{table}"

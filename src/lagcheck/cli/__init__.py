@@ -1,0 +1,12 @@
+"""The `lagcheck` command. Heavy libraries are imported only by the command that needs them."""
+
+from collections.abc import Sequence
+
+from lagcheck.cli.arguments import build_parser
+from lagcheck.cli.output import explained
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    arguments = build_parser().parse_args(argv)
+    return explained(lambda: arguments.run(arguments))

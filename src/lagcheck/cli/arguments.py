@@ -1,0 +1,74 @@
+"""The command's arguments and help."""
+
+import argparse
+import importlib
+from collections.abc import Callable
+from importlib import metadata
+
+_STATUS = "exit status: 0 done, 1 a check failed, 2 bad input, 3 the numerics failed"
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lagcheck",
+        description="Solve population models with delay, and check what papers claim of them.",
+        epilog=_STATUS,
+    )
+    parser.add_argument("--version", action="version", version=metadata.version("lagcheck"))
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(
+        name: str, summary: str, example: str, on_model: bool = True
+    ) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name, help=summary, description=summary, epilog=f"example: lagcheck {name} {example}"
+        )
+        sub.set_defaults(run=_lazily(name))
+        if on_model:
+            sub.add_argument(
+                "model", metavar="MODEL", help="a model file, or a paper's id or folder"
+            )
+            sub.add_argument(
+                "--set",
+                action="append",
+                default=[],
+                metavar="NAME=VALUE",
+                help="change a parameter; may be repeated",
+            )
+        sub.add_argument("--json", action="store_true", help="print JSON instead of a table")
+        return sub
+
+    simulate = command("simulate", "solve a model in time", "model.yaml --until 100 --plot run.png")
+    simulate.add_argument("--until", required=True, metavar="T", help="the end time")
+    simulate.add_argument("--step", metavar="H", help="time between outputs (default: 1,000 steps)")
+    simulate.add_argument("--rtol", metavar="R", help="relative tolerance (default: 1e-8)")
+    simulate.add_argument("--atol", metavar="A", help="absolute tolerance (default: 1e-12)")
+    simulate.add_argument("--out", metavar="F.csv", help="write the trajectory as CSV")
+    simulate.add_argument("--plot", metavar="F.png", help="draw it, as .png, .svg or .pdf")
+
+    equilibria = command(
+        "equilibria",
+        "list the non-negative equilibria and their stability",
+        "model.yaml --set tau=0.5",
+    )
+    hopf = command(
+        "hopf", "find the Hopf points of the positive equilibria", "model.yaml --vary tau=0:5"
+    )
+    hopf.add_argument(
+        "--vary", required=True, metavar="NAME=LO:HI", help="a parameter and its range"
+    )
+    for sub in (equilibria, hopf):
+        sub.add_argument(
+            "--near", metavar="x=1,y=2", help="take the one equilibrium, of any sign, nearest this"
+        )
+
+    check = command("check", "check the claims of papers", "papers/mine --strict", on_model=False)
+    check.add_argument(
+        "papers", nargs="*", metavar="PAPER", help="an id or a folder (default: all)"
+    )
+    check.add_argument("--strict", action="store_true", help="also fail on differs and refuted")
+    return parser
+
+
+def _lazily(name: str) -> Callable[[argparse.Namespace], int]:
+    return lambda arguments: int(importlib.import_module(f"lagcheck.cli.{name}").run(arguments))

@@ -1,0 +1,47 @@
+"""lagcheck equilibria"""
+
+import argparse
+from typing import Any
+
+from lagcheck.analysis import Equilibrium, equilibrium_near, find_equilibria
+from lagcheck.cli.options import read_model, read_near
+from lagcheck.cli.output import note, print_json, print_table
+from lagcheck.errors import UnsupportedModel
+
+
+def run(arguments: argparse.Namespace) -> int:
+    model = read_model(arguments)
+    near = read_near(arguments.near, model)
+    found = [equilibrium_near(model, near)] if near else find_equilibria(model)
+    listed = [_described(equilibrium) for equilibrium in found]
+    for remark in dict.fromkeys(entry["note"] for entry in listed if "note" in entry):
+        note(remark)
+    if not found:
+        note("found no equilibrium without a negative state; --near looks for one of any sign")
+    if arguments.json:
+        print_json({"equilibria": listed})
+    elif found:
+        words = {True: "stable", False: "not stable", None: "unknown"}
+        rows = [[*e["state"].values(), words[e["stable"]], _root_text(e["roots"])] for e in listed]
+        print_table([*model.states, "stability", "rightmost root"], rows)
+    return 0
+
+
+def _described(equilibrium: Equilibrium) -> dict[str, Any]:
+    entry: dict[str, Any] = {"state": equilibrium.state, "stable": None, "roots": []}
+    entry["isolated"] = equilibrium.isolated
+    if not equilibrium.isolated:
+        entry["note"] = "some equilibria form a continuum; one point of each is listed"
+    try:
+        entry["roots"] = [[root.real + 0.0, root.imag + 0.0] for root in equilibrium.roots.tolist()]
+        entry["stable"] = equilibrium.stable
+    except UnsupportedModel as reason:
+        entry["note"] = str(reason)
+    return entry
+
+
+def _root_text(roots: list[list[float]]) -> str:
+    if not roots:
+        return ""
+    real, imaginary = roots[0]
+    return f"{real:.8g}" + (f" +- {abs(imaginary):.8g}i" if imaginary else "")

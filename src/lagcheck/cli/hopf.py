@@ -1,0 +1,31 @@
+"""lagcheck hopf"""
+
+import argparse
+import math
+
+from lagcheck.analysis.continuation import Family
+from lagcheck.analysis.crossings import crossings_on
+from lagcheck.cli.options import read_model, read_near, read_range
+from lagcheck.cli.output import note, print_json, print_table
+
+
+def run(arguments: argparse.Namespace) -> int:
+    model = read_model(arguments)
+    name, lo, hi = read_range(arguments.vary, model)
+    branches = Family(model, name, lo, hi).branches(read_near(arguments.near, model))
+    points = [point for point in crossings_on(branches) if point.omega > 0]
+    span = f"for {name} from {lo:g} to {hi:g}"
+    if not branches:
+        note(f"found no positive equilibrium {span}; --near follows one of any sign")
+    elif not points:
+        note(f"there is no Hopf point {span}; try a wider range")
+    if arguments.json:
+        keys = ("value", "omega", "state", "crossing")
+        print_json({"hopf": [{key: getattr(point, key) for key in keys} for point in points]})
+    elif points:
+        rows = [
+            [p.value, p.omega, 2 * math.pi / p.omega, f"{p.crossing:.6g}", *p.state.values()]
+            for p in points
+        ]
+        print_table([name, "omega", "period", "crossing", *model.states], rows)
+    return 0

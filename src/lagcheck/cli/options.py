@@ -1,0 +1,71 @@
+"""Reading the options that several commands share."""
+
+import argparse
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from lagcheck.claims.paper import known_papers, load_paper
+from lagcheck.errors import InputError, unknown
+from lagcheck.model import Model, load_model
+from lagcheck.model.scope import read_number
+
+
+@contextmanager
+def _option(flag: str, text: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{flag} {text}: {error.cause}") from None
+
+
+def read_model(arguments: argparse.Namespace) -> Model:
+    model = _model(arguments.model)
+    for text in arguments.set:
+        with _option("--set", text):
+            name, value = _split(text, "NAME=VALUE")
+            model = model.with_parameters({name: read_number(value)})
+    return model
+
+
+def _model(name: str) -> Model:
+    path = Path(name)
+    if (path / "paper.yaml").is_file() or (name in known_papers() and not path.is_file()):
+        return load_paper(name).model()
+    if re.fullmatch(r"[\w-]+", name) and not path.exists():
+        raise InputError(unknown("model file or paper", name, known_papers()))
+    return load_model(path)
+
+
+def read_option(flag: str, text: str) -> float:
+    with _option(flag, text):
+        return read_number(text)
+
+
+def read_near(text: str | None, model: Model) -> dict[str, float] | None:
+    if text is None:
+        return None
+    with _option("--near", text):
+        pairs = [_split(part, "x=1,y=2") for part in text.split(",")]
+        for name, _ in pairs:
+            if name not in model.states:
+                raise InputError(unknown("state", name, model.states))
+        return {name: read_number(value) for name, value in pairs}
+
+
+def read_range(text: str, model: Model) -> tuple[str, float, float]:
+    with _option("--vary", text):
+        name, span = _split(text, "NAME=LO:HI")
+        model.require_parameter(name)
+        if span.count(":") != 1:
+            raise InputError("write it as NAME=LO:HI")
+        lo, hi = map(read_number, span.split(":"))
+        return name, lo, hi
+
+
+def _split(text: str, form: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not (name and value):
+        raise InputError(f"write it as {form}")
+    return name, value

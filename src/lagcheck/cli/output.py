@@ -1,0 +1,41 @@
+"""Printing results and errors."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Sequence
+
+from lagcheck.errors import LagcheckError
+
+
+def explained(action: Callable[[], int]) -> int:
+    """Run an action, turning a failure that we can explain into one message and an exit status."""
+    try:
+        status = action()
+        sys.stdout.flush()
+        return status
+    except LagcheckError as error:
+        note(f"lagcheck: {error}")
+        return error.exit_status
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as after `| head`; Python would complain again on exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+
+
+def note(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def print_json(content: object) -> None:
+    print(json.dumps(content, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str | float]]) -> None:
+    lines = [header, *([c if isinstance(c, str) else f"{c:.10g}" for c in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print(
+            "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
+        )

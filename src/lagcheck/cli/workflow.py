@@ -1,0 +1,61 @@
+"""What the Snakefile needs to know: which papers there are, and which files each step reads."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import IO, Any
+
+from lagcheck.cli.steps import NOTEBOOKS, PAPERS
+from lagcheck.errors import InputError, unknown
+
+_PACKAGE = Path(__file__).parent.parent
+_held_locks: list[IO[str]] = []
+
+
+def chosen_papers(config: Mapping[str, Any]) -> list[str]:
+    """The papers that `--config papers=a,b` names, or all. A mistake ends the program."""
+    known = sorted(path.parent.name for path in PAPERS.glob("*/paper.yaml"))
+    wanted = config.get("papers", known)
+    names = wanted if isinstance(wanted, list) else str(wanted).replace(",", " ").split()
+    try:
+        for key in config.keys() - {"papers"}:
+            raise InputError(unknown("config key", key, ["papers"]))
+        if not names:
+            raise InputError("there is no paper to build; each is a folder under papers/")
+        for name in map(str, names):
+            if name not in known:
+                raise InputError(unknown("paper", name, known))
+            if not (NOTEBOOKS / f"{name}.py").exists():
+                raise InputError("the paper's notebook is missing", str(NOTEBOOKS / f"{name}.py"))
+    except InputError as error:
+        print(f"lagcheck: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)
+    return sorted(set(map(str, names)))
+
+
+def source(*parts: str) -> list[str]:
+    """The files of these packages or modules of lagcheck, and those that every step runs."""
+    files = [_PACKAGE / name for name in ("errors.py", "files.py", "cli/steps.py")]
+    for part in (_PACKAGE / part for part in parts):
+        files += [part] if part.is_file() else sorted(part.rglob("*"))
+    return [str(file) for file in files if file.suffix in (".py", ".j2", ".css")]
+
+
+def paper_files(paper: str, claims: bool = True) -> list[str]:
+    """A paper's files; without `claims`, only those that its runs depend on."""
+    files = [*(PAPERS / paper).glob("*.yaml"), *(PAPERS / paper).glob("*.py")]
+    return sorted(str(f) for f in files if claims or (f.suffix == ".yaml" and f.stem != "claims"))
+
+
+def hold_lock() -> None:
+    """Keep a second workflow out of this folder. Unlike Snakemake's lock, it dies with its owner."""
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    _held_locks.append(Path(".snakemake/lagcheck.lock").open("w"))  # noqa: SIM115
+    try:
+        fcntl.flock(_held_locks[-1], fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        print("lagcheck: another workflow is running here; waiting for it", file=sys.stderr)
+        fcntl.flock(_held_locks[-1], fcntl.LOCK_EX)
