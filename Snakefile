@@ -49,6 +49,8 @@ rule compile:
         "environment.yml"
     params:
         step=STEP,
+    message:
+        "Compiling the solver"
     shell:
         "{params.step:q} compile_core {log:q}"
 
@@ -68,6 +70,8 @@ rule solve:
         "environment.yml"
     params:
         step=STEP,
+    message:
+        "Solving the runs of {wildcards.paper}"
     shell:
         "{params.step:q} solve {log:q} {wildcards.paper:q}"
 
@@ -87,6 +91,8 @@ rule check:
         "environment.yml"
     params:
         step=STEP,
+    message:
+        "Checking the claims of {wildcards.paper}"
     shell:
         "{params.step:q} check {log:q} {wildcards.paper:q}"
 
@@ -105,6 +111,8 @@ rule verify:
         "environment.yml"
     params:
         step=STEP,
+    message:
+        "Comparing the verdicts of {wildcards.paper} with those expected"
     shell:
         "{params.step:q} verify {log:q} {wildcards.paper:q}"
 
@@ -129,6 +137,8 @@ rule render:
         "environment.yml"
     params:
         step=STEP,
+    message:
+        "Rendering the report on {wildcards.paper}"
     shell:
         "{params.step:q} render {log:q} {wildcards.paper:q}"
 
@@ -147,6 +157,8 @@ rule summary:
     params:
         step=STEP,
         papers=PAPERS,
+    message:
+        "Writing the table of verdicts"
     shell:
         "{params.step:q} summary {log:q} {params.papers:q}"
 
@@ -166,5 +178,7 @@ rule site:
     params:
         step=STEP,
         papers=PAPERS,
+    message:
+        "Assembling the site"
     shell:
         "{params.step:q} site {log:q} {params.papers:q}"

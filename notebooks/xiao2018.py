@@ -11,6 +11,7 @@
 import numpy as np
 
 from lagcheck.analysis import find_equilibria
+from lagcheck.analysis.continuation import Family
 from lagcheck.report import figures
 from lagcheck.report.article import Report
 
@@ -134,13 +135,11 @@ report.show_claims("figures-5-6", "density-slopes")
 report.show_claims("m-star", "m-star-formula")
 
 # %%
-fractions = np.linspace(0, 1, 41)
 threshold = report.record["m-star"].computed["m"]
-fractions = np.sort(np.append(fractions, threshold))
-model = report.paper.model("middle")
-largest = np.array([find_equilibria(model.with_parameters(m=m))[-1].x for m in fractions])
+[branch] = Family(report.paper.model("middle"), "m", 0, 1).branches()
+*densities, fractions = np.vstack([branch.points, [0, 0, 1]]).T
 figure, axes = figures.panels(height=2.8)
-axes.plot(fractions, largest, label=["young $x_1$", "adults $x_2$"])
+axes.plot(fractions, np.transpose(densities), label=["young $x_1$", "adults $x_2$"])
 axes.axvline(threshold, color=figures.GREY, linestyle=":", label="$m^*$")
 axes.set(xlabel="open fraction $m$", ylabel="final density")
 figures.legend_above(axes)

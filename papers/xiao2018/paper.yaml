@@ -2,7 +2,7 @@ title: >
   Dynamic behaviors of a non-selective harvesting single species stage-structured system
   incorporating partial closure for the populations
 authors: An Xiao and Chaoquan Lei
-journal: Advances in Difference Equations 2018:245
+journal: Advances in Difference Equations, article 245
 year: 2018
 doi: 10.1186/s13662-018-1709-5
 summary: >

@@ -142,7 +142,7 @@ def test_typeset_names(name, latex):
         ("b*x/(1 + x)", r"\frac{b\, x}{1 + x}"),
         ("2*3", r"2 \cdot 3"),
         ("a*-b", r"a\, (-b)"),
-        ("exp(x)^2", "{(e^{x})}^{2}"),
+        ("exp(x)^2", "(e^{x})^{2}"),
     ],
 )
 def test_typeset_expressions_keep_their_order_and_meaning(text, latex):

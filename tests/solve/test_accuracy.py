@@ -42,8 +42,8 @@ def test_the_dense_weights_integrate_polynomials(theta):
 
 
 def test_the_kronrod_rule_has_degree_22():
-    assert quadrature.WEIGHTS @ quadrature.NODES**22 == pytest.approx(2 / 23, rel=1e-13)
-    assert quadrature.ERROR_WEIGHTS @ quadrature.NODES**12 == pytest.approx(0, abs=1e-14)
+    assert pytest.approx(2 / 23, rel=1e-13) == quadrature.WEIGHTS @ quadrature.NODES**22
+    assert pytest.approx(0, abs=1e-14) == quadrature.ERROR_WEIGHTS @ quadrature.NODES**12
 
 
 @pytest.mark.parametrize("rtol", [1e-4, 1e-7, 1e-10])

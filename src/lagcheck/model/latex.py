@@ -67,7 +67,7 @@ def _latex(tree: Tree) -> str:
         case "power":
             base = _latex(tree.parts[0])
             base = _bracketed(base) if "^" in base and tree.parts[0].kind != "group" else base
-            return f"{{{base}}}^{{{_bare(tree.parts[1])}}}"
+            return f"{base}^{{{_bare(tree.parts[1])}}}"
         case "compare":
             operators = ["", *(_OPERATORS[operator] for operator in tree.text.split())]
             return " ".join(f"{o} {_latex(p)}" for o, p in zip(operators, tree.parts, strict=True))
@@ -99,7 +99,7 @@ def _side_by_side(factors: list[Tree]) -> str:
     text = ""
     for factor in factors:
         piece = _bracketed(_latex(factor)) if factor.kind == "negative" else _latex(factor)
-        joint = r" \cdot " if piece.lstrip("{")[0] in "0123456789." else r"\, "
+        joint = r" \cdot " if piece[0] in "0123456789." else r"\, "
         text += joint + piece if text else piece
     return text
 

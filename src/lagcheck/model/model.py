@@ -8,7 +8,7 @@ import sympy as sp
 
 from lagcheck.errors import InputError, unknown
 from lagcheck.model.document import Entry
-from lagcheck.model.nodes import TIME, Quadrature, Past, symbol
+from lagcheck.model.nodes import TIME, Past, Quadrature, symbol
 from lagcheck.model.scope import Scope
 
 Source = Entry | str | float

@@ -8,7 +8,7 @@ import sympy as sp
 
 from lagcheck.errors import InputError, unknown
 from lagcheck.model.document import Entry
-from lagcheck.model.nodes import TIME, Quadrature, Past, Where, symbol
+from lagcheck.model.nodes import TIME, Past, Quadrature, Where, symbol
 from lagcheck.model.syntax import Tree, parse
 
 _UNARY: dict[str, Callable[[sp.Expr], sp.Expr]] = {
