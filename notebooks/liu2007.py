@@ -1,0 +1,230 @@
+# %% [markdown]
+# # How hard may a predator be harvested if its prey is restocked?
+#
+# A manager harvests a predator all year, and feeds it by releasing prey at fixed times. Liu and Chen
+# give one bound on the effort above which the predator dies out, and another below which it lasts.
+#
+# **The prey's cycle is right, but the extinction theorem does not hold as printed.** At our
+# parameters it predicts extinction for any effort above {{ computed theorem-4.1 bound .4f }}, yet at
+# {{ parameter default E }} the predator lasts. One step of the proof takes the low point of the
+# prey's cycle for its high point, and is easily mended.
+
+# %%
+import numpy as np
+
+from lagcheck.report import figures
+from lagcheck.report.article import Report
+
+report = Report("liu2007")
+checks = report.checks
+report.show_overview()
+
+# %% [markdown]
+# ## The model
+#
+# Mature predators $x_3$ eat prey $x_1$, with an appetite that saturates (Ivlev's response). Their
+# young $x_2$ do not hunt, and mature after a time $\tau_1$ if they live that long. Only the mature
+# are harvested. Every $\tau$ the prey is topped up by $\mu$. This is the paper's system (2.4).
+
+# %%
+report.show_model()
+
+# %%
+report.show_symbols()
+
+# %% [markdown]
+# The paper prints no number and no figure, so **every parameter value, history and figure here is
+# ours**. Histories are constant, and the young start at the number born during the history and still
+# alive, as the paper's condition (3.1) asks. Our copy of the text is machine-read, so a slip that
+# we report may be the copy's.
+#
+# ## The prey alone
+#
+# With no predator the prey is logistic between stockings. Lemma 3.5 gives the cycle on which it
+# settles. With $s$ the time since the last stocking,
+#
+# $$
+# v(s) = \frac{a v^* e^{as}}{a - b v^* + b v^* e^{as}}, \qquad
+# v^* = \frac{a + b\mu + \sqrt{(a + b\mu)^2 + 4ab\mu/(e^{a\tau} - 1)}}{2b}.
+# $$
+#
+# The formula gives $v^*$ = {{ computed lemma-3.5 formula .8f }}. The simulated prey stands at
+# {{ computed lemma-3.5 after .8f }} just after a stocking, and *falls* to
+# {{ computed lemma-3.5 before .8f }} by the next, because stocking holds it above its carrying
+# capacity $a/b$.
+
+# %%
+model = report.paper.model()
+period = model.parameters["tau"]
+phases = np.linspace(0, period, 11)
+orbit = checks.curve(model, checks.v_orbit(), phases)
+figure, axes = figures.panels(height=2.9)
+starts = {
+    f"{start} start": report.runs[f"prey-{start}"].between(late=5 * period)
+    for start in ("low", "middle", "high")
+}
+figures.compare_runs(axes, starts, "x1")
+times = np.concatenate([n * period + phases for n in range(5)])
+axes.plot(times, np.tile(orbit, 5), "o", color="black", mfc="none", ms=4, label="formula (3.13)")
+figures.legend_above(axes)
+report.show_figure(
+    figure,
+    "prey-orbit",
+    "**The closed form over the simulation.** With no predator, three starts (lines) join the orbit "
+    "of Lemma 3.5 (rings) within a few stockings.",
+)
+
+# %%
+report.show_claims("lemma-3.5")
+
+# %% [markdown]
+# ## The prey under a small loss
+#
+# To bound the prey from below, the proofs replace predation by a constant loss:
+# $u' = u(a - bu) - \beta\varepsilon$, stocked as before. With $b_1 = \sqrt{b}$ and
+# $k_1 = \sqrt{a^2/4b - \beta\varepsilon}$, Lemma 3.6 starts this cycle from
+#
+# $$
+# u^* = \frac{a}{2b} + \frac{b_1\mu + \sqrt{(2k_1 + b_1\mu)^2 + 4k_1 b_1\mu/(e^{2k_1 b_1\tau} - 1)}}{2b_1}.
+# $$
+#
+# At $\varepsilon$ = {{ parameter comparison epsilon }} this is {{ computed lemma-3.6 formula .8f }},
+# while the simulation gives {{ computed lemma-3.6 orbit .8f }}. With 8 for the 4 under the root, the
+# formula gives {{ computed lemma-3.6 repaired .8f }}. The formula (3.18) for the rest of the cycle
+# also lacks a term $a/2b$, so it does not start from $u^*$.
+
+# %%
+comparison = report.paper.model(file="comparison.yaml")
+cycle = checks.last_period(report.runs["comparison"])
+printed = checks.curve(comparison, checks.u_orbit(4, shifted=False), cycle.t)
+repaired = checks.curve(comparison, checks.u_orbit(8, shifted=True), phases)
+figure, axes = figures.panels(height=2.6)
+axes.plot(cycle.t, cycle["u"], label="simulation")
+axes.plot(cycle.t, printed, "--", label="(3.18) as printed")
+axes.plot(phases, repaired, "o", color="black", mfc="none", ms=4, label="repaired")
+axes.set(xlabel="time since the last stocking", ylabel="$u$", ylim=(0, None))
+figures.legend_above(axes)
+report.show_figure(
+    figure,
+    "comparison-orbit",
+    "**One cycle under a constant loss.** The printed curve runs below the simulation, and the "
+    "repaired one lies on it.",
+)
+
+# %%
+report.show_claims("lemma-3.6", "remark-3.7")
+
+# %% [markdown]
+# The proof of Theorem 4.1 needs only that this cycle tends to the first as the loss vanishes. The
+# true cycle does, so these two slips do that proof no harm.
+#
+# ## When the predator dies out
+#
+# The idea of Theorem 4.1 is sound: a predator that cannot replace itself when prey is at its most
+# plentiful must die out. The condition (4.1) reads
+#
+# $$
+# E > r e^{-w\tau_1} + k\beta\left(1 - e^{-\theta\rho}\right) - d_3, \qquad
+# \rho = \frac{a v^* e^{a\tau}}{a - b v^* + b v^* e^{a\tau}}.
+# $$
+#
+# But this $\rho$ is $v(\tau)$, the prey at its scarcest. It would be the maximum if the prey grew
+# between stockings, and we saw that it falls. At our parameters the bound is
+# {{ computed theorem-4.1 bound .8f }}. An effort of {{ parameter default E }} is well above it, and
+# still the mature predators settle between {{ computed theorem-4.1 x3_min .5f }} and
+# {{ computed theorem-4.1 x3_max .5f }}.
+
+# %%
+runs = {
+    "common at first": report.runs["counterexample"].between(late=400),
+    "rare at first": report.runs["counterexample-rare"].between(late=400),
+}
+figure, (left, right) = figures.panels(1, 2, height=3, width_ratios=[3, 2])
+figures.compare_runs(left, runs, "x3")
+left.set_ylim(bottom=0)
+end = report.runs["counterexample"].t[-1]
+late = report.runs["counterexample"].between(end - 3 * period)
+right.plot(late.t - late.t[0], late["x1"], label="prey")
+right.axhline(orbit[-1], color=figures.GREY, linestyle="--", label=r"ceiling $\rho$")
+right.set(xlabel="time, last three cycles", ylabel="$x_1$", ylim=(0, None))
+figures.legend_above(right)
+report.show_figure(
+    figure,
+    "counterexample",
+    "**The counterexample.** At $E$ = {{ parameter default E }} the theorem predicts extinction. "
+    "Left: the predator settles on a small cycle instead, and even recovers from rarity. Right: the "
+    r"prey spends most of each cycle above $\rho$, which the proof takes as its ceiling.",
+)
+
+# %%
+report.show_claims("theorem-4.1")
+
+# %% [markdown]
+# Putting $\rho = v^*$ mends that step. The bound then rises to
+# {{ computed theorem-4.1 repaired_bound .8f }}, so the counterexample no longer meets it. As the paper
+# keeps $E$ below 1, we try the repaired theorem with less stocking, $\mu$ = {{ parameter heavy mu }},
+# where its bound is {{ computed theorem-4.1-repaired bound .4f }}.
+
+
+# %%
+def show_regime(regime, name, caption):
+    figure, column = figures.panels(3, 1, height=4.8, sharex=True)
+    for axes, state in zip(column, model.states, strict=True):
+        for start in ("few", "some", "many"):
+            run = report.runs[f"{regime}-{start}"].between(late=40)
+            axes.plot(run.t, run[state], linewidth=1.1, label=f"{start} at first")
+        axes.set(ylabel=figures.label(state), ylim=(0, None))
+    column[-1].set_xlabel("time $t$")
+    figures.legend_above(column[0])
+    report.show_figure(figure, name, caption)
+
+
+show_regime(
+    "heavy",
+    "extinction",
+    r"**The predator dies out.** At $E$ = {{ parameter heavy E }} and $\mu$ = "
+    "{{ parameter heavy mu }}, above the repaired bound, young ($x_2$) and mature ($x_3$) predators "
+    "vanish from three starts, and the prey ($x_1$) is left on its own cycle.",
+)
+
+# %%
+report.show_claims("theorem-4.1-repaired")
+
+# %% [markdown]
+# ## When it lasts
+#
+# A system is permanent if every population ends up between positive limits that do not depend on the
+# start. Theorems 5.2 and 5.3 promise this when
+#
+# $$
+# E < r e^{-w\tau_1} - d_3 - d_4 M + k\beta\left[1 - e^{-\theta p}\right],
+# $$
+#
+# where $M$ is a ceiling on the predators and we write $p$ for a prey density that depends on a level
+# $x_3^*$. The condition is hard to apply: $M$ holds a rate $d$ that the model does not have, and the
+# equation (5.3) for $x_3^*$ appears garbled in our copy. At our parameters no positive effort meets
+# it, for any $d < w$ and any $x_3^*$. The regime itself is easy to find, which is no contradiction, as
+# the condition is meant only to be sufficient.
+
+# %%
+show_regime(
+    "light",
+    "permanence",
+    r"**All three last.** At $E$ = {{ parameter light E }} and $\mu$ = {{ parameter light mu }}, "
+    "the same three starts approach one positive cycle. This shows the regime, and is no test of "
+    "the theorem.",
+)
+
+# %%
+report.show_claims("theorem-5.3", "stocking-rescues")
+
+# %% [markdown]
+# ## What it means
+#
+# The paper's message stands: stocking the prey can keep a harvested predator alive. Indeed it can do
+# more than Theorem 4.1 allows, and someone who chose an effort by (4.1) to remove a predator could
+# fail to. The printed bound counts only the leanest moment of the cycle and the repaired one only the
+# richest, while the predator feeds through all of it.
+#
+# The paper closes by guessing at a sharp threshold in the effort. This report does not locate it, and
+# does not test the theorems beyond the few sets of parameters shown, or Lemmas 3.1 to 3.4.

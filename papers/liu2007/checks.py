@@ -1,0 +1,251 @@
+"""Liu and Chen (2007): the closed forms of the stocked prey, and the theorems built on them."""
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from lagcheck.analysis import evaluate
+from lagcheck.claims.evidence import Finding, Trial, Undecided
+from lagcheck.claims.identities import is_identity
+from lagcheck.claims.kinds import SETTLED
+from lagcheck.model import Model
+from lagcheck.model.nodes import TIME, symbol
+from lagcheck.solve import Trajectory, simulate
+
+# In the orbits, t is the time since the last stocking.
+V_STAR = "((a + b*mu + sqrt((a + b*mu)^2 + 4*a*b*mu/(exp(a*tau) - 1)))/(2*b))"
+K1, B1 = "sqrt(a^2/(4*b) - beta*epsilon)", "sqrt(b)"
+
+
+def v_orbit(time: str = "t") -> str:
+    """Formula (3.13)."""
+    return f"(a*{V_STAR}*exp(a*{time})/(a - b*{V_STAR} + b*{V_STAR}*exp(a*{time})))"
+
+
+def u_star(factor: int) -> str:
+    """The start of the orbit in Lemma 3.6, which prints the factor as 4."""
+    root = f"sqrt((2*{K1} + {B1}*mu)^2 + {factor}*{K1}*{B1}*mu/(exp(2*{K1}*{B1}*tau) - 1))"
+    return f"(a/(2*b) + ({B1}*mu + {root})/(2*{B1}))"
+
+
+def u_orbit(factor: int, *, shifted: bool) -> str:
+    """Formula (3.18), which is printed without the shift a/2b."""
+    offset = f"{B1}*({u_star(factor)} - a/(2*b))"
+    rising, fixed = f"({K1} + {offset})*exp(2*{K1}*{B1}*t)", f"({K1} - {offset})"
+    orbit = f"{K1}*({rising} - {fixed})/({B1}*({fixed} + {rising}))"
+    return f"{orbit} + a/(2*b)" if shifted else orbit
+
+
+def effort_bound(prey: str) -> str:
+    """The right side of (4.1), with `prey` as the most prey that the predator meets."""
+    return f"r*exp(-w*tau1) + k*beta*(1 - exp(-theta*{prey})) - d3"
+
+
+def value(model: Model, formula: str) -> float:
+    return evaluate(model.expression(formula), model.parameters)
+
+
+def curve(model: Model, formula: str, phases: NDArray[np.float64]) -> NDArray[np.float64]:
+    """An orbit's formula at these times since the last stocking."""
+    orbit = model.expression(formula)
+    return np.array([evaluate(orbit, {**model.parameters, "t": phase}) for phase in phases])
+
+
+def prey_orbit(trial: Trial) -> Finding:
+    model = trial.model
+    runs = [trial.runs[f"prey-{start}"] for start in ("low", "middle", "high")]
+    exact = is_periodic_solution(model, v_orbit())
+    follows = all(_ends_on(model, run, v_orbit()) for run in runs)
+    prey = last_period(runs[0])["x1"]
+    return Finding(
+        {"after": prey[0], "before": prey[-1], "formula": value(model, V_STAR)},
+        identity=exact,
+        holds=follows,
+        evidence=f"In symbols, the formula {'is' if exact else 'is not'} a solution of the prey's "
+        "equation with no predator that returns to its start after one stocking. "
+        f"Of {len(runs)} runs from different starts, {'all' if follows else 'not all'} end on it, "
+        "to a millionth of its height. That it attracts every start rests on these runs alone.",
+    )
+
+
+def comparison_orbit(trial: Trial) -> Finding:
+    model, run = trial.model, trial.runs["comparison"]
+    exact = {
+        (factor, shifted): is_periodic_solution(model, u_orbit(factor, shifted=shifted))
+        for factor in (4, 8)
+        for shifted in (False, True)
+    }
+    follows = _ends_on(model, run, u_orbit(8, shifted=True))
+    values = {
+        "formula": value(model, u_star(4)),
+        "orbit": last_period(run)["u"][0],
+        "repaired": value(model, u_star(8)),
+    }
+    needs_both = follows and [key for key, solves in exact.items() if solves] == [(8, True)]
+    cause = (
+        "The factor 4 under the root in $u^*$ should be 8, and (3.18) lacks a term $a/2b$. With "
+        "both changes the formula is an identity, shown symbolically, and the run ends on it. "
+        "Neither change is enough alone."
+    )
+    return Finding(
+        values,
+        identity=exact[4, False],
+        evidence=f"Put into (3.17), the formula {'is' if exact[4, False] else 'is not'} a periodic "
+        f"solution. It has $u^*$ = {values['formula']:.7g}, and a simulation settles at "
+        f"{values['orbit']:.7g} just after each stocking.",
+        cause=cause if needs_both else "",
+    )
+
+
+def vanishing_loss(trial: Trial) -> Finding:
+    # Both formulas are continuous in epsilon at 0, so the limit is the value there.
+    model = trial.model.with_parameters(epsilon=0)
+    v_star = _tidy(model.expression(V_STAR))
+    printed, repaired = (
+        is_identity(_tidy(model.expression(u_star(factor)).subs(symbol("epsilon"), 0)), v_star)
+        for factor in (4, 8)
+    )
+    values = {"limit": value(model, u_star(4)), "v_star": value(model, V_STAR)}
+    cause = (
+        "It inherits the factor 4 of Lemma 3.6. With 8 the limit is $v^*$, shown symbolically, so "
+        "the remark is right about the true orbit."
+    )
+    return Finding(
+        values,
+        identity=printed,
+        evidence=rf"At $\varepsilon = 0$ the printed $u^*$ is {values['limit']:.7g}, and $v^*$ is "
+        f"{values['v_star']:.7g}.",
+        cause=cause if repaired else "",
+    )
+
+
+def extinction(trial: Trial) -> Finding:
+    model = trial.model
+    fates = [_lasts(model, trial.runs[name]) for name in ("counterexample", "counterexample-rare")]
+    # The stored run is too coarse to show where x3 peaks between two stockings.
+    run = trial.paper.run("counterexample")
+    solution = simulate(run.model, run.until, rtol=1e-11, atol=1e-14)
+    times = np.linspace(run.until - model.parameters["tau"], run.until, 5001)
+    adults = solution(times)[:, model.states.index("x3")]
+    values = {
+        "bound": value(model, effort_bound(v_orbit("tau"))),
+        "repaired_bound": value(model, effort_bound(V_STAR)),
+        "x3_min": adults.min(),
+        "x3_max": adults.max(),
+    }
+    return Finding(
+        values,
+        holds=not any(fates),
+        evidence=f"In {sum(fates)} of {len(fates)} runs to $t$ = {run.until:g}, one from common "
+        "and one from rare predators, the predator settles on a positive cycle. In the first, "
+        f"$x_3$ ends between {adults.min():.5g} and {adults.max():.5g}.",
+        counterexample={
+            "parameters": dict(model.parameters),
+            "history": {s: float(run.model.history[model.states.index(s)]) for s in ("x1", "x3")},
+        },
+    )
+
+
+def repaired_extinction(trial: Trial) -> Finding:
+    model = trial.model
+    runs = [trial.runs[f"heavy-{start}"] for start in ("few", "some", "many")]
+    ends = [not _lasts(model, run) and _ends_on(model, run, v_orbit()) for run in runs]
+    return Finding(
+        {"bound": value(model, effort_bound(V_STAR))},
+        holds=all(ends),
+        evidence=f"One set of parameters only. In {sum(ends)} of {len(runs)} runs from different "
+        "starts, both stages of the predator fall below a millionth of their peak and the prey "
+        "ends on the orbit of Lemma 3.5.",
+    )
+
+
+def permanence(trial: Trial) -> Finding:
+    """Hold (5.22) against a bound that needs neither the undefined d nor the x3* of (5.3)."""
+    # M falls as d rises, and the paper has d < w. Leaving out M0/d > 0 frees the bound of E.
+    least = "mu*exp(w*tau)/(exp(w*tau) - 1)"
+    ceiling = value(trial.model, f"r*exp(-w*tau1) - d3 - d4*{least} + k*beta")
+    if trial.model.parameters["E"] < ceiling:
+        raise Undecided("The hypothesis may hold here, but it needs a $d$ that is never defined.")
+    raise Undecided(
+        "Our parameters do not meet the hypothesis, so our runs cannot test the theorem. Whatever "
+        f"$d < w$ is meant, the $M$ of Lemma 3.3 exceeds {value(trial.model, least):.4g}. The "
+        "square bracket in (5.22) is below 1 whatever $x_3^*$ is, so the condition would need "
+        f"$E$ below {ceiling:.4g}."
+    )
+
+
+def stocking_rescues(trial: Trial) -> Finding:
+    stocked, bare = (_lasts(trial.model, trial.runs[n]) for n in ("counterexample", "unstocked"))
+    if bare or not stocked:  # the paper says only that it can happen, so no run refutes it
+        raise Undecided("These parameters give no example.")
+    return Finding(
+        holds=True,
+        evidence="One example: two runs that differ only in the stocking. Without it the predator "
+        "falls below a millionth of its peak, and with it settles on a positive cycle.",
+    )
+
+
+def is_periodic_solution(model: Model, formula: str) -> bool:
+    """Whether a formula solves the first equation, others at 0, and closes over an impulse."""
+    prey, *others = model.state_symbols
+    [stocking] = model.impulses
+    orbit = model.expression(formula)
+    at = {prey: orbit, **dict.fromkeys(others, sp.S.Zero)}
+    rate, restocked = model.equations[0].xreplace(at), stocking.values[0].xreplace(at)
+    closes = _same(restocked.xreplace({TIME: stocking.every}), orbit.xreplace({TIME: sp.S.Zero}))
+    return closes and _same(orbit.diff(TIME), rate)
+
+
+def _same(left: sp.Expr, right: sp.Expr) -> bool:
+    """`is_identity`, with a short cut: expanding these nested roots takes it many seconds.
+
+    Exponentials and square roots become symbols. The sides are equal if the numerator of their
+    difference is zero once each root's square is replaced by its radicand.
+    """
+    difference = left - right
+    difference = difference.xreplace({power: sp.Dummy() for power in difference.atoms(sp.exp)})
+    radicands = {power.base for power in difference.atoms(sp.Pow) if not power.exp.is_integer}
+    roots = {base: sp.Dummy() for base in sorted(radicands, key=sp.count_ops, reverse=True)}
+
+    def named(expression: sp.Expr) -> sp.Expr:
+        powers = [p for p in expression.atoms(sp.Pow) if not p.exp.is_integer]
+        return expression.xreplace({p: roots[p.base] ** (2 * p.exp) for p in powers})
+
+    field = sp.QQ.frac_field(*roots.values(), *sp.ordered(difference.free_symbols))
+    remainder = field.from_sympy(named(difference)).numer.as_expr()
+    for base, root in roots.items():  # outermost first, as its radicand holds the others
+        relation = field.from_sympy(root**2 - named(base)).numer.as_expr()
+        remainder = sp.prem(remainder, relation, root)
+    return remainder == 0 or is_identity(left, right)
+
+
+def _tidy(expression: sp.Expr) -> sp.Expr:
+    """With positive symbols and factored radicands, equal roots look alike to sympy."""
+    positive = {s: sp.Symbol(s.name, positive=True) for s in expression.free_symbols}
+    return expression.xreplace(positive).replace(
+        lambda part: part.is_Pow and part.exp == sp.S.Half, lambda root: sp.sqrt(root.base.factor())
+    )
+
+
+def last_period(run: Trajectory) -> Trajectory:
+    """From just after the last stocking but one to just before the last, with t from 0."""
+    first, last = np.flatnonzero(np.diff(run.t) == 0)[-2:]  # a stocking is two rows at one time
+    rows = slice(first + 1, last + 1)
+    return Trajectory(run.t[rows] - run.t[first], {s: x[rows] for s, x in run.states.items()})
+
+
+def _ends_on(model: Model, run: Trajectory, formula: str) -> bool:
+    late = last_period(run)
+    prey = late[model.states[0]]
+    return bool(np.abs(prey - curve(model, formula, late.t)).max() < SETTLED * prey.max())
+
+
+def _lasts(model: Model, run: Trajectory) -> bool:
+    """Whether the predator ends on a positive cycle, or else dies out. Slow decay is neither."""
+    late = run.between(0.9 * run.t[-1])
+    if all(np.abs(late[s]).max() < SETTLED * run[s].max() for s in ("x2", "x3")):
+        return False
+    at_stockings = late["x3"][np.flatnonzero(np.diff(late.t) == 0)]
+    if len(at_stockings) > 2 and np.ptp(at_stockings) < SETTLED * late["x3"].min():
+        return True
+    raise Undecided(f"The predator has not settled by $t$ = {run.t[-1]:g}.")
