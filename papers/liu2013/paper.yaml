@@ -1,0 +1,43 @@
+title: >
+  Stability analysis of a harvested prey-predator model with stage structure and maturation delay
+authors: Chao Liu, Qingling Zhang and James Huang
+journal: Mathematical Problems in Engineering, article 329592
+year: 2013
+doi: 10.1155/2013/329592
+summary: >
+  Prey that mature later in a crowd, and a predator that is harvested. Do the two settle down
+  together? A delay equation whose delay depends on the state.
+
+symbols:
+  x1: density of the young prey
+  x2: density of the adult prey
+  y: density of the predator
+  r1: births per adult prey
+  d: death rate of the young
+  b: crowding among adult prey
+  a1: most prey that one predator takes in unit time
+  a2: crowding among predators
+  k1: density of prey at which predation is half its greatest
+  k2: the predator's other food, counted as prey
+  r2: growth rate of the predator
+  q: catchability of the predator
+  E: harvesting effort
+  tau0: time to mature in an empty habitat (ours)
+  taum: most that crowding adds to that time (ours)
+
+sets:
+  constant: {tau0: exp(1), taum: 0}   # the same P*, with a delay that never moves
+  overharvested: {E: 12}              # ours, for Theorem 5 (a)
+  # Ours, for Theorem 6.
+  cycling: {r1: 1, b: 0.1, a1: 1, a2: 0.1, k1: 1, k2: 0.1, r2: 1.1, tau0: 0, taum: 0}
+
+runs:
+  # Figures 1 and 2. Each takes x1 at the start from (H3).
+  start-a: {until: 150, step: 0.02}
+  start-b: {history: {x2: 9, y: 1}, until: 150, step: 0.02}
+  start-c: {history: {x2: 8, y: 6}, until: 150, step: 0.02}
+  start-d: {history: {x2: 1, y: 5}, until: 150, step: 0.02}
+  # A few prey beside P1.
+  invasion: {history: {x2: 0.0001, y: 0.5}, until: 40, step: 0.02}
+  # A small step away from the P* of the counterexample to Theorem 6.
+  cycling: {set: cycling, history: {x2: 2.6, y: 2.6}, until: 400, step: 0.05}
