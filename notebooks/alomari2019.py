@@ -1,0 +1,266 @@
+# %% [markdown]
+# # How many links of a harvested food chain survive?
+#
+# A prey feeds a predator, which feeds a top predator. All three are harvested, and their young take
+# varying times to grow up. Al-Omari and Naser give conditions under which none, one, two or all three
+# of the species last, and a closed form for where each settles.
+#
+# **The closed forms that we checked are exact, and an example of each regime ends where its theorem
+# says.** Two remarks on local stability fail as printed, and two subscripts seem to be misprinted.
+# The proofs use none of these. The paper has no numbers and no figures, so every parameter, history
+# and picture here is ours.
+
+# %%
+from lagcheck.report import figures
+from lagcheck.report.article import Report
+
+report = Report("alomari2019")
+report.show_overview()
+
+# %% [markdown]
+# ## The model
+#
+# The adults $x$, $y$ and $z$ (the paper's $x_2$, $y_2$ and $z_2$) hunt, breed and crowd each other.
+# Their young $x_1$, $y_1$ and $z_1$ only wait. The time they need has a probability density $f$, and
+# meanwhile they die or are caught at the rate $\mu_i$. Those who come through join the adults at the
+# rate $R_i$. At rest, the whole delay comes down to one constant $K_i$ for each species: its birth
+# rate times the chance of growing up.
+
+# %%
+report.show_model()
+
+# %%
+report.show_symbols()
+
+# %% [markdown]
+# The paper allows each species its own $f$, of any shape that ends by $\tau$. We give all three the uniform one,
+# but the symbolic checks treat $K_i$ as a free symbol, and so hold for any. Each run starts with the
+# young that its history leaves behind, as in (1.1) to (1.3).
+#
+# No adult's equation holds the young, so the paper goes on with three equations. In copying them, two
+# subscripts change. We follow the six equations, as the proofs do. Taken literally, the reduced system
+# would put our top predator at {{ computed reduced-system z .4f }} instead of
+# {{ computed equilibrium z .4f }}, if the young are harvested at
+# $h_1$ = {{ computed reduced-system h1 }}, $h_3$ = {{ computed reduced-system h3 }} and
+# $h_5$ = {{ computed reduced-system h5 }}.
+
+# %%
+report.show_claims("reduced-system")
+
+# %% [markdown]
+# ## Four places to rest
+#
+# The chain can be empty, at $E_0$, or end after its first or second link:
+#
+# $$
+# E_1 = \left(\frac{K_1 - h_2}{d_1},\ 0,\ 0\right), \qquad
+# E_2 = \left(\frac{d_2 K_1 + b_1 h_4 - d_2 h_2}{b_1 K_2 + d_1 d_2},\ \frac{K_1 K_2 - h_2 K_2 - d_1 h_4}{b_1 K_2 + d_1 d_2},\ 0\right).
+# $$
+#
+# With all three present, formula (3.13) puts it at $E_* = (A_1, A_2, A_3)/\Delta$, where
+#
+# $$
+# A_1 = K_1 d_2 d_3 + K_1 K_3 b_2 - h_2 d_2 d_3 - h_2 b_2 K_3 - b_1 b_2 h_6 + b_1 h_4 d_3,
+# $$
+#
+# $$
+# A_2 = K_1 K_2 d_3 - K_2 h_2 d_3 + d_1 b_2 h_6 - h_4 d_1 d_3,
+# $$
+#
+# $$
+# A_3 = K_1 K_2 K_3 - K_2 K_3 h_2 - K_3 d_1 h_4 - K_2 b_1 h_6 - d_1 d_2 h_6,
+# $$
+#
+# $$
+# \Delta = d_1 d_2 d_3 + b_1 d_3 K_2 + d_1 b_2 K_3.
+# $$
+#
+# Our parameters give $K$ = ({{ computed equilibrium K1 .4f }}, {{ computed equilibrium K2 .4f }},
+# {{ computed equilibrium K3 .4f }}) and $E_*$ = ({{ computed equilibrium x .4f }},
+# {{ computed equilibrium y .4f }}, {{ computed equilibrium z .4f }}).
+
+# %%
+report.show_claims("boundary-equilibria", "equilibrium")
+
+# %% [markdown]
+# ## Two remarks on local stability
+#
+# In passing, and without showing the working, the paper calls $E_0$ unstable if $K_1 < h_2$, and $E_1$
+# stable if $K_1 > h_2$. The first looks like a reversed sign: a prey that is caught faster than it is
+# replaced cannot grow from rarity. The second overlooks the predator. At our $E_1$ a rare predator is
+# recruited at the rate $K_2 x$ = {{ computed e1-stable recruitment .4f }} and harvested at only
+# $h_4$ = {{ parameter default h4 }}, so it invades.
+
+# %%
+report.show_claims("e0-unstable", "e1-stable")
+
+# %%
+invasion = report.runs["invasion"].between(late=35)
+figure, (left, right) = figures.panels(1, 2)
+figures.time_course(left, invasion, ["x", "y", "z"])
+left.axhline(report.record["e1-stable"].computed["x"], color=figures.GREY, linestyle=":")
+left.set(ylabel="adults")
+figures.time_course(right, invasion.between(late=15), ["y"])
+right.set(yscale="log")
+report.show_figure(
+    figure,
+    "invasion",
+    "**Leaving $E_1$.** The prey starts at its level in $E_1$ (dotted), with a trace of each hunter. "
+    "The predator grows exponentially (right), and the top predator follows once it has food. The "
+    "rightmost characteristic root at $E_1$ is {{ computed e1-stable growth .4f }}.",
+)
+
+# %% [markdown]
+# ## The four regimes
+#
+# Theorems 2 to 5 each name one equilibrium that attracts every positive solution. For each we choose
+# the adults' harvests to meet its hypotheses, and run the six equations from several histories. The
+# figures show one of these runs. Their dashed lines are closed forms: the paper's for the adults, and
+# for the young what follows from those, such as $x_1 = (\alpha_1 - K_1)\, x/\mu_1$.
+#
+# ### All die out
+#
+# If $K_1 < h_2$ the prey cannot replace its losses, and the hunters go with it.
+
+
+# %%
+def show_regime(claim, run, caption):
+    early, computed = report.runs[run].between(late=25), report.record[claim].computed
+    figure, (left, right) = figures.panels(1, 2, height=2.8)
+    for axes, states, stage in ((left, "x y z", "adults"), (right, "x1 y1 z1", "young")):
+        for state, colour in zip(states.split(), figures.COLOURS, strict=False):
+            limit = computed[f"{state}_limit"]
+            axes.plot(early.t, early[state], color=colour, label=figures.label(state))
+            axes.axhline(limit, color=colour if limit else figures.GREY, linestyle="--", lw=0.8)
+        axes.set(xlabel="time $t$", ylabel=stage)
+        figures.legend_above(axes)
+    report.show_figure(figure, claim, caption)
+
+
+show_regime(
+    "all-die-out",
+    "none",
+    "**Towards $E_0$.** With the prey harvested at $h_2$ = {{ parameter none h2 }}, all six "
+    "densities fall to zero.",
+)
+
+# %%
+report.show_claims("all-die-out")
+
+# %% [markdown]
+# ### The prey alone
+#
+# Now $K_1 > h_2$, but even the prey's full stock cannot make up for the predator's harvest:
+# $K_2 (K_1 - h_2)/d_1 < h_4$. Theorem 3 also asks for $K_3 < h_6$. Its proof does not seem to need
+# that, since the top predator starves with the predator. Our example meets it, so does not test this.
+
+# %%
+show_regime(
+    "prey-alone",
+    "one",
+    "**Towards $E_1$.** At $h_4$ = {{ parameter one h4 }} and $h_6$ = {{ parameter one h6 }}, both "
+    "hunters vanish and the prey rises to {{ computed prey-alone x_limit .4f }}.",
+)
+
+# %%
+report.show_claims("prey-alone")
+
+# %% [markdown]
+# ### Prey and predator
+#
+# The predator can live on the prey, but is too scarce to carry the top predator. Conditions (3.16)
+# and (3.17) are
+#
+# $$
+# d_1 d_2 h_6 > K_3 (K_1 K_2 - h_2 K_2 - d_1 h_4) > 0, \qquad d_1 d_2 > b_1 K_2.
+# $$
+#
+# In our copy, the proof's first bound on the predator has $h_2$ where $h_4$ is meant. The general
+# step, (3.18), has $h_4$.
+
+# %%
+show_regime(
+    "prey-and-predator",
+    "two",
+    "**Towards $E_2$.** At $h_6$ = {{ parameter two h6 }} the top predator vanishes. The prey "
+    "settles at {{ computed prey-and-predator x_limit .4f }} and the predator close by, at "
+    "{{ computed prey-and-predator y_limit .4f }}.",
+)
+
+# %%
+report.show_claims("prey-and-predator")
+
+# %% [markdown]
+# ### All three
+#
+# $E_*$ is positive, and by (3.20) crowding outweighs predation:
+# $d_1 d_2 d_3 > d_3 b_1 K_2 + d_1 b_2 K_3$.
+
+# %%
+show_regime(
+    "all-three",
+    "three",
+    "**Towards $E_*$.** With the light harvests of the table above, every species lasts.",
+)
+
+# %%
+report.show_claims("all-three")
+
+# %% [markdown]
+# ## How the proofs close in
+#
+# A ceiling on the hunters puts a floor under what they eat, and that floor gives a lower ceiling. One
+# round of this proves Theorem 1, that no species dies out if $a_1 = d_1 d_2 d_3\, q$ and $a_2$ are
+# positive. Its floors are $n_2$ for the predator, (2.10), and $a_2/(d_1 d_2 d_3)$ for the top predator:
+#
+# $$
+# n_2 = \frac{1}{d_2} \left[ \left( \frac{K_1 K_2}{d_1} - \frac{K_2 h_2}{d_1} - h_4 \right) q + \frac{h_6 b_2}{d_3} \right],
+# $$
+#
+# $$
+# a_2 = (K_1 K_2 K_3 - h_2 K_2 K_3 - h_4 d_1 K_3 - h_6 d_1 d_2)\, q - h_6 b_1 K_2,
+# $$
+#
+# where we drop the proof's $\varepsilon$, and write $q$ for $1 - b_1 K_2/(d_1 d_2) - b_2 K_3/(d_2 d_3)$.
+# Repeating the round proves Theorem 5. By (3.21), the ceiling on the top predator obeys
+#
+# $$
+# N_{n+1} = \frac{A_3 (d_1 d_2 d_3 - d_1 b_2 K_3 - b_1 d_3 K_2)}{(d_1 d_2 d_3)^2} + \frac{(d_1 b_2 K_3 + b_1 d_3 K_2)^2}{(d_1 d_2 d_3)^2} N_n.
+# $$
+#
+# Condition (3.20), which is Theorem 1's $a_1 > 0$ again, says just that the factor before $N_n$ is
+# below one. Ours is {{ computed recurrence ratio .4f }}.
+
+# %%
+report.show_claims("recurrence", "permanence")
+
+# %%
+rounds = range(1, 7)
+ceilings, floors = report.checks.bounds(report.paper.model(), len(rounds))
+figure, row = figures.panels(1, 3, height=2.6, sharey=True)
+for i, (axes, state) in enumerate(zip(row, "xyz", strict=True)):
+    colour = figures.COLOURS[i]
+    axes.plot(rounds, [bound[i] for bound in ceilings], "v-", color=colour, markersize=4)
+    axes.plot(rounds, [bound[i] for bound in floors], "^-", color=colour, markersize=4)
+    axes.axhline(report.runs["three"].final[state], color=figures.GREY, linestyle=":")
+    axes.set(title=figures.label(state), xlabel="round $n$", xticks=rounds)
+row[0].set(ylabel="bound")
+report.show_figure(
+    figure,
+    "bounds",
+    "**The proof at work.** Ceilings and floors, derived from the model, close in on the densities "
+    "at which the simulation ends (dotted). The first round gives the bounds of Theorem 1.",
+)
+
+# %% [markdown]
+# ## What it means
+#
+# In the paper's conditions the time to maturity enters only through $K_i$, by how many young survive
+# it. Harvesting the young lowers $K_i$, harvesting the adults raises the bar it must clear, and
+# either can cut the chain at that link. The effect runs down the chain too. Without the top predator,
+# our predator rises from {{ computed all-three y .3f }} to {{ computed prey-and-predator y .3f }},
+# and the prey falls from {{ computed all-three x .3f }} to {{ computed prey-and-predator x .3f }}.
+#
+# The identities are settled, but each theorem rests here on one set of parameters, one kernel and a
+# few constant histories. We have not searched for counterexamples, checked Lemma 1 or the recurrence
+# (3.19), or looked at what happens where predation outweighs crowding and the theorems are silent.

@@ -1,0 +1,56 @@
+title: >
+  Persistence and global stability of a stage-structured food chain model with distributed
+  maturation delay and harvesting
+authors: J. F. M. Al-Omari and M. F. M. Naser
+journal: Communications in Mathematical Biology and Neuroscience, article 9
+year: 2019
+doi: 10.28919/cmbn/3900
+summary: >
+  Prey, predator and top predator, all harvested, whose young take varying times to mature. How many
+  links of the chain survive? Six equations with distributed delays.
+
+symbols:
+  x: adult prey
+  y: adult predators
+  z: adult top predators
+  x1: young prey
+  y1: young predators
+  z1: young top predators
+  alpha1: births per adult prey
+  alpha2: births per predator, per unit of prey
+  alpha3: births per top predator, per unit of predators
+  mu1: death plus harvest of young prey, $\gamma_1 + h_1$
+  mu2: death plus harvest of young predators, $\gamma_2 + h_3$
+  mu3: death plus harvest of young top predators, $\gamma_3 + h_5$
+  tau: longest time to maturity
+  d1: crowding among adult prey
+  d2: crowding among adult predators
+  d3: crowding among adult top predators
+  b1: rate of predation on the prey
+  b2: rate of predation on the predators
+  h2: harvest of adult prey
+  h4: harvest of adult predators
+  h6: harvest of adult top predators
+
+sets:   # ours, named by the species that last; only the adults' harvests change
+  none: {h2: 3}             # Theorem 2
+  one: {h4: 3, h6: 1.2}     # Theorem 3
+  two: {h6: 2.5}            # Theorem 4
+  three: {}                 # Theorems 1 and 5
+
+runs:
+  # Each regime from the model's own history, from a crowded one and from a sparse one.
+  none: {set: none, until: 200, step: 0.1}
+  none-crowded: {set: none, history: {x: 3, y: 2.5, z: 2}, until: 200, step: 0.1}
+  none-sparse: {set: none, history: {x: 0.1, y: 0.05, z: 0.5}, until: 200, step: 0.1}
+  one: {set: one, until: 200, step: 0.1}
+  one-crowded: {set: one, history: {x: 3, y: 2.5, z: 2}, until: 200, step: 0.1}
+  one-sparse: {set: one, history: {x: 0.1, y: 0.05, z: 0.5}, until: 200, step: 0.1}
+  two: {set: two, until: 200, step: 0.1}
+  two-crowded: {set: two, history: {x: 3, y: 2.5, z: 2}, until: 200, step: 0.1}
+  two-sparse: {set: two, history: {x: 0.1, y: 0.05, z: 0.5}, until: 200, step: 0.1}
+  three: {set: three, until: 200, step: 0.1}
+  three-crowded: {set: three, history: {x: 3, y: 2.5, z: 2}, until: 200, step: 0.1}
+  three-sparse: {set: three, history: {x: 0.1, y: 0.05, z: 0.5}, until: 200, step: 0.1}
+  # A few predators arrive where the prey stands close to E1.
+  invasion: {set: three, history: {x: 2.056, y: 0.0001, z: 0.0001}, until: 200, step: 0.1}

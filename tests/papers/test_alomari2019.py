@@ -1,0 +1,134 @@
+"""Al-Omari and Naser (2019), against values found independently of lagcheck."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.integrate import simpson
+from scipy.optimize import brentq
+
+from lagcheck.claims.checking import check_paper
+from lagcheck.claims.custom import load_checks
+from lagcheck.claims.evidence import Trial
+from lagcheck.claims.paper import load_paper
+from lagcheck.claims.runs import Runs
+
+K1, K2, K3 = 2.25594182, 1.18040802, 0.98903986
+E_STAR = {"x": 1.63514004, "y": 1.40267260, "z": 1.13729911}
+
+
+@pytest.fixture(scope="module")
+def paper():
+    return load_paper(Path(__file__).parents[2] / "papers" / "alomari2019")
+
+
+@pytest.fixture(scope="module")
+def record(paper):
+    return check_paper(paper)
+
+
+def adults(claim):
+    return [claim.computed[name] for name in "xyz"]
+
+
+def resting(k1=K1, k2=K2, k3=K3, species=3):
+    """The densities at which the first few species' growth per head is zero."""
+    matrix = np.array([[1, 0.3, 0], [-k2, 1, 0.2], [0, -k3, 1]])[:species, :species]
+    present = np.linalg.solve(matrix, [k1 - 0.2, -0.3, -0.25][:species])
+    return [*present, *[0] * (3 - species)]
+
+
+def recruitment(alpha, mu):
+    return alpha * -np.expm1(-2 * mu) / (2 * mu)
+
+
+def test_verdicts(record):
+    assert record.problems == []
+    assert {claim.id: claim.verdict for claim in record.claims} == {
+        "reduced-system": "differs",
+        "equilibrium": "reproduced",
+        "boundary-equilibria": "reproduced",
+        "recurrence": "reproduced",
+        "e0-unstable": "refuted",
+        "e1-stable": "refuted",
+        "all-die-out": "supported",
+        "prey-alone": "supported",
+        "prey-and-predator": "supported",
+        "all-three": "supported",
+        "permanence": "supported",
+    }
+
+
+def test_no_number_is_put_in_the_papers_mouth(record):
+    assert not any(claim.printed for claim in record.claims)
+
+
+@pytest.mark.parametrize(("name", "value"), {"K1": K1, "K2": K2, "K3": K3, **E_STAR}.items())
+def test_equilibrium(record, name, value):
+    assert record["equilibrium"].computed[name] == pytest.approx(value, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("claim", "species"),
+    [("all-die-out", 0), ("prey-alone", 1), ("prey-and-predator", 2), ("all-three", 3)],
+)
+def test_each_regime_ends_at_rest(record, claim, species):
+    assert adults(record[claim]) == pytest.approx(resting(species=species), abs=2e-8)
+
+
+def test_the_predator_invades_e1(record):
+    computed = record["e1-stable"].computed
+    growth = brentq(lambda r: recruitment(1.5, 0.25 + r) * (K1 - 0.2) - 0.3 - r, 0, 3)
+    assert computed["recruitment"] == pytest.approx(2.42685, abs=1e-5)
+    assert computed["growth"] == pytest.approx(growth, abs=1e-8)
+
+
+def test_e0_is_stable_where_it_is_called_unstable(record):
+    claim = record["e0-unstable"]
+    assert claim.counterexample["parameters"]["h2"] > K1
+    assert claim.computed["growth"] == pytest.approx(-0.2)  # the young top predators fade slowest
+
+
+def test_the_misprints_move_the_equilibrium(record):
+    moved = resting(k2=recruitment(1.5, 0.15 + 0.2), k3=recruitment(1.2, 0.15 + 0.1))
+    assert adults(record["reduced-system"]) == pytest.approx(moved, abs=2e-8)
+
+
+def test_the_bounds_follow_the_recurrence_to_the_equilibrium(paper, record):
+    computed = record["recurrence"].computed
+    upper, lower = map(np.array, load_checks(paper).bounds(paper.model(), 20))
+    assert upper[1:, 2] == pytest.approx(computed["offset"] + computed["ratio"] * upper[:-1, 2])
+    assert lower[0, 1:] == pytest.approx([computed["n2"], computed["a2"]])  # every d is 1
+    assert upper[-1] == pytest.approx(list(E_STAR.values()), abs=1e-8)
+    assert lower[-1] == pytest.approx(list(E_STAR.values()), abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("young", "parents", "alpha", "mu"),
+    [("x1", "x", 3, 0.3), ("y1", "xy", 1.5, 0.25), ("z1", "yz", 1.2, 0.2)],
+)
+def test_the_young_are_those_born_and_not_yet_mature(paper, young, parents, alpha, mu):
+    # A start at odds with the history would leave a surplus that fades only as exp(-mu t).
+    run = Runs(paper)["three"].between(2.95, 5.05)
+    age = run.t[-1] - run.t
+    births = alpha * np.prod([run[name] for name in parents], axis=0)
+    waiting = simpson(births * (1 - age / 2) * np.exp(-mu * age), x=run.t)
+    assert run.final[young] == pytest.approx(waiting, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("check", "formula", "wrong"),
+    [
+        ("recurrence", "RATIO", "(d1*b2*K3 + b1*d3*K2)/(d1*d2*d3)"),
+        ("boundary_equilibria", "E1", {"x": "(K1 - h4)/d1", "y": "0", "z": "0"}),
+    ],
+)
+def test_a_wrong_formula_is_no_identity(paper, monkeypatch, check, formula, wrong):
+    checks = load_checks(paper)
+    monkeypatch.setattr(checks, formula, wrong)
+    assert getattr(checks, check)(Trial(paper.model(), paper, Runs(paper), {})).identity is False
+
+
+def test_a_wrong_limit_is_not_reached(paper):
+    trial = Trial(paper.model("two"), paper, Runs(paper), {})
+    assert load_checks(paper).prey_alone(trial).holds is False
