@@ -1,4 +1,4 @@
-"""For each paper: solve its runs, check its claims, render its notebook. Then build the site."""
+# For each paper: solve its runs, check its claims, render its notebook. Then build the site.
 
 import sys
 from pathlib import Path

@@ -19,3 +19,74 @@ def scalar(equation, history="1", more="", **parameters):
 def system(equations, history=None, **parameters):
     history = history or dict.fromkeys(equations, 1)
     return parse_model(f"equations: {equations}\nhistory: {history}\nparameters: {parameters}\n")
+
+
+MODEL = """\
+equations:
+  x: r*x*(1 - x(t - tau)/K)
+parameters: {r: 1, K: 2, tau: 1}
+history: {x: 0.5}
+"""
+
+PAPER = """\
+title: A delayed <script>alert(1)</script> & {{ 7*7 }} equation
+sets:
+  slow: {tau: 2}
+runs:
+  settling: {until: 200}
+  cycling: {set: slow, until: 200}
+"""
+
+CLAIMS = """\
+claims:
+  - id: capacity
+    where: Section 1
+    says: The population settles at $K$ <script>alert(2)</script>.
+    check: {kind: limit, run: settling}
+    printed: {x: 2.000}
+    expect: reproduced
+  - id: critical-delay
+    where: Section 2
+    says: Stability ends at $\\tau_0$.
+    check: {kind: hopf, vary: {tau: [0, 2]}}
+    printed: {tau: 1.6708}
+    expect: differs
+    recorded: {tau: 1.5707963}
+"""
+
+NOTEBOOK = """\
+# %% [markdown]
+# # Hutchinson's equation
+#
+# The delay $\\tau_0$ is {{ computed critical-delay tau .3f }}.
+
+# %%
+from lagcheck.report import figures
+from lagcheck.report.article import Report
+
+report = Report("ID")
+report.show_model()
+report.show_overview()
+report.show_claims("capacity", "critical-delay")
+figure, axes = figures.panels()
+figures.time_course(axes, report.runs["settling"])
+report.show_figure(figure, "settling", "It ends at {{ printed capacity x }}.")
+"""
+
+
+def write_paper(root, name="toy", claims=CLAIMS, **more):
+    """Hutchinson's equation as a paper under root/papers, with a notebook."""
+    folder = root / "papers" / name
+    folder.mkdir(parents=True, exist_ok=True)
+    files = {"model.yaml": MODEL, "paper.yaml": PAPER, "claims.yaml": claims}
+    for file, text in (files | {f"{key}.py": text for key, text in more.items()}).items():
+        (folder / file).write_text(text)
+    (root / "notebooks").mkdir(exist_ok=True)
+    (root / "notebooks" / f"{name}.py").write_text(NOTEBOOK.replace("ID", name))
+    return folder
+
+
+def edit(path, old, new):
+    text = path.read_text()
+    assert old in text
+    path.write_text(text.replace(old, new))

@@ -192,31 +192,10 @@ def is_periodic_solution(model: Model, formula: str) -> bool:
     orbit = model.expression(formula)
     at = {prey: orbit, **dict.fromkeys(others, sp.S.Zero)}
     rate, restocked = model.equations[0].xreplace(at), stocking.values[0].xreplace(at)
-    closes = _same(restocked.xreplace({TIME: stocking.every}), orbit.xreplace({TIME: sp.S.Zero}))
-    return closes and _same(orbit.diff(TIME), rate)
-
-
-def _same(left: sp.Expr, right: sp.Expr) -> bool:
-    """`is_identity`, with a short cut: expanding these nested roots takes it many seconds.
-
-    Exponentials and square roots become symbols. The sides are equal if the numerator of their
-    difference is zero once each root's square is replaced by its radicand.
-    """
-    difference = left - right
-    difference = difference.xreplace({power: sp.Dummy() for power in difference.atoms(sp.exp)})
-    radicands = {power.base for power in difference.atoms(sp.Pow) if not power.exp.is_integer}
-    roots = {base: sp.Dummy() for base in sorted(radicands, key=sp.count_ops, reverse=True)}
-
-    def named(expression: sp.Expr) -> sp.Expr:
-        powers = [p for p in expression.atoms(sp.Pow) if not p.exp.is_integer]
-        return expression.xreplace({p: roots[p.base] ** (2 * p.exp) for p in powers})
-
-    field = sp.QQ.frac_field(*roots.values(), *sp.ordered(difference.free_symbols))
-    remainder = field.from_sympy(named(difference)).numer.as_expr()
-    for base, root in roots.items():  # outermost first, as its radicand holds the others
-        relation = field.from_sympy(root**2 - named(base)).numer.as_expr()
-        remainder = sp.prem(remainder, relation, root)
-    return remainder == 0 or is_identity(left, right)
+    closes = is_identity(
+        restocked.xreplace({TIME: stocking.every}), orbit.xreplace({TIME: sp.S.Zero})
+    )
+    return closes and is_identity(orbit.diff(TIME), rate)
 
 
 def _tidy(expression: sp.Expr) -> sp.Expr:

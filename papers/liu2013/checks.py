@@ -181,7 +181,6 @@ def characteristic_prey_free(trial: Trial) -> Finding:
         printed = (lam + d * sp.exp(-d * tau)) * (lam + recruits + eaten) * predator
         mended = (lam + d) * (lam - recruits + eaten) * predator
         for results, form in ((as_printed, printed), (as_mended, mended)):
-            # Expanded first: the nested exponentials are too large to cancel at sample points.
             results.append(is_identity(sp.expand(actual - form.xreplace(at)), sp.S.Zero))
     return Finding(
         identity=all(as_printed),

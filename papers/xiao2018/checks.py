@@ -23,7 +23,7 @@ def case_bounds(trial: Trial) -> Finding:
         values[name] = changes[0].value
     return Finding(
         values,
-        evidence="The birth rates at which extinction loses its stability, for $m = 0$ and $m = 1$.",
+        evidence="The birth rates at which extinction turns unstable, for $m = 0$ and $m = 1$.",
     )
 
 

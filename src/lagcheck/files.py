@@ -1,10 +1,13 @@
-"""Reading text as editors save it, and writing files whole or not at all."""
+"""Reading files as editors save them, and writing them whole or not at all."""
 
 import codecs
+import importlib.util
 import json
 import os
+import sys
 import uuid
 from pathlib import Path
+from types import ModuleType
 
 from lagcheck.errors import InputError
 
@@ -21,6 +24,22 @@ def read_text(path: Path) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError("this is not UTF-8 text; save it as UTF-8", str(path), line) from None
+
+
+def import_file(name: str, path: Path) -> ModuleType:
+    """Import a Python file once, as a package: `from .other import f` reaches those beside it."""
+    if name not in sys.modules:
+        folder = [str(path.parent)]
+        spec = importlib.util.spec_from_file_location(name, path, submodule_search_locations=folder)
+        if not (spec and spec.loader):
+            raise InputError("this is not a Python file", str(path))
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules[name])
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

@@ -140,6 +140,7 @@ def test_typeset_names(name, latex):
     [
         ("r - a*x", r"r - a\, x"),
         ("b*x/(1 + x)", r"\frac{b\, x}{1 + x}"),
+        ("0 < a <= b", r"0 < a \le b"),
         ("2*3", r"2 \cdot 3"),
         ("a*-b", r"a\, (-b)"),
         ("exp(x)^2", "(e^{x})^{2}"),

@@ -234,7 +234,7 @@ class Branch:
             ]
             points = [point for point in around if point is not None]
             tests = [test(point) for point in points]
-            if len(points) < 3 or not abs(np.sign(np.diff(tests)).sum()) == len(points) - 1:
+            if len(points) < 3 or abs(np.sign(np.diff(tests)).sum()) != len(points) - 1:
                 continue
             z = BarycentricInterpolator(tests, points, rng=0)(0.0)
         return z

@@ -7,6 +7,7 @@ crosses and comes back is not missed.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
@@ -41,7 +42,7 @@ class Crossing:
 def hopf_points(
     model: Model, parameter: str, lo: float, hi: float, near: Mapping[str, float] | None = None
 ) -> list[Crossing]:
-    """Where a complex pair crosses, by rising value: on the positive equilibria, or the one near."""
+    """Where a complex pair crosses, by rising value, on the positive equilibria or one `near`."""
     found = crossings_on(Family(model, parameter, lo, hi).branches(near))
     return [crossing for crossing in found if crossing.omega > 0]
 
@@ -87,7 +88,7 @@ class _Scan:
 
     def crossings(self) -> Iterator[Crossing]:
         samples = [self._sample(z) for z in self._inner_points()]
-        for a, b in zip(samples, samples[1:], strict=False):
+        for a, b in pairwise(samples):
             yield from self._search(a, b, _MAX_HALVINGS)
         for z in self.branch.exits:
             nearest = min(samples[0], samples[-1], key=lambda s: np.linalg.norm(s.z - z))
@@ -124,7 +125,7 @@ class _Scan:
         return dict(zip(self.family.model.states, (z[:-1] + 0.0).tolist(), strict=True))
 
     def _forecast(self, here: _Sample, there: _Sample) -> tuple[int, int]:
-        """How many roots would cross rightwards and leftwards on the way, at their present speed."""
+        """How many roots would cross rightwards and leftwards on the way, at their speed here."""
         nudge, frequency = 1e-3, float(np.abs(here.roots).max())
         nudged = self.branch.between(here.z, there.z, nudge)
         systems = [self._linearised(z, frequency) for z in (here.z, nudged)]

@@ -56,10 +56,13 @@ class DelayedSum:
 
     def shifted(self, shift: float) -> "DelayedSum":
         """The system whose roots are these minus `shift`."""
-        states, weights = np.arange(self.n), self.weights * np.exp(-shift * self.lags)
-        added = (states, states, np.zeros(self.n), np.full(self.n, -shift))
-        own = (self.rows, self.columns, self.lags, weights)
-        return DelayedSum(self.n, *map(np.append, own, added))
+        return DelayedSum(
+            self.n,
+            np.append(self.rows, np.arange(self.n)),
+            np.append(self.columns, np.arange(self.n)),
+            np.append(self.lags, np.zeros(self.n)),
+            np.append(self.weights * np.exp(-shift * self.lags), np.full(self.n, -shift)),
+        )
 
     def block(self, members: NDArray[np.intp]) -> "DelayedSum":
         """The terms that stay among these states, which are in rising order."""

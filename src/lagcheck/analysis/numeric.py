@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable, Mapping
 from functools import lru_cache, reduce
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -99,7 +100,7 @@ def integration_rule(
         points = np.sort([low, high, *(np.clip(cut, low, high) for cut in cuts)], axis=0)
         pieces = [
             _adapted(lambda s: integrand({**values, variable.name: s}), a, b, frequency)
-            for a, b in zip(points, points[1:], strict=False)
+            for a, b in pairwise(points)
         ]
         nodes, weights = (np.concatenate(part) for part in zip(*pieces, strict=True))
         return nodes, weights * np.sign(last - first)

@@ -132,7 +132,7 @@ def _nodes_for(block: DelayedSum, real_part: float, margin: float = 0.2) -> floa
     Such a root is an eigenvalue of A_0 + B with |B| at most `bound`, entry by entry. That needs
     |(root*I - A_0)^-1| bound to have a spectral radius of 1 or more, which high frequencies lack.
     """
-    longest = block.lags.max()
+    longest = float(block.lags.max())
     if -real_part * longest > 600:
         return math.inf
     is_delayed = block.lags > 0

@@ -14,6 +14,7 @@ from lagcheck.claims.quantities import Quantities
 from lagcheck.claims.record import ClaimRecord, PaperRecord
 from lagcheck.claims.runs import Runs
 from lagcheck.errors import NumericalError, UnsupportedModel, unknown
+from lagcheck.model.latex import expression_to_latex
 
 
 def check_paper(paper: Paper, stored_runs: Path | None = None) -> PaperRecord:
@@ -87,7 +88,7 @@ def _hypotheses(claim: Claim, quantities: Quantities) -> str:
         holds, _, in_numbers = quantities.compare(entry)
         if not holds:
             raise Undecided(f"the hypothesis {entry.text()} is not met: {in_numbers} is false")
-        shown.append(f"`{entry.text()}` ({in_numbers})")
+        shown.append(f"${expression_to_latex(entry.text())}$ ({in_numbers})")
     return f"The hypotheses hold: {'; '.join(shown)}."
 
 
@@ -106,7 +107,7 @@ def _held_against(record: ClaimRecord, expected: Expectation) -> ClaimRecord:
     problems = list(record.problems)
     if expected.verdict not in (None, record.verdict) and not problems:
         misses = [
-            f"{name} is printed as {record.printed[name]} and computed as {record.computed_text(name)}"
+            f"{name} is printed as {record.printed[name]}, computed as {record.computed_text(name)}"
             for name, how in record.agreement.items()
             if how == "no"
         ]

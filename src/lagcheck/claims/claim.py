@@ -31,7 +31,7 @@ class Claim:
 
 @dataclass(frozen=True)
 class Expectation:
-    """What we found before. It is kept apart from the claim, so that no verdict can depend on it."""
+    """What we found before, kept apart from the claim so that no verdict can depend on it."""
 
     verdict: str | None
     recorded: dict[str, Printed]
@@ -51,6 +51,17 @@ def load_claims(paper: Paper) -> list[tuple[Claim, Expectation]]:
     return list(claims.values())
 
 
+def _model(fields: dict[str, Entry], paper: Paper) -> Model:
+    """A claim about a run has that run's numbers, in its hypotheses too."""
+    run = None if fields["check"].is_text else fields["check"].mapping().get("run")
+    if run is None:
+        return paper.setting(fields)
+    for key in SETTING_KEYS:
+        if key in fields:
+            raise fields[key].error(f"'{key}' comes from the run that this claim checks; remove it")
+    return paper.run(run.choice("run", paper.runs)).model
+
+
 def _read(entry: Entry, paper: Paper) -> tuple[Claim, Expectation]:
     fields = entry.fields(_REQUIRED, _OPTIONAL)
     require_plain_name(fields["id"].text(), fields["id"])
@@ -62,7 +73,7 @@ def _read(entry: Entry, paper: Paper) -> tuple[Claim, Expectation]:
         id=fields["id"].text(),
         where=fields["where"].text(),
         says=fields["says"].text(),
-        model=paper.setting(fields),
+        model=_model(fields, paper),
         check=fields["check"],
         values=mapping_at(fields, "values"),
         printed=numbers("printed"),

@@ -1,8 +1,6 @@
 """A paper's own checks.py. It is code, and runs with the user's rights."""
 
 import hashlib
-import importlib.util
-import sys
 import traceback
 from pathlib import Path
 from types import ModuleType
@@ -10,6 +8,7 @@ from types import ModuleType
 from lagcheck.claims.evidence import Finding, Trial
 from lagcheck.claims.paper import Paper
 from lagcheck.errors import InputError, LagcheckError, unknown
+from lagcheck.files import import_file
 from lagcheck.model.document import Entry
 
 
@@ -18,25 +17,15 @@ class CheckCrashed(LagcheckError):
 
 
 def load_checks(paper: Paper) -> ModuleType:
-    """Import checks.py as a package, so that `from .topic import f` reaches the files beside it."""
     path = paper.folder.absolute() / "checks.py"
     if not path.is_file():
         raise InputError("there is no such file", str(paper.folder / path.name))
     source = b"".join(file.read_bytes() for file in sorted(path.parent.glob("*.py")))
     name = f"lagcheck_checks_{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"
-    if name not in sys.modules:
-        locations = [str(path.parent)]
-        spec = importlib.util.spec_from_file_location(
-            name, path, submodule_search_locations=locations
-        )
-        assert spec and spec.loader
-        sys.modules[name] = importlib.util.module_from_spec(spec)
-        try:
-            spec.loader.exec_module(sys.modules[name])
-        except Exception as error:
-            del sys.modules[name]
-            raise _located(error, paper) from None
-    return sys.modules[name]
+    try:
+        return import_file(name, path)
+    except Exception as error:
+        raise _located(error, paper) from None
 
 
 def run_function(trial: Trial, entry: Entry) -> Finding:

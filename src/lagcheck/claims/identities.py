@@ -20,13 +20,36 @@ def is_identity(left: sp.Expr, right: sp.Expr) -> bool:
     difference = sp.sympify(left - right, strict=True).replace(Quadrature, with_factors_outside)
     if _differs_somewhere(difference):
         return False
-    positive = {s: sp.Dummy(s.name, positive=True) for s in difference.free_symbols}
-    opaque = {integral: sp.Dummy(positive=True) for integral in difference.atoms(Quadrature)}
-    if sp.expand(sp.numer(sp.together(to_plain_sympy(difference.xreplace(opaque))))) == 0:
+    if _cancels(difference):
         return True
+    positive = {s: sp.Dummy(s.name, positive=True) for s in difference.free_symbols}
     if sp.simplify(to_plain_sympy(difference).xreplace(positive).doit()) == 0:
         return True
     raise Undecided("the two sides agree at sample points, but no symbolic proof was found")
+
+
+def _cancels(difference: sp.Expr) -> bool:
+    """Whether it is zero as a ratio of polynomials, which is far quicker to see than by simplify.
+
+    Each function and each square root becomes a symbol, and a root's square its radicand.
+    """
+    powers = {power for power in difference.atoms(sp.Pow) if not (2 * power.exp).is_Integer}
+    opaque = powers | difference.atoms(sp.Function, sp.NumberSymbol, sp.Float)
+    difference = difference.xreplace({part: sp.Dummy() for part in sp.ordered(opaque)})
+    radicands = {power.base for power in difference.atoms(sp.Pow) if not power.exp.is_Integer}
+    # Outermost first, as its radicand holds the others.
+    roots = {base: sp.Dummy() for base in reversed(list(sp.ordered(radicands)))}
+    field = sp.QQ.frac_field(sp.Dummy(), *roots.values(), *sp.ordered(difference.free_symbols))
+
+    def numerator(expression: sp.Expr) -> sp.Expr:
+        halves = [power for power in expression.atoms(sp.Pow) if not power.exp.is_Integer]
+        named = expression.xreplace({p: roots[p.base] ** (2 * p.exp) for p in halves})
+        return field.from_sympy(named).numer.as_expr()
+
+    remainder = numerator(difference)
+    for base, root in roots.items():
+        remainder = sp.prem(remainder, numerator(root**2 - base), root)
+    return bool(remainder == 0)
 
 
 def _differs_somewhere(difference: sp.Expr) -> bool:
@@ -39,7 +62,9 @@ def _differs_somewhere(difference: sp.Expr) -> bool:
             if math.isfinite(value) and abs(value) > 1e-6:
                 return True
         else:
-            value = to_plain_sympy(difference).xreplace(point).evalf(60, chop=1e-40)
-            if value.is_real and value != 0:
+            # Terms that cancel leave noise, which changes with the precision; a true value stays.
+            exact = to_plain_sympy(difference).xreplace(point)
+            rough, fine = (exact.evalf(digits) for digits in (30, 90))
+            if rough.is_Float and fine.is_Float and abs(rough - fine) < 1e-20 * abs(fine):
                 return True
     return False

@@ -130,8 +130,8 @@ def _crossing(find: Callable[..., list[Crossing]], what: str) -> Callable[..., F
 
 
 def _limit(trial: Trial, options: Options, claim: Claim) -> Finding:
-    name = options["run"].choice("run", trial.paper.runs)
-    model, run = trial.paper.run(name).model, trial.runs[name]
+    name = options["run"].text()
+    model, run = trial.model, trial.runs[name]
     late = run.between(run.t[-1] - (run.t[-1] - run.t[0]) / 10)
     bands = {state: SETTLED * np.abs(values).max() for state, values in run.states.items()}
     targets = _states(model, options["to"]) if "to" in options else {}

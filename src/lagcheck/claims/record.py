@@ -81,7 +81,7 @@ class PaperRecord:
             if data["format"] > FORMAT:
                 raise InputError(f"format {data['format']} needs a newer lagcheck", str(path))
             claims = [ClaimRecord(**_known(ClaimRecord, claim)) for claim in data["claims"]]
-            return cls(**_known(cls, data) | {"claims": claims})
+            return cls(**_known(cls, data | {"claims": claims}))
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             cause = f"this is not a record of claims ({type(error).__name__}: {error})"
             raise InputError(cause, str(path), getattr(error, "lineno", None)) from None

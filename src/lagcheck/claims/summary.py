@@ -36,7 +36,7 @@ def junit_xml(records: Sequence[PaperRecord]) -> str:
 def summary_markdown(
     records: Sequence[PaperRecord], before: str = "", keep: Collection[str] = ()
 ) -> str:
-    """The table of verdicts. The papers in `keep` that were not built keep their part of `before`."""
+    """The table of verdicts. A paper in `keep` with no record keeps its part of `before`."""
     parts = re.split(r"^## (\S+)\n", before, flags=re.MULTILINE)[1:]
     sections = {
         paper: text.strip()

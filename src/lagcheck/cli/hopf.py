@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
         keys = ("value", "omega", "state", "crossing")
         print_json({"hopf": [{key: getattr(point, key) for key in keys} for point in points]})
     elif points:
-        rows = [
+        rows: list[list[str | float]] = [
             [p.value, p.omega, 2 * math.pi / p.omega, f"{p.crossing:.6g}", *p.state.values()]
             for p in points
         ]

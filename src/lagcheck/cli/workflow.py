@@ -48,7 +48,7 @@ def paper_files(paper: str, claims: bool = True) -> list[str]:
 
 
 def hold_lock() -> None:
-    """Keep a second workflow out of this folder. Unlike Snakemake's lock, it dies with its owner."""
+    """Keep a second workflow out of this folder. Unlike Snakemake's, this lock dies with us."""
     if sys.platform == "win32":
         return
     import fcntl

@@ -29,13 +29,16 @@ def expression_to_latex(text: str) -> str:
 
 
 def model_to_latex(model: Model) -> list[tuple[str, str]]:
-    """The (left, right) sides of each equation, then each definition, then each impulse."""
+    """The (left, right) sides of the equations, definitions, initial values and impulses."""
     rows = [
         (rf"{name_to_latex(name)}'", expression_to_latex(entry.text()))
         for name, entry in model.written["equations"].mapping().items()
     ]
     for name, entry in model.scope.definitions.items():
         rows.append((name_to_latex(name), expression_to_latex(entry.text())))
+    for name, entry in mapping_at(dict(model.written), "initial").items():
+        when = rf"\text{{at}}\ t = {model.start_time:g}"
+        rows.append((name_to_latex(name), rf"{expression_to_latex(entry.text())} \qquad {when}"))
     for impulse in items_at(dict(model.written), "impulses"):
         fields = impulse.mapping()
         if "every" in fields:
@@ -70,7 +73,8 @@ def _latex(tree: Tree) -> str:
             return f"{base}^{{{_bare(tree.parts[1])}}}"
         case "compare":
             operators = ["", *(_OPERATORS[operator] for operator in tree.text.split())]
-            return " ".join(f"{o} {_latex(p)}" for o, p in zip(operators, tree.parts, strict=True))
+            links = zip(operators, map(_latex, tree.parts), strict=True)
+            return " ".join(f"{operator} {side}" for operator, side in links).strip()
     return _call(tree.text, tree.parts)
 
 

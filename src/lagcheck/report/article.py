@@ -53,7 +53,7 @@ class Report:
         display(HTML(render_template("overview.html.j2", record=self.record)))
 
     def show_claims(self, *ids: str) -> None:
-        """Each claim in full: printed beside computed, the verdict, the evidence, what we assume."""
+        """Each claim in full: printed beside computed, the verdict, evidence and assumptions."""
         for claim_id in ids:
             display(HTML(render_template("claim.html.j2", claim=self.record[claim_id])))
 

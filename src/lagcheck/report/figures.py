@@ -22,7 +22,7 @@ GREY = "#6b6b6b"
 FORMATS = ("png", "svg", "pdf")
 
 STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": f"cycler(color={list(COLOURS)})",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 10.5,
@@ -65,7 +65,7 @@ def time_course(axes: Axes, run: Trajectory, states: Iterable[str] | None = None
     for name in names:
         colour = COLOURS[list(run.states).index(name) % len(COLOURS)]
         axes.plot(run.t, run[name], label=label(name), color=colour)
-    axes.set(xlabel="time $t$", ylabel=label(names[0]) if len(names) == 1 else "value")
+    axes.set(xlabel="time $t$", ylabel=label(names[0]) if len(names) == 1 else "size")
     if 1 < len(names) <= 12:
         legend_above(axes)
 

@@ -62,7 +62,7 @@ def _level(expression: sp.Expr) -> int:
 
 class _Module:
     def __init__(self, plan: Plan) -> None:
-        self.names = {TIME: "t"}
+        self.names: dict[sp.Symbol, str] = {TIME: "t"}
         self.names |= {state: f"y[{i}]" for i, state in enumerate(plan.states)}
         self.names |= {name: f"p[{i}]" for i, name in enumerate(plan.inputs)}
         self.slots = {time: slot for slot, time in enumerate(plan.slots)}
@@ -78,7 +78,7 @@ class _Block:
         self, module: _Module, bound: Mapping[sp.Symbol, str] | None = None, y: str = "y"
     ) -> None:
         self.module, self.bound, self.y = module, dict(bound or {}), y
-        self.known = dict(self.bound)
+        self.known: dict[sp.Expr, str] = dict(self.bound)
         self.lines: list[str] = []
 
     def store(self, expressions: Iterable[sp.Expr]) -> list[str]:

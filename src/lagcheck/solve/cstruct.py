@@ -19,7 +19,7 @@ from numba.extending import (
 )
 
 
-class StructPointer(types.Type):  # type: ignore[misc]
+class StructPointer(types.Type):
     def __init__(self) -> None:
         super().__init__(name="Workspace")
 

@@ -33,7 +33,7 @@ def _dense_weights() -> NDArray[np.float64]:
     basis = Polynomial([1.0])
     for k, row in enumerate([b, first - b, 2 * b - first - last, *DOP853.D]):
         basis = basis * Polynomial([1, -1] if k % 2 else [0, 1])
-        weights[: len(basis.coef)] += np.outer(basis.coef, row)
+        weights[: len(basis.coef)] += np.outer(basis.coef.astype(float), row)
     return weights
 
 

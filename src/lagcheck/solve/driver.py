@@ -91,7 +91,7 @@ class _Driver:
         run.h = max(0.01 / rate if rate * span > 1 else run.h, 100 * ROUNDING * abs(run.t))
 
     def impulses(self) -> Iterator[tuple[float, list[int]]]:
-        """Each time with its impulses, in the file's order. Those at the very end change nothing."""
+        """Each time with its impulses, in the file's order. One at the very end has no effect."""
         problem = self.problem
         when, numbers = 0.0, list[int]()
         end = problem.until - self.resolution(problem.until)

@@ -81,7 +81,7 @@ class Plan:
 
     @cached_property
     def _watched(self) -> list[sp.Expr]:
-        """The lookups and switches that have one value at a time, unlike those under an integral."""
+        """The lookups and switches that do not vary under an integral."""
         parts = subexpressions(*self.equations, *self._integral_ends)
         return [
             part

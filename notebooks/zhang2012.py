@@ -1,0 +1,251 @@
+# %% [markdown]
+# # How long a gestation can a taxed fishery bear?
+#
+# A predator is fished, and a tax on the catch steers the fleet. Zhang, Zhang and Bai ask which tax is
+# best, and how long the predator's gestation may be before a steady fishery turns into a cycling one.
+#
+# **The critical delay is printed as {{ printed tau0 tau0 }}, but the paper's model gives
+# {{ computed tau0 tau0 .10f }}.** At the printed delay the oscillation dies away, though slowly enough
+# to pass for a cycle. The optimal tax comes out as {{ computed optimal-tax sigma .4f }}, not
+# {{ printed optimal-tax sigma }}. The ranges of feasible taxes hold, and so does the main message:
+# delay destabilises, and harvest steadies.
+
+# %%
+import numpy as np
+
+from lagcheck.analysis.spectrum import characteristic_roots
+from lagcheck.claims.evidence import the_equilibrium
+from lagcheck.report import figures
+from lagcheck.report.article import Report
+
+report = Report("zhang2012")
+report.show_overview()
+
+# %% [markdown]
+# ## The model
+#
+# Adult predators $y_2$ eat prey $x$, and a time $\tau$ later that meal becomes young $y_1$. Fishing
+# effort $E$ grows while a unit of it earns more, after the tax $\sigma$, than it costs.
+
+# %%
+report.show_model()
+
+# %%
+report.show_symbols("A", "B")
+
+# %% [markdown]
+# Set A is that of the paper's Section 4.1, on the tax, and set B that of Section 4.2, on the delay.
+# Our copy of the paper is machine-read and has only the captions of its figures, so we redraw them
+# from starting values of our own.
+
+# %%
+report.show_claims("equilibrium-formula")
+
+# %% [markdown]
+# ## With no delay
+#
+# The paper argues that the equilibrium is then always stable. It is at both of its own parameter sets.
+# But take set B with less crowding and a higher tax, still within all of the paper's conditions, and
+# it is not.
+
+# %%
+report.show_claims("stable-without-delay")
+
+# %%
+figure, axes = figures.panels(height=2.8)
+figures.time_course(axes, report.runs["restless"].between(late=300), ["x", "y1", "y2"])
+report.show_figure(
+    figure,
+    "no-delay",
+    r"**Ours.** With no delay at all, at $a = \beta$ = {{ parameter restless a }} and $\sigma$ = "
+    "{{ parameter restless sigma }}, the populations keep up a large oscillation.",
+)
+
+# %% [markdown]
+# ## The best tax
+#
+# Too high a tax drives the fleet out. We find that limit from the model, as the tax at which the
+# equilibrium effort reaches zero. The lower limit is the paper's own condition for bounded effort.
+
+# %%
+report.show_claims("tax-range-a")
+
+# %% [markdown]
+# The paper reduces Pontryagin's principle to one equation, (3.32), and prints three roots of it. We do
+# not get those roots. The taxes do follow from them, so the difference arises before that step.
+
+# %%
+report.show_claims("singular-roots", "tax-from-roots")
+
+# %% [markdown]
+# To be free of any garbling in (3.32), we derive the adjoint equations again from the paper's
+# Hamiltonian. They give a tax of {{ computed optimal-tax sigma .4f }}, with fewer boats and a lasting
+# revenue of {{ computed optimal-tax revenue .3f }} in place of
+# {{ computed optimal-tax revenue_printed .3f }}.
+
+# %%
+report.show_claims("optimal-tax")
+
+# %%
+limits, optimum = report.record["tax-range-a"].computed, report.record["optimal-tax"]
+taxes = np.linspace(limits["sigma_min"], limits["sigma_max"], 200)
+figure, axes = figures.panels(height=2.8)
+axes.plot(taxes, report.checks.revenue_by_tax(report.paper.model("A"), taxes))
+printed = float(optimum.printed["sigma"]), optimum.computed["revenue_printed"]
+axes.plot(*printed, "s", label="printed optimum")
+axes.plot(optimum.computed["sigma"], optimum.computed["revenue"], "o", label="computed optimum")
+axes.set(xlabel=r"tax $\sigma$", ylabel="lasting revenue")
+figures.legend_above(axes)
+report.show_figure(
+    figure,
+    "revenue",
+    "**Ours.** Revenue at equilibrium over the feasible taxes. The computed optimum is close to "
+    "the peak, and the printed one far down the slope.",
+)
+
+# %%
+report.show_claims("equilibrium-a", "effort-from-root", "figure-1")
+
+# %%
+figure, axes = figures.panels(height=2.8)
+figures.time_course(axes, report.runs["figure-1"])
+report.show_figure(
+    figure, "figure-1", "**The paper's Figure 1, redrawn.** At the printed tax everything settles."
+)
+
+# %% [markdown]
+# ## The critical delay
+#
+# For set B the range of taxes holds again. The printed equilibrium, though, belongs to the model that
+# the paper starts from, in which nobody fishes.
+
+# %%
+report.show_claims("tax-range-b", "equilibrium-b", "equilibrium-unharvested")
+
+# %% [markdown]
+# Small disturbances of the equilibrium grow or shrink like $e^{\lambda t}$, where $\lambda$ solves
+#
+# $$
+# M(\lambda) + N(\lambda)\, e^{-\lambda \tau} = 0 .
+# $$
+#
+# Stability ends at the first delay $\tau_0$ that puts a root on the imaginary axis. We find it in three
+# ways. The first follows the rightmost roots as $\tau$ grows. The second is the paper's own route: at
+# $\lambda = i \omega$ the equation needs $|M| = |N|$, which fixes $\omega$, and then the phase fixes
+# $\tau$. The third uses no linearisation. It nudges the full model and measures whether the swing grows.
+
+# %%
+report.show_claims("b3-negative", "tau0")
+
+# %%
+model, tau0 = report.paper.model("B"), report.record["tau0"]
+resting = the_equilibrium(model)
+delays = np.linspace(0.8, 1.1, 13)
+roots = [characteristic_roots(model.with_parameters(tau=tau), resting.x) for tau in delays]
+rates = [
+    report.checks.simulated_growth(model.with_parameters(tau=t), resting.state) for t in delays
+]
+figure, axes = figures.panels(height=3)
+axes.axhline(0, color=figures.GREY, linewidth=0.8)
+axes.plot(delays, [r[r.imag > 0][0].real for r in roots], label="characteristic roots")
+axes.plot(delays, rates, "o", mfc="white", label="simulation")
+axes.plot(tau0.computed["tau0_closed_form"], 0, "k*", ms=11, label="closed form")
+axes.axvline(float(tau0.printed["tau0"]), color=figures.GREY, linestyle=":", label="printed")
+axes.set(xlabel=r"gestation delay $\tau$", ylabel="growth rate of the oscillation")
+figures.legend_above(axes)
+report.show_figure(
+    figure,
+    "three-ways",
+    "**Ours.** The three methods agree. The oscillation's growth rate passes through zero at "
+    "{{ computed tau0 tau0 .4f }}, and is clearly negative at the printed delay.",
+)
+
+# %% [markdown]
+# The paper says that it took its value from formula (3.39). As we have it, that formula cannot have been
+# the source: it asks for the arccosine of {{ computed formula-3.39 cosine_printed .3f }}.
+
+# %%
+report.show_claims("formula-3.39", "figure-2")
+
+# %%
+figure, axes = figures.panels(height=2.8)
+figures.time_course(axes, report.runs["figure-2"].between(late=150), ["x", "y1", "y2"])
+report.show_figure(
+    figure,
+    "figure-2",
+    r"**The paper's Figure 2, redrawn.** At $\tau$ = {{ parameter figure-2 tau }} the oscillation is "
+    "soon gone.",
+)
+
+# %% [markdown]
+# ## Why the printed delay looks like a cycle
+#
+# At $\tau$ = {{ printed tau0 tau0 }} the equilibrium is stable, but only just. The swing halves every
+# {{ computed figures-3-4 half_life .0f }} time units, which is about
+# {{ computed figures-3-4 periods_to_halve .0f }} of its own periods. Over a short run it hardly shrinks,
+# and its path in state space all but closes on itself.
+
+# %%
+run = report.runs["printed-delay"]
+figure, (short, long) = figures.panels(2, 1)
+figures.time_course(short, run.between(late=60), ["x", "y1", "y2"])
+figures.time_course(long, run.between(late=700), ["x"])
+long.axvspan(0, 60, color="#e8e8e8", zorder=0)
+short.set_title("A short run")
+long.set_title("The same run, continued")
+report.show_figure(
+    figure,
+    "figure-3",
+    "**The paper's Figure 3, redrawn.** At the printed delay a short run (shaded below) looks "
+    "periodic. Continued, it comes to rest.",
+)
+
+figure, pair = figures.panels(1, 2, height=3.6, subplot_kw={"projection": "3d"})
+for axes, title, part in zip(
+    pair, ["A short run", "Continued"], [(20, 60), (20, 700)], strict=True
+):
+    figures.phase_portrait(axes, [run.between(*part)], ["x", "y1", "y2"], mark=resting.state)
+    axes.set_title(title)
+    axes.set_box_aspect(None, zoom=0.92)
+    axes.locator_params(nbins=2)
+    axes.yaxis.labelpad = 8
+report.show_figure(
+    figure,
+    "figure-4",
+    "**The paper's Figure 4, redrawn.** What looks like a limit cycle is the first few turns of a "
+    "spiral into the equilibrium (star).",
+)
+
+# %%
+report.show_claims("figures-3-4")
+
+# %%
+figure, axes = figures.panels(height=2.8)
+for name in ("printed-delay", "just-below", "just-above"):
+    run = report.runs[name]
+    starts = np.arange(0, run.t[-1], 50)
+    swings = [np.ptp(run.between(start, start + 50)["x"]) for start in starts]
+    tau = report.paper.run(name).model.parameters["tau"]
+    axes.semilogy(starts, swings, label=rf"$\tau$ = {tau:g}")
+axes.set(xlabel="time $t$", ylabel="swing of the prey", ylim=(1e-5, 5))
+figures.legend_above(axes)
+report.show_figure(
+    figure,
+    "swings",
+    r"**Ours.** Just below the computed $\tau_0$ the swing still dies away. Just above it, the swing "
+    "levels off: that is a true cycle.",
+)
+
+# %% [markdown]
+# ## What it means
+#
+# The paper's picture is right, and its threshold is too cautious. Fishing thins the predators and damps
+# the cycle. It raises the delay that the system can bear from {{ computed tau0 tau0_unharvested .4f }}
+# to {{ computed tau0 tau0 .4f }}, which is more than the paper claims for it.
+
+# %%
+report.show_claims("harvest-stabilises")
+
+# %% [markdown]
+# The general lesson is that a time course cannot locate a Hopf point by eye. Near one, decay is slow on
+# one side and growth on the other, and both look like cycles.

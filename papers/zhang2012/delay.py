@@ -1,0 +1,162 @@
+"""The critical gestation delay, found in three ways that share only the model file."""
+
+import math
+
+import numpy as np
+import sympy as sp
+from numpy.polynomial import Polynomial
+from scipy.optimize import brentq
+
+from lagcheck.analysis import Crossing, hopf_points
+from lagcheck.analysis.linearise import linear_terms
+from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
+from lagcheck.model import Model
+from lagcheck.solve import simulate
+
+
+def critical_delay(trial: Trial) -> Finding:
+    model = trial.model
+    point = _first_hopf(model, "tau", 0, 3)
+    closed_form = _closed_form(model)[0]
+    state = the_equilibrium(model).state
+    simulated = brentq(
+        lambda tau: simulated_growth(model.with_parameters(tau=tau), state), 0.5, 1.5, xtol=1e-7
+    )
+    three_ways = (
+        f"The characteristic roots cross at {point.value:.10f}, the closed form from $|M| = |N|$ "
+        f"gives {closed_form:.10f}, and simulated oscillations turn from dying to growing at "
+        f"{simulated:.5f}."
+    )
+    if abs(closed_form - point.value) > 1e-8 or abs(simulated - point.value) > 1e-4:
+        raise Undecided(f"our three methods disagree. {three_ways}")
+    unharvested = _unharvested_delay(trial)
+    printed_delay = model.with_parameters(tau=trial.printed["tau0"].value)
+    taxes = [crossing.value for crossing in hopf_points(printed_delay, "sigma", 0.5, 3.7)]
+    values = {
+        "tau0": point.value,
+        "omega": point.omega,
+        "period": 2 * math.pi / point.omega,
+        "tau0_closed_form": closed_form,
+        "tau0_simulated": simulated,
+        "tau0_unharvested": unharvested,
+    }
+    cause = (
+        "We could not trace the printed value. The printed equilibrium, which is that "
+        f"of the model with no harvest, would give {unharvested:.5f}."
+    )
+    if taxes:
+        values["sigma_needed"] = taxes[0]
+        cause += f" A tax of {taxes[0]:.5f} would give the printed delay."
+    return Finding(values, evidence=three_ways, cause=cause)
+
+
+def _first_hopf(model: Model, name: str, lo: float, hi: float) -> Crossing:
+    points = hopf_points(model, name, lo, hi)
+    if not points:
+        raise Undecided(f"there is no Hopf point for {name} from {lo} to {hi}")
+    return points[0]
+
+
+def _unharvested_delay(trial: Trial) -> float:
+    return _first_hopf(trial.paper.model(file="unharvested.yaml"), "tau", 0, 3).value
+
+
+def _characteristic(model: Model) -> tuple[Polynomial, Polynomial]:
+    """M and N of (3.12), M(z) + N(z) exp(-z tau) = 0, from the model's own linearisation."""
+    z, delayed = sp.symbols("z delayed")
+    values = {**model.parameters, **the_equilibrium(model).state}
+    matrix = z * sp.eye(len(model.states))
+    for row, terms in enumerate(linear_terms(model)):
+        for term in terms:
+            exact = {s: sp.Rational(values[s.name]) for s in term.coefficient.free_symbols}
+            matrix[row, term.state] -= term.coefficient.subs(exact) * (delayed if term.lag else 1)
+    determinant = sp.expand(matrix.det(method="berkowitz"))
+    parts = (sp.Poly(determinant.coeff(delayed, power), z).all_coeffs() for power in (0, 1))
+    m, n = (Polynomial([float(c) for c in reversed(part)]) for part in parts)
+    return m, n
+
+
+def _frequency_equation(m: Polynomial, n: Polynomial) -> Polynomial:
+    """|M(iw)|^2 - |N(iw)|^2 as a polynomial in w^2, which is (3.37)."""
+    mirrored = Polynomial([0, -1])
+    even = (m * m(mirrored) - n * n(mirrored)).coef[::2]
+    return Polynomial(even)(mirrored)
+
+
+def _closed_form(model: Model) -> tuple[float, float]:
+    """The least delay at which a root is imaginary, and its frequency."""
+    m, n = _characteristic(model)
+    squares = _frequency_equation(m, n).roots()
+    frequencies = np.sqrt(
+        [square.real for square in squares if not square.imag and square.real > 0]
+    )
+    if not len(frequencies):
+        raise Undecided("the frequency equation has no positive root")
+    return min((np.angle(-n(1j * w) / m(1j * w)) % (2 * math.pi) / w, w) for w in frequencies)
+
+
+def simulated_growth(model: Model, equilibrium: dict[str, float]) -> float:
+    """The rate at which the swing of the prey grows, after a nudge from the equilibrium."""
+    nudged = model.with_history(equilibrium | {"x": equilibrium["x"] * (1 + 1e-5)})
+    run = simulate(nudged, 150, rtol=1e-12, atol=0).sample(0.005).between(30)
+    turns = np.flatnonzero(np.diff(np.sign(np.diff(run["x"])))) + 1
+    if len(turns) < 5:
+        raise Undecided("the simulated prey does not oscillate")
+    swings = np.abs(np.diff(run["x"][turns], 2))  # blind to the slow drift of the effort
+    return float(np.polyfit(run.t[turns[1:-1]], np.log(swings), 1)[0])
+
+
+def b3_negative(trial: Trial) -> Finding:
+    b3 = _frequency_equation(*_characteristic(trial.model)).coef[1]
+    evidence = f"From the model's characteristic polynomial, $B_3$ = {b3:.6g}."
+    return Finding({"B3": b3}, holds=b3 < 0, evidence=evidence)
+
+
+def cosine_formula(trial: Trial) -> Finding:
+    m, n = _characteristic(trial.model)
+    tau, w = _closed_form(trial.model)
+    (m4, m3, m2, m1, _), (_, n3, n2) = m.coef, n.coef
+    printed = (w**4 + m1 * w**3 - m2 * w**2 - m3 * w + m4) / (n2 * w**2 + n3 * w)
+    if math.isclose(printed, math.cos(w * tau), rel_tol=1e-9):
+        raise Undecided("the formula holds at these parameters, but is not shown to be an identity")
+    return Finding(
+        {"cosine_printed": printed, "cosine": math.cos(w * tau)},
+        identity=False,
+        evidence=f"At the critical frequency the formula gives {printed:.4f}, and the cosine is "
+        f"{math.cos(w * tau):.4f}.",
+        cause="It adds (3.35) to (3.36), which does not remove the sine. Solving the pair gives "
+        r"$\cos \omega \tau = (n_2 (\omega^4 - m_2 \omega^2 + m_4) + n_3 (m_1 \omega^2 - m_3))"
+        r" / (n_2^2 \omega^2 + n_3^2)$.",
+    )
+
+
+def cycle_at_printed_delay(trial: Trial) -> Finding:
+    equilibrium = the_equilibrium(trial.model)
+    root, run = equilibrium.roots[0], trial.runs["printed-delay"]
+    early, late = np.ptp(run.between(0, 100)["x"]), np.ptp(run.between(run.t[-1] - 100)["x"])
+    has_died = equilibrium.stable and late < 1e-6 * early
+    if equilibrium.stable and not has_died:
+        raise Undecided("the equilibrium is stable, but the run has not settled")
+    half_life = math.log(2) / abs(root.real)
+    values = {"growth": root.real, "omega": root.imag, "half_life": half_life}
+    return Finding(
+        values | {"periods_to_halve": half_life * root.imag / (2 * math.pi)},
+        holds=not has_died,
+        evidence=f"The rightmost roots are {root.real:.6f} ± {root.imag:.6f}i. By "
+        f"t = {run.t[-1]:g} the swing of the prey is {'less' if has_died else 'more'} than a "
+        "millionth of its first.",
+    )
+
+
+def harvest_stabilises(trial: Trial) -> Finding:
+    tau = trial.model.parameters["tau"]
+    without = the_equilibrium(trial.paper.model(file="unharvested.yaml").with_parameters(tau=tau))
+    harvested = the_equilibrium(trial.model)
+    critical = _unharvested_delay(trial)
+    return Finding(
+        {"tau0_unharvested": critical},
+        holds=harvested.stable and not without.stable,
+        evidence=f"The rightmost roots have real part {harvested.roots[0].real:.5f} with harvest, "
+        f"and {without.roots[0].real:.5f} without. With no harvest stability ends at "
+        rf"$\tau$ = {critical:.5f}.",
+    )

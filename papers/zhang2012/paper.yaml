@@ -1,0 +1,43 @@
+title: >
+  Dynamics and Optimal Taxation Control in a Bioeconomic Model with Stage Structure and Gestation
+  Delay
+authors: Zhang, Zhang and Bai
+journal: Mathematical Problems in Engineering, article 803270
+year: 2012
+doi: 10.1155/2012/803270
+summary: >
+  A predator is fished, and a tax steers the fishing effort. Which tax is best, and how long may the
+  predator's gestation be before the populations cycle? A constant delay.
+
+symbols:
+  x: prey
+  y1: young predators
+  y2: adult predators
+  E: fishing effort
+  r: growth rate of the prey
+  a: crowding among the prey
+  a1: predation
+  a2: births per encounter with prey
+  r1: death rate of the young
+  d: rate at which the young mature
+  r2: death rate of the adults
+  beta: crowding among the adults
+  q: catchability
+  p: price of a unit of catch
+  c: cost of a unit of effort
+  alpha0: how fast effort follows profit
+  sigma: tax on a unit of catch
+  tau: gestation delay
+
+sets:
+  A: {r: 5, a: 4, beta: 1, r1: 0.1, d: 2, sigma: 2.3405, tau: 0}          # Section 4.1
+  B: {r: 2, a: 0.5, beta: 0.5, r1: 1, d: 1, sigma: 2.3, tau: 0.8734}      # Section 4.2
+  restless: {a: 0.1, beta: 0.1, sigma: 3.5, tau: 0}                       # ours
+
+runs:
+  figure-1: {set: A, until: 1000, step: 0.25}
+  figure-2: {set: B, parameters: {tau: 0.3}, until: 2500, step: 0.25}
+  printed-delay: {set: B, until: 3000, step: 0.25}
+  just-below: {set: B, parameters: {tau: 0.97}, until: 3000, step: 0.25}
+  just-above: {set: B, parameters: {tau: 1}, until: 3000, step: 0.25}
+  restless: {set: restless, until: 600, step: 0.1}

@@ -1,0 +1,50 @@
+import re
+import shlex
+
+import pytest
+from support import ROOT
+
+from lagcheck.claims.checking import check_paper
+from lagcheck.claims.paper import Paper
+from lagcheck.cli import main
+from lagcheck.model import parse_model
+from lagcheck.solve import simulate
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+COMMANDS = {
+    line
+    for page in ("README.md", "docs/commands.md")
+    for block in blocks(page, "sh")
+    for line in block.splitlines()
+    if line.startswith("lagcheck ")
+}
+
+
+@pytest.mark.parametrize("line", sorted(COMMANDS))
+def test_commands(line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(line)[1:]) == 0
+
+
+def test_the_python_example(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(blocks("docs/commands.md", "python")[0], {})
+    assert "0.98610064078" in capsys.readouterr().out
+
+
+def test_the_model_example():
+    solution = simulate(parse_model(blocks("docs/model-file.md", "yaml")[0]), 3.5)
+    assert solution.jump_times.tolist() == [1, 2, 3]
+
+
+def test_the_paper_example(tmp_path):
+    paper, claims = blocks("docs/claims.md", "yaml")
+    model = "equations: {x: x*(1 - x(t - tau))}\nparameters: {tau: 1}\nhistory: {x: 2}"
+    for name, text in {"paper": paper, "claims": claims, "model": model}.items():
+        (tmp_path / f"{name}.yaml").write_text(text)
+    record = check_paper(Paper(tmp_path))
+    assert (record.tally, record.problems) == ({"reproduced": 1}, [])

@@ -1,0 +1,33 @@
+"""What the shipped papers must have, though a user's own may do without."""
+
+import re
+
+import pytest
+from support import ROOT
+
+from lagcheck.claims.claim import load_claims
+from lagcheck.claims.paper import Paper
+
+PAPERS = sorted(path.parent.name for path in ROOT.glob("papers/*/paper.yaml"))
+pytestmark = pytest.mark.parametrize("name", PAPERS)
+
+
+def test_every_claim_is_guarded_against_drift(name):
+    for claim, expected in load_claims(Paper(ROOT / "papers" / name)):
+        assert expected.verdict, claim.id
+        assert set(claim.printed) <= set(expected.recorded), claim.id
+
+
+def test_the_report_shows_every_claim_once(name):
+    calls = re.findall(r"show_claims\(([^)]*)\)", (ROOT / "notebooks" / f"{name}.py").read_text())
+    shown = re.findall(r'"([^"]+)"', " ".join(calls))
+    assert sorted(shown) == sorted(c.id for c, _ in load_claims(Paper(ROOT / "papers" / name)))
+
+
+def test_every_symbol_is_explained(name):
+    paper = Paper(ROOT / "papers" / name)
+    assert {*paper.model().states, *paper.model().parameters} <= set(paper.symbols)
+
+
+def test_the_library_knows_no_paper_by_name(name):
+    assert not [path for path in ROOT.glob("src/**/*.py") if name in path.read_text()]

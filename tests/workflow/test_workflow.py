@@ -1,0 +1,121 @@
+"""The real Snakefile, on two small papers, in a folder whose name has a space."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from support import ROOT, edit, write_paper
+
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
+
+
+def snakemake(folder, *arguments):
+    done = subprocess.run([*SNAKEMAKE, *arguments], cwd=folder, capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr
+
+
+def new_project(folder):
+    shutil.copytree(ROOT / "profiles", folder / "profiles")
+    for name in ("Snakefile", "environment.yml"):
+        shutil.copy(ROOT / name, folder)
+    for name in ("one", "two"):
+        write_paper(folder, name)
+    return folder
+
+
+def outputs(folder):
+    files = (path for path in (folder / "results").rglob("*") if path.is_file())
+    kept = (path for path in files if path.name != "provenance.json" and path.suffix != ".part")
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in kept}
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = new_project(tmp_path_factory.mktemp("workflow") / "my papers")
+    status, log = snakemake(folder)
+    assert status == 0, log
+    return folder
+
+
+@pytest.fixture
+def project(built, tmp_path):
+    return shutil.copytree(built, tmp_path / "a copy")
+
+
+def planned(folder):
+    _, log = snakemake(folder, "--dry-run")
+    return set(re.findall(r"^Job \d+: (.*)$", log, re.MULTILINE))
+
+
+def test_the_outputs(built):
+    wanted = ["site/index.html", "site/two.html", "junit.xml", "SUMMARY.md", "one/claims.json"]
+    wanted += ["one/report.ipynb", "one/runs/settling.csv", "one/figures/settling.svg"]
+    assert {f"results/{name}" for name in wanted} <= set(outputs(built))
+
+
+def test_a_second_run_does_nothing(built):
+    assert "Nothing to be done" in snakemake(built)[1]
+
+
+def test_editing_one_paper_reruns_only_that_paper(project):
+    edit(project / "papers/one/model.yaml", "x: 0.5", "x: 0.6")
+    jobs = planned(project)
+    assert "Solving the runs of one" in jobs
+    assert not any("two" in job for job in jobs)
+
+
+def test_editing_prose_reruns_only_its_page_and_the_site(project):
+    edit(project / "notebooks/two.py", "The delay", "The critical delay")
+    assert planned(project) == {"Rendering the report on two", "Assembling the site"}
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "claim"),
+    [
+        ("model.yaml", "r: 1", "r: 1.001", "critical-delay"),
+        ("claims.yaml", "x: 2.000", "x: 2.002", "capacity"),
+        ("model.yaml", "1 - x(t", "1 + x(t", "capacity"),
+    ],
+    ids=["a parameter", "a printed value", "a sign"],
+)
+def test_a_change_turns_the_workflow_red_and_names_the_claim(project, file, old, new, claim):
+    edit(project / "papers/one" / file, old, new)
+    status, log = snakemake(project)
+    assert status != 0
+    assert f"one, claim '{claim}'" in log
+    assert "Traceback" not in log
+    assert "<failure" in (project / "results/junit.xml").read_text()
+
+
+def test_one_paper_alone_keeps_the_whole_summary(project):
+    before = (project / "results/SUMMARY.md").read_text()
+    assert snakemake(project, "--config", "papers=two")[0] == 0
+    assert [page.name for page in sorted(project.glob("results/site/*.html"))] == [
+        "index.html",
+        "two.html",
+    ]
+    assert (project / "results/SUMMARY.md").read_text() == before
+
+
+def test_an_unknown_paper_is_named(built):
+    status, log = snakemake(built, "--config", "papers=twoo")
+    assert status != 0
+    assert "did you mean 'two'" in log
+
+
+def test_a_killed_run_resumes_to_the_same_bytes(built, tmp_path):
+    folder = new_project(tmp_path / "killed")
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(SNAKEMAKE, cwd=folder, start_new_session=True, **quiet) as running:
+        while running.poll() is None and not list(folder.glob("results/*/claims.json")):
+            time.sleep(0.02)
+        os.killpg(running.pid, signal.SIGKILL)
+    assert not (folder / "results/site").joinpath("index.html").exists()
+    status, log = snakemake(folder)
+    assert status == 0, log
+    assert outputs(folder) == outputs(built)
