@@ -1,7 +1,9 @@
 """Deciding whether two formulas are the same."""
 
 import math
+from typing import Any
 
+import mpmath
 import numpy as np
 import sympy as sp
 
@@ -53,18 +55,20 @@ def _cancels(difference: sp.Expr) -> bool:
 
 
 def _differs_somewhere(difference: sp.Expr) -> bool:
-    random = np.random.default_rng(0)
     names = sorted(difference.free_symbols, key=str)
-    for _ in range(12):
-        point = {name: sp.Rational(int(random.integers(20, 300)), 97) for name in names}
-        if difference.has(Quadrature):  # floating point, so only a gross difference counts
-            value = evaluate(difference, {name.name: float(point[name]) for name in names})
-            if math.isfinite(value) and abs(value) > 1e-6:
-                return True
-        else:
-            # Terms that cancel leave noise, which changes with the precision; a true value stays.
-            exact = to_plain_sympy(difference).xreplace(point)
-            rough, fine = (exact.evalf(digits) for digits in (30, 90))
-            if rough.is_Float and fine.is_Float and abs(rough - fine) < 1e-20 * abs(fine):
-                return True
-    return False
+    points = np.random.default_rng(0).uniform(0.2, 3, (12, len(names))).tolist()
+    if difference.has(Quadrature):  # in floating point, where only a gross difference counts
+        labels = [name.name for name in names]
+        values = (evaluate(difference, dict(zip(labels, p, strict=True))) for p in points)
+        return any(math.isfinite(value) and abs(value) > 1e-6 for value in values)
+    function = sp.lambdify(
+        names, to_plain_sympy(difference), "mpmath", dummify=True, docstring_limit=0
+    )
+
+    def value(point: list[float], digits: int) -> Any:
+        with mpmath.workdps(digits):
+            return function(*map(mpmath.mpf, point))
+
+    # Terms that cancel leave noise, which changes with the precision; a true value stays.
+    pairs = ((value(point, 50), value(point, 150)) for point in points)
+    return any(not fine.imag and abs(rough - fine) < 1e-12 * abs(fine) for rough, fine in pairs)
