@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import BarycentricInterpolator
 
 from lagcheck.analysis import search
@@ -21,13 +22,17 @@ _MAX_POINTS = 5000
 _SEED_VALUES, _SEED_STARTS = 48, 48
 
 
+def require_range(model: Model, parameter: str, lo: float, hi: float) -> None:
+    model.require_parameter(parameter)
+    if not -np.inf < lo < hi < np.inf:
+        raise InputError(f"the range of '{parameter}' must rise, and is {lo:g} to {hi:g}")
+
+
 class Family:
     """The equilibria of a model for lo <= parameter <= hi."""
 
     def __init__(self, model: Model, parameter: str, lo: float, hi: float) -> None:
-        model.require_parameter(parameter)
-        if not -np.inf < lo < hi < np.inf:
-            raise InputError(f"the range of '{parameter}' must rise, and is {lo:g} to {hi:g}")
+        require_range(model, parameter, lo, hi)
         self.model, self.parameter, self.lo, self.hi = model, parameter, lo, hi
         self.field = steady_field(model)
 
@@ -40,12 +45,32 @@ class Family:
     def branches(self, near: Mapping[str, float] | None = None) -> list["Branch"]:
         """Every branch of positive equilibria, or the one branch through a point."""
         if near is not None:
-            return [Branch(self, self._seed_near(near), positive=False)]
+            return [
+                Branch(self, self._seed_near(near), positive=np.zeros(len(self.model.states), bool))
+            ]
         branches: list[Branch] = []
         for seed in self._positive_seeds():
             if not any(branch.holds(seed) for branch in branches):
-                branches.append(Branch(self, seed, positive=True))
+                branches.append(Branch(self, seed, positive=seed[:-1] > 0))
         return branches
+
+    def boundary_branches(self, branches: list["Branch"]) -> list["Branch"]:
+        """The branches with a state at zero that these run into, and those that they do."""
+        found: list[Branch] = []
+        exits = [z for branch in branches for z in branch.exits]
+        while exits:
+            z = exits.pop()
+            # The branch point itself is singular, so the new branch is picked up beside it.
+            value = z[-1] + 1e-3 * np.sign((self.lo + self.hi) / 2 - z[-1] or 1) * (
+                self.hi - self.lo
+            )
+            [x] = search.newton(self.field, z[None, :-1], self.values(value), positive=True)
+            seed = np.append(x, value)
+            if np.isfinite(x).all() and not any(branch.holds(seed) for branch in found):
+                with suppress(NumericalError):  # a face may hold a continuum of equilibria
+                    found.append(Branch(self, seed, positive=x > 0))
+                    exits += found[-1].exits
+        return found
 
     def _seed_near(self, near: Mapping[str, float]) -> Array:
         own = np.clip(self.model.parameters[self.parameter], self.lo, self.hi)
@@ -78,10 +103,13 @@ class Family:
 class Branch:
     """A curve of equilibria. `points` has shape (m, n + 1).
 
-    A positive branch stops where a state reaches zero; `exits` holds those points.
+    It stops where a state marked `positive` reaches zero; `exits` holds those points. `sizes` are
+    the states' typical sizes, by default those at the seed.
     """
 
-    def __init__(self, family: Family, seed: Array, positive: bool) -> None:
+    def __init__(
+        self, family: Family, seed: Array, positive: NDArray[np.bool_], sizes: Array | None = None
+    ) -> None:
         self.family, self.positive = family, positive
         self.exits: list[Array] = []
         if not search.is_isolated(family.field, seed[:-1], family.values(seed[-1])):
@@ -90,6 +118,7 @@ class Branch:
                 "isolated; if a total is conserved, use it to remove one equation"
             )
         self._floor = np.abs(seed[:-1]) + (np.abs(seed[:-1]).max() or 1.0) * (seed[:-1] == 0)
+        self._floor = self._floor if sizes is None else sizes
         scale = self.scale(seed)
         heading = np.linalg.svd(_equilibrated(self._jacobian(seed) * scale))[2][-1] * scale
         heading *= np.sign(heading[-1]) or 1
@@ -180,7 +209,7 @@ class Branch:
                     return points, False
                 raise self._lost(z)
             new, heading = taken
-            if self.positive and new[:-1].min() <= 0:
+            if np.any(self.positive & (new[:-1] <= 0)):
                 self.exits.append(self._exit(z, new))
                 return [*points, self.exits[-1]], False
             lengths = [
@@ -214,11 +243,11 @@ class Branch:
 
     def _exit(self, inside: Array, outside: Array) -> Array:
         """Where the first state reaches zero."""
-        gone = np.flatnonzero(outside[:-1] <= 0)
+        gone = np.flatnonzero(self.positive & (outside[:-1] <= 0))
         fractions = inside[gone] / (inside[gone] - outside[gone])
         state = gone[np.argmin(fractions)]
         z = self.locate(inside, outside, fractions.min(), lambda z: float(z[state]))
-        return np.append(np.where(z[:-1] < 1e-9 * self._floor, 0.0, z[:-1]), z[-1])
+        return np.append(np.where(np.abs(z[:-1]) < 1e-9 * self._floor, 0.0, z[:-1]), z[-1])
 
     def locate(self, a: Array, b: Array, fraction: float, test: Callable[[Array], float]) -> Array:
         """The zero of `test` near a + fraction*(b - a), which may be a branch point.

@@ -5,7 +5,7 @@ roots' own velocities, from either end, agree with the change in that count, so 
 crosses and comes back is not missed.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -15,6 +15,7 @@ from scipy.optimize import brentq
 from lagcheck.analysis.continuation import Branch, Family
 from lagcheck.analysis.equilibria import neutral_band
 from lagcheck.analysis.linearise import DelayedSum, linear_terms, linearise
+from lagcheck.analysis.normal_form import normal_form
 from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.spectrum import Roots, characteristic_roots, newton_step, polish
 from lagcheck.errors import UnsupportedModel
@@ -29,7 +30,9 @@ class Crossing:
     """Roots on the imaginary axis at +-i*omega; omega is 0 at a fold or a branch point.
 
     `crossing` is d Re(root) / d parameter (None at a zero root, where a branch may turn), and
-    `others_unstable` counts the remaining roots to the right of the axis.
+    `others_unstable` counts the remaining roots to the right of the axis. `kind` is "hopf", "fold"
+    or "branch point". `lyapunov` is a Hopf point's first Lyapunov coefficient, negative if the
+    cycle born there attracts, and None where it is undefined.
     """
 
     value: float
@@ -37,6 +40,8 @@ class Crossing:
     state: dict[str, float]
     crossing: float | None
     others_unstable: int
+    kind: str = "branch point"
+    lyapunov: float | None = None
 
 
 def hopf_points(
@@ -60,7 +65,11 @@ def stability_changes(
 
 def crossings_on(branches: list[Branch]) -> list[Crossing]:
     """Every crossing on these branches, by rising value."""
-    found = [crossing for branch in branches for crossing in _Scan(branch).crossings()]
+    return merged(crossing for branch in branches for crossing in Scan(branch).crossings())
+
+
+def merged(found: Iterable[Crossing]) -> list[Crossing]:
+    """By rising value, with a point that two branches share given once."""
     kept: list[Crossing] = []
     for crossing in sorted(found, key=lambda c: c.value):
         if not any(
@@ -75,21 +84,27 @@ def _key(crossing: Crossing) -> list[float]:
 
 
 @dataclass(frozen=True)
-class _Sample:
+class Sample:
     z: Array
     roots: Roots
     unstable: int
 
 
-class _Scan:
+class Scan:
+    """The search along one branch. `samples` holds its points, and `between_samples` its crossings."""
+
     def __init__(self, branch: Branch) -> None:
         self.branch, self.family = branch, branch.family
         linear_terms(self.family.model)
+        self.samples = [self._sample(z) for z in self._inner_points()]
+        self.between_samples = [
+            list(self._search(a, b, _MAX_HALVINGS)) for a, b in pairwise(self.samples)
+        ]
 
     def crossings(self) -> Iterator[Crossing]:
-        samples = [self._sample(z) for z in self._inner_points()]
-        for a, b in pairwise(samples):
-            yield from self._search(a, b, _MAX_HALVINGS)
+        samples = self.samples
+        for found in self.between_samples:
+            yield from found
         for z in self.branch.exits:
             nearest = min(samples[0], samples[-1], key=lambda s: np.linalg.norm(s.z - z))
             roots = self._roots(z)
@@ -113,10 +128,10 @@ class _Scan:
     def _roots(self, z: Array, count: int = _SPARE_ROOTS) -> Roots:
         return characteristic_roots(self.family.model_at(z[-1]), z[:-1], count)
 
-    def _sample(self, z: Array) -> _Sample:
+    def _sample(self, z: Array) -> Sample:
         roots = self._roots(z)
         band = neutral_band(self.family.model_at(z[-1]), z[:-1]) + 1e-13 * np.abs(roots.imag)
-        return _Sample(z, roots, int(np.sum(roots.real > band)))
+        return Sample(z, roots, int(np.sum(roots.real > band)))
 
     def _linearised(self, z: Array, frequency: float) -> DelayedSum:
         return linearise(self.family.model_at(z[-1]), z[:-1], frequency)
@@ -124,7 +139,7 @@ class _Scan:
     def _state(self, z: Array) -> dict[str, float]:
         return dict(zip(self.family.model.states, (z[:-1] + 0.0).tolist(), strict=True))
 
-    def _forecast(self, here: _Sample, there: _Sample) -> tuple[int, int]:
+    def _forecast(self, here: Sample, there: Sample) -> tuple[int, int]:
         """How many roots would cross rightwards and leftwards on the way, at their speed here."""
         nudge, frequency = 1e-3, float(np.abs(here.roots).max())
         nudged = self.branch.between(here.z, there.z, nudge)
@@ -138,7 +153,7 @@ class _Scan:
             np.sum(is_unstable & (arrival < -margin))
         )
 
-    def _search(self, a: _Sample, b: _Sample, halvings: int) -> Iterator[Crossing]:
+    def _search(self, a: Sample, b: Sample, halvings: int) -> Iterator[Crossing]:
         change = b.unstable - a.unstable
         expected = (max(change, 0), max(-change, 0))
         is_plain = self._forecast(a, b) == expected == self._forecast(b, a)[::-1]
@@ -153,7 +168,7 @@ class _Scan:
             yield crossing
             rank += 2 if crossing.omega else 1
 
-    def _refine(self, a: _Sample, b: _Sample, rank: int) -> Crossing:
+    def _refine(self, a: Sample, b: Sample, rank: int) -> Crossing:
         """The real part of the root of this rank is continuous, and changes sign on the way."""
 
         def root_at(z: Array) -> complex:
@@ -173,9 +188,33 @@ class _Scan:
         if abs(root.imag) <= 1e-6 * np.abs(a.roots).max() and abs(root.imag) <= 1e3 * abs(
             root.real
         ):
-            return Crossing(float(z[-1]), 0.0, self._state(z), None, rank)
+            return self._zero_root(z, b.z - a.z, rank)
         speed = self._speed(z, b.z - a.z, root)
-        return Crossing(float(z[-1]), abs(root.imag), self._state(z), speed, rank)
+        omega = abs(root.imag)
+        lyapunov = normal_form(self.family.model_at(z[-1]), z[:-1], omega).lyapunov
+        return Crossing(float(z[-1]), omega, self._state(z), speed, rank, "hopf", lyapunov)
+
+    def _zero_root(self, z: Array, heading: Array, rank: int) -> Crossing:
+        """A fold if the parameter turns back here, and else a point where two branches meet."""
+        step = 1e-3 * heading / np.linalg.norm(heading / self.branch.scale(z))
+        before, after = (self.branch.correct(z + side * step, step) for side in (-1, 1))
+        turns = (
+            before is not None
+            and after is not None
+            and (before[-1] - z[-1]) * (after[-1] - z[-1]) > 0
+        )
+        # At a pitchfork it turns back too, but there the rates do not move with the parameter.
+        left = np.linalg.svd(self.family.field.jacobian(z[:-1], self.family.values(z[-1])))[0][
+            :, -1
+        ]
+        push = self.family.field.slope(self.family.parameter, z[:-1], self.family.values(z[-1]))
+        size = self.family.field.size(z[:-1] + step[:-1], self.family.values(z[-1]))
+        is_fold = turns and abs(left @ push) * (self.family.hi - self.family.lo) > 1e-3 * (
+            np.abs(left) @ size
+        )
+        return Crossing(
+            float(z[-1]), 0.0, self._state(z), None, rank, "fold" if is_fold else "branch point"
+        )
 
     def _speed(self, z: Array, heading: Array, root: complex) -> float:
         """d Re(root) / d parameter, by central differences along the branch."""

@@ -5,31 +5,19 @@ value at the equilibrium, since it moves a state whose slope is zero there. An i
 the nodes of a quadrature rule that is exact, to rounding, for the frequencies asked for.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from lagcheck.analysis.numeric import Array, Values, as_function, integration_rule
+from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.steady import JUST_POSITIVE, at_rest, looking_back, steady_field
+from lagcheck.analysis.terms import Term, sample_term, terms_of
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
-from lagcheck.model.nodes import TIME, Past, Quadrature
-
-Range = tuple[sp.Symbol, sp.Expr, sp.Expr]
-
-
-class Term(NamedTuple):
-    """coefficient * u[state](t - lag), integrated over `ranges`, outermost first."""
-
-    state: int
-    lag: sp.Expr
-    coefficient: sp.Expr
-    ranges: tuple[Range, ...] = ()
+from lagcheck.model.nodes import TIME, Slope
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +66,7 @@ def linearise(model: Model, x: Array, frequency: float = 0.0) -> DelayedSum:
     for row, terms in enumerate(linear_terms(model)):
         for term in terms:
             with np.errstate(all="ignore"):
-                lags, weights = _sample(term, values, frequency)
+                lags, weights = map(np.ravel, sample_term(term, values, frequency))
             if not (np.all(np.abs(weights) < 1e30) and np.isfinite(lags).all()):
                 cause = f"the equation of '{model.states[row]}' has no finite slope there"
                 raise UnsupportedModel(cause, model.file)
@@ -112,65 +100,5 @@ def _all_terms(states: tuple[sp.Symbol, ...], equations: tuple[sp.Expr, ...]) ->
             term.state, at_rest(term.lag, states), at_rest(term.coefficient, states), ranges
         )
 
-    return [[resting(term) for term in _terms(looking_back(e), states)] for e in equations]
-
-
-def _terms(expression: sp.Expr, states: tuple[sp.Symbol, ...]) -> Iterator[Term]:
-    """The chain rule, through the present states, the past ones and the integrals."""
-    inputs = {part: sp.Dummy(real=True) for part in _outermost_inputs(expression, states)}
-    plain, back = expression.xreplace(inputs), {dummy: part for part, dummy in inputs.items()}
-    for part, dummy in inputs.items():
-        outer = plain.diff(dummy).xreplace(back)
-        for term in _input_terms(part, states) if outer != 0 else ():
-            yield term._replace(coefficient=outer * term.coefficient)
-
-
-def _input_terms(part: sp.Expr, states: tuple[sp.Symbol, ...]) -> Iterator[Term]:
-    if part.is_Symbol:
-        yield Term(states.index(part), sp.S.Zero, sp.S.One)
-    elif isinstance(part, Past):
-        yield Term(int(part.args[0]), TIME - part.args[1], sp.S.One)
-    else:
-        body, variable, lo, hi = part.args
-        for term in _terms(body, states):
-            yield term._replace(ranges=((variable, lo, hi), *term.ranges))
-        for sign, end in ((1, hi), (-1, lo)):  # limits that move with the state
-            for term in _terms(end, states):
-                at_end = sign * body.xreplace({variable: end})
-                yield term._replace(coefficient=at_end * term.coefficient)
-
-
-def _outermost_inputs(expression: sp.Expr, states: tuple[sp.Symbol, ...]) -> list[sp.Expr]:
-    if isinstance(expression, Past | Quadrature) or expression in states:
-        return [expression]
-    return list(
-        dict.fromkeys(i for part in expression.args for i in _outermost_inputs(part, states))
-    )
-
-
-_rule = lru_cache(maxsize=1024)(integration_rule)
-
-
-def _sample(term: Term, values: Values, frequency: float) -> tuple[Array, Array]:
-    weights = np.ones(())
-    for depth, (variable, lo, hi) in enumerate(term.ranges):
-        # The lag rides along, so that the rule also resolves one that is curved in the variable.
-        body = term.coefficient * (1 + term.lag**2)
-        for inner in reversed(term.ranges[depth + 1 :]):
-            body = Quadrature(body, *inner)
-        rule = _rule(body, variable, lo, hi)
-        nodes, more = rule(values, 0.0)
-        if frequency:
-            speed = frequency
-            if depth == len(term.ranges) - 1:
-                slope = as_function(_slope(term.lag, variable))({**values, variable.name: nodes})
-                speed *= np.median(np.abs(slope)) * (1 + bool(np.ndim(slope)))
-            nodes, more = rule(values, speed)
-        values, weights = {**values, variable.name: nodes}, weights * more
-    weights = weights * as_function(term.coefficient)(values)
-    return np.broadcast_to(as_function(term.lag)(values), weights.shape).ravel(), weights.ravel()
-
-
-@lru_cache(maxsize=1024)
-def _slope(lag: sp.Expr, variable: sp.Symbol) -> sp.Expr:
-    return lag.diff(variable)
+    rows = (terms_of(looking_back(equation), states) for equation in equations)
+    return [[resting(term) for term in row if not term.coefficient.has(Slope)] for row in rows]

@@ -1,10 +1,10 @@
-"""Evaluating an expression that has no past, with numpy, for many points at once."""
+"""Evaluating an expression with numpy, for many points at once."""
 
 import operator
 from collections.abc import Callable, Mapping
 from functools import lru_cache, reduce
 from itertools import pairwise
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import sympy as sp
@@ -12,12 +12,26 @@ from numpy.polynomial.legendre import leggauss
 from numpy.typing import NDArray
 
 from lagcheck.errors import InputError
-from lagcheck.model.nodes import Past, Quadrature, Where, switch_points
+from lagcheck.model.nodes import Past, Quadrature, Slope, Where, switch_points
 
 Array = NDArray[np.float64]
 Values = Mapping[str, Any]
 """A number or an array for each name. The arrays broadcast against each other."""
 Function = Callable[[Values], Any]
+
+PATH = "_path"
+"""The key among the values of the Path that gives the past, if the expression has one."""
+
+
+class Path(Protocol):
+    """States as functions of time. Integrals resolve `frequency`, and adapt to the kernel alone."""
+
+    frequency: float
+
+    def value(self, state: int, time: Array) -> Any: ...
+    def slope(self, state: int, time: Array) -> Any: ...
+    def levelled(self) -> "Path": ...
+
 
 _NODES, _WEIGHTS = leggauss(20)
 _TOLERANCE = 1e-14
@@ -44,6 +58,8 @@ def evaluate(expression: sp.Expr, values: Values) -> float:
     missing = sorted(s.name for s in expression.free_symbols if s.name not in values)
     if missing:
         raise InputError(f"'{missing[0]}' has no value here")
+    if expression.has(Past):
+        raise InputError("a past state has no value here")
     with np.errstate(all="ignore"):
         return float(as_function(expression)({k: np.float64(v) for k, v in values.items()}))
 
@@ -55,8 +71,11 @@ def as_function(expression: sp.Expr) -> Function:
     if expression.is_number:
         number = np.float64(expression if expression.is_extended_real else np.nan)
         return lambda _: number
-    if isinstance(expression, Past):
-        raise InputError("a past state has no value here")
+    if isinstance(expression, Past | Slope):
+        state, time = int(expression.args[0]), as_function(expression.args[1])
+        if isinstance(expression, Slope):
+            return lambda values: values[PATH].slope(state, time(values))
+        return lambda values: values[PATH].value(state, time(values))
     if isinstance(expression, Quadrature):
         return _integral(*expression.args)
     parts = [as_function(part) for part in expression.args]
@@ -72,7 +91,7 @@ def _integral(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> F
     rule = integration_rule(body.as_independent(variable, as_Add=False)[1], variable, lo, hi)
 
     def integral(values: Values) -> Any:
-        nodes, weights = rule(values, 0.0)
+        nodes, weights = rule(values, values[PATH].frequency if PATH in values else 0.0)
         return outside(values) * (weights * inside({**values, variable.name: nodes})).sum(axis=0)
 
     return integral
@@ -98,8 +117,9 @@ def integration_rule(
         first, last, *cuts = (np.broadcast_to(end(values), shape) for end in ends)
         low, high = np.minimum(first, last), np.maximum(first, last)
         points = np.sort([low, high, *(np.clip(cut, low, high) for cut in cuts)], axis=0)
+        level = {**values, PATH: values[PATH].levelled()} if PATH in values else values
         pieces = [
-            _adapted(lambda s: integrand({**values, variable.name: s}), a, b, frequency)
+            _adapted(lambda s: integrand({**level, variable.name: s}), a, b, frequency)
             for a, b in pairwise(points)
         ]
         nodes, weights = (np.concatenate(part) for part in zip(*pieces, strict=True))

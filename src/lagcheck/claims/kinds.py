@@ -123,6 +123,8 @@ def _crossing(find: Callable[..., list[Crossing]], what: str) -> Callable[..., F
         values = {"omega": point.omega} if point.omega else {}
         if point.crossing is not None:
             values |= {"period": 2 * math.pi / point.omega, "crossing": point.crossing}
+        if point.lyapunov is not None:
+            values["lyapunov"] = point.lyapunov
         values = {name: point.value} | values | point.state | {name: point.value}
         return Finding(values, holds=True, evidence=f"{searched}.")
 

@@ -44,7 +44,6 @@ def build_parser() -> argparse.ArgumentParser:
     simulate.add_argument("--rtol", metavar="R", help="relative tolerance (default: 1e-8)")
     simulate.add_argument("--atol", metavar="A", help="absolute tolerance (default: 1e-12)")
     simulate.add_argument("--out", metavar="F.csv", help="write the trajectory as CSV")
-    simulate.add_argument("--plot", metavar="F.png", help="draw it, as .png, .svg or .pdf")
 
     equilibria = command(
         "equilibria",
@@ -57,10 +56,40 @@ def build_parser() -> argparse.ArgumentParser:
     hopf.add_argument(
         "--vary", required=True, metavar="NAME=LO:HI", help="a parameter and its range"
     )
-    for sub in (equilibria, hopf):
+
+    orbit = command("orbit", "find a periodic orbit and its multipliers", "model.yaml --set tau=2")
+    orbit.add_argument(
+        "--from-hopf",
+        metavar="NAME=LO:HI",
+        help="follow the cycle from a Hopf point in this range, not from a simulation",
+    )
+    orbit.add_argument(
+        "--near",
+        metavar="x=1,y=2",
+        help="the history to simulate from, or the Hopf point's equilibrium",
+    )
+    orbit.add_argument("--out", metavar="F.csv", help="write one period as CSV")
+
+    branch = command(
+        "branch",
+        "follow equilibria and cycles as a parameter moves",
+        "model.yaml --vary tau=0:5 --plot diagram.png",
+    )
+    branch.add_argument(
+        "--vary",
+        required=True,
+        action="append",
+        metavar="NAME=LO:HI",
+        help="a parameter and its range; give two for the Hopf curves in their plane",
+    )
+    branch.add_argument("--no-cycles", action="store_true", help="follow the equilibria only")
+
+    for sub in (equilibria, hopf, branch):
         sub.add_argument(
             "--near", metavar="x=1,y=2", help="take the one equilibrium, of any sign, nearest this"
         )
+    for sub in (simulate, orbit, branch):
+        sub.add_argument("--plot", metavar="F.png", help="draw it, as .png, .svg or .pdf")
 
     check = command("check", "check the claims of papers", "papers/mine --strict", on_model=False)
     check.add_argument(

@@ -5,7 +5,7 @@ from typing import Any
 
 from lagcheck.analysis import Equilibrium, equilibrium_near, find_equilibria
 from lagcheck.cli.options import read_model, read_near
-from lagcheck.cli.output import note, print_json, print_table
+from lagcheck.cli.output import complex_text, note, pairs, print_json, print_table
 from lagcheck.errors import UnsupportedModel
 
 
@@ -33,7 +33,7 @@ def _described(equilibrium: Equilibrium) -> dict[str, Any]:
     if not equilibrium.isolated:
         entry["note"] = "some equilibria form a continuum; one point of each is listed"
     try:
-        entry["roots"] = [[root.real + 0.0, root.imag + 0.0] for root in equilibrium.roots.tolist()]
+        entry["roots"] = pairs(equilibrium.roots)
         entry["stable"] = equilibrium.stable
     except UnsupportedModel as reason:
         entry["note"] = str(reason)
@@ -41,7 +41,4 @@ def _described(equilibrium: Equilibrium) -> dict[str, Any]:
 
 
 def _root_text(roots: list[list[float]]) -> str:
-    if not roots:
-        return ""
-    real, imaginary = roots[0]
-    return f"{real:.8g}" + (f" +- {abs(imaginary):.8g}i" if imaginary else "")
+    return complex_text(complex(*roots[0])) if roots else ""

@@ -1,7 +1,6 @@
 """lagcheck hopf"""
 
 import argparse
-import math
 
 from lagcheck.analysis.continuation import Family
 from lagcheck.analysis.crossings import crossings_on
@@ -20,12 +19,19 @@ def run(arguments: argparse.Namespace) -> int:
     elif not points:
         note(f"there is no Hopf point {span}; try a wider range")
     if arguments.json:
-        keys = ("value", "omega", "state", "crossing")
+        keys = ("value", "omega", "state", "crossing", "lyapunov")
         print_json({"hopf": [{key: getattr(point, key) for key in keys} for point in points]})
     elif points:
         rows: list[list[str | float]] = [
-            [p.value, p.omega, 2 * math.pi / p.omega, f"{p.crossing:.6g}", *p.state.values()]
+            [p.value, p.omega, f"{p.crossing:.6g}", direction(p.lyapunov), *p.state.values()]
             for p in points
         ]
-        print_table([name, "omega", "period", "crossing", *model.states], rows)
+        print_table([name, "omega", "crossing", "lyapunov", *model.states], rows)
     return 0
+
+
+def direction(lyapunov: float | None) -> str:
+    if lyapunov is None:
+        return "undefined"
+    kind = "supercritical" if lyapunov < 0 else "subcritical" if lyapunov > 0 else "degenerate"
+    return f"{lyapunov:.6g} ({kind})"

@@ -54,14 +54,25 @@ def read_near(text: str | None, model: Model) -> dict[str, float] | None:
         return {name: read_number(value) for name, value in pairs}
 
 
-def read_range(text: str, model: Model) -> tuple[str, float, float]:
-    with _option("--vary", text):
+def read_range(text: str, model: Model, flag: str = "--vary") -> tuple[str, float, float]:
+    with _option(flag, text):
         name, span = _split(text, "NAME=LO:HI")
         model.require_parameter(name)
         if span.count(":") != 1:
             raise InputError("write it as NAME=LO:HI")
         lo, hi = map(read_number, span.split(":"))
         return name, lo, hi
+
+
+def check_targets(model: Model, out: str | None, plot: str | None) -> None:
+    """Refuse a bad name for an output before any work is done."""
+    for target in map(Path, filter(None, (out, plot))):
+        if target.resolve() == Path(model.file).resolve():
+            raise InputError("this is the model file; choose another name", str(target))
+    if plot:
+        from lagcheck.report.figures import picture_format
+
+        picture_format(Path(plot))
 
 
 def _split(text: str, form: str) -> tuple[str, str]:

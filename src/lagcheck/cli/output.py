@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from lagcheck.errors import LagcheckError
 
@@ -30,6 +30,16 @@ def note(message: str) -> None:
 
 def print_json(content: object) -> None:
     print(json.dumps(content, allow_nan=False))
+
+
+def pairs(numbers: Iterable[complex]) -> list[list[float]]:
+    """Complex numbers for JSON."""
+    return [[float(number.real) + 0.0, float(number.imag) + 0.0] for number in numbers]
+
+
+def complex_text(number: complex) -> str:
+    """A real number, or a conjugate pair."""
+    return f"{number.real:.8g}" + (f" +- {abs(number.imag):.8g}i" if number.imag else "")
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str | float]]) -> None:

@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lagcheck.cli.options import read_model, read_option
+from lagcheck.cli.options import check_targets, read_model, read_option
 from lagcheck.cli.output import note, print_json, print_table
-from lagcheck.errors import InputError
 from lagcheck.solve import ATOL, RTOL, simulate
 from lagcheck.solve.solution import output_times
 
@@ -22,15 +21,7 @@ def run(arguments: argparse.Namespace) -> int:
     atol = ATOL if arguments.atol is None else read_option("--atol", arguments.atol)
     # Whatever can be refused is refused before the run, and before any file is written.
     output_times(model.start_time, until, step, len(model.states))
-    for target in map(Path, filter(None, (arguments.out, arguments.plot))):
-        if target.resolve() == Path(model.file).resolve():
-            raise InputError(
-                "this is the model file; choose another name for the output", str(target)
-            )
-    if arguments.plot:
-        from lagcheck.report import figures
-
-        figures.picture_format(Path(arguments.plot))
+    check_targets(model, arguments.out, arguments.plot)
 
     solution = simulate(model, until, rtol=rtol, atol=atol)
     table = solution.sample(step)
@@ -38,6 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
         table.save(arguments.out)
         note(f"wrote {arguments.out}")
     if arguments.plot:
+        from lagcheck.report import figures
+
         # Enough points for every step, whatever the table's spacing.
         spacing = (until - solution.start) / np.clip(4 * solution.steps, 1000, 200_000) or None
         figures.save_time_course(solution.sample(spacing, both_sides=True), Path(arguments.plot))

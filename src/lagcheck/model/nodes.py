@@ -1,4 +1,4 @@
-"""The three things that a model adds to sympy: the past, a switch and an integral.
+"""What a model adds to sympy: the past and its slope, a switch and an integral.
 
 sympy's own Piecewise and Integral rearrange themselves when built and substituted into; these
 stay as they are, so each later stage has exactly one form to handle.
@@ -22,6 +22,13 @@ class Past(sp.Function):  # type: ignore[misc]
 
     is_number = False
 
+    is_real = True
+
+
+class Slope(sp.Function):  # type: ignore[misc]
+    """Slope(i, time): the derivative of that state. It arises from a delay that moves."""
+
+    is_number = False
     is_real = True
 
 

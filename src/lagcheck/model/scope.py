@@ -232,7 +232,7 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
             if not (base.is_Number and base > 0):
                 raise InputError("a power is out of range")
             return _real(sp.Float(base, 30) ** exponent, "a power")
-    return _real(base**exponent, "a power")
+    return _real(base**exponent, "a power").replace(sp.Abs, _UNARY["abs"])  # as in sqrt(x^2)
 
 
 def _real(expression: sp.Expr, what: str) -> sp.Expr:

@@ -1,7 +1,7 @@
 """The figures' one style, and the plots that most reports need."""
 
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, cast
 
@@ -122,8 +122,16 @@ def picture_format(path: Path) -> str:
     return kind
 
 
-def save_time_course(run: Trajectory, path: Path) -> None:
+def save(draw: Callable[[], Figure], path: Path) -> None:
+    """Draw a figure in the shared style, and write it in the format that the name gives."""
     with mpl.rc_context(STYLE):
+        write_whole(path, picture(draw(), picture_format(path)))
+
+
+def save_time_course(run: Trajectory, path: Path) -> None:
+    def draw() -> Figure:
         figure, axes = panels(height=4)
         time_course(axes, run)
-        write_whole(path, picture(figure, picture_format(path)))
+        return figure
+
+    save(draw, path)

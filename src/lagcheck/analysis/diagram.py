@@ -1,0 +1,245 @@
+"""Everything on a bifurcation diagram: equilibria, the cycles born from them, special points."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from lagcheck.analysis.continuation import Family, require_range
+from lagcheck.analysis.crossings import Crossing, Scan, merged
+from lagcheck.analysis.equilibria import Equilibrium
+from lagcheck.analysis.numeric import Array
+from lagcheck.analysis.periodic import (
+    NoCycle,
+    Orbit,
+    OrbitBranch,
+    OrbitEvent,
+    branch_from_hopf,
+    branch_from_orbit,
+    find_orbit,
+)
+from lagcheck.analysis.periodic.starts import orbit_without
+from lagcheck.analysis.periodic.system import require_covered
+from lagcheck.analysis.periodic.walker import AT_EDGE, AT_HOPF, AT_ZERO
+from lagcheck.errors import NumericalError, UnsupportedModel
+from lagcheck.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Part of a branch with one stability. `low` and `high`, shape (m, n), are equal at equilibria.
+
+    `periods` is None for equilibria.
+    """
+
+    stable: bool
+    values: Array
+    low: Array
+    high: Array
+    periods: Array | None = None
+
+
+@dataclass(eq=False)
+class Diagram:
+    """`notes` says what could not be computed, and why a branch stops inside the range."""
+
+    model: Model
+    parameter: str
+    lo: float
+    hi: float
+    stretches: list[Stretch] = field(default_factory=list)
+    crossings: list[Crossing] = field(default_factory=list)
+    orbit_branches: list[OrbitBranch] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def span(self) -> tuple[str, float, float]:
+        return self.parameter, self.lo, self.hi
+
+    @property
+    def events(self) -> list[OrbitEvent]:
+        """The events on the orbits, by rising value; one where two branches meet is given once."""
+        kept: list[OrbitEvent] = []
+        # A boundary branch comes later and locates the meeting better, so it goes first.
+        for event in (event for branch in reversed(self.orbit_branches) for event in branch.events):
+            gaps = [abs(event.value - other.value) for other in kept if other.kind == event.kind]
+            if min(gaps, default=np.inf) > 1e-6 * (self.hi - self.lo):
+                kept.append(event)
+        return sorted(kept, key=lambda event: event.value)
+
+    def orbits_at(self, value: float) -> list[Orbit]:
+        return [orbit for branch in self.orbit_branches for orbit in branch.at(value)]
+
+
+def bifurcation_diagram(
+    model: Model,
+    parameter: str,
+    lo: float,
+    hi: float,
+    near: Mapping[str, float] | None = None,
+    cycles: bool = True,
+) -> Diagram:
+    """The positive equilibria, or the one `near`, with the cycles from their Hopf points.
+
+    Where a species dies out, the branch without it is followed too. A model with periodic impulses
+    has the orbits of their period instead, found from its history as `near` changes it.
+    """
+    require_range(model, parameter, lo, hi)
+    diagram = Diagram(model, parameter, lo, hi)
+    if any(impulse.every is not None for impulse in model.impulses):
+        require_covered(model)
+        _add_simulated(diagram, model.with_history(near or {}), [_own_value(diagram), lo, hi])
+        if not diagram.orbit_branches:
+            raise NoCycle(diagram.notes[0])
+        return diagram
+    family = Family(model, parameter, lo, hi)
+    branches = family.branches(near)
+    scans = [Scan(branch) for branch in branches]
+    diagram.crossings = merged(crossing for scan in scans for crossing in scan.crossings())
+    hopf_points = [crossing for crossing in diagram.crossings if crossing.omega]
+    for branch in family.boundary_branches(branches):
+        with _noted(diagram):
+            scans.append(Scan(branch))
+    diagram.crossings = merged(crossing for scan in scans for crossing in scan.crossings())
+    diagram.stretches = [stretch for scan in scans for stretch in _equilibrium_stretches(scan)]
+    if cycles:
+        with _noted(diagram):
+            _add_cycles(diagram, hopf_points, scans[: len(branches)])
+    return diagram
+
+
+@contextmanager
+def _noted(diagram: Diagram) -> Iterator[None]:
+    """One part that fails costs the diagram no other."""
+    try:
+        yield
+    except (NumericalError, UnsupportedModel) as error:
+        diagram.notes.append(str(error))
+
+
+def _own_value(diagram: Diagram) -> float:
+    return float(np.clip(diagram.model.parameters[diagram.parameter], diagram.lo, diagram.hi))
+
+
+def _add_cycles(diagram: Diagram, hopf_points: list[Crossing], scans: list[Scan]) -> None:
+    waiting = list(hopf_points)
+    swirling = [s.z[-1] for scan in scans for s in scan.samples if s.unstable and s.roots[0].imag]
+    if waiting or swirling:
+        require_covered(diagram.model)
+    while waiting:
+        hopf = waiting.pop(0)
+        with _noted(diagram):
+            branch = branch_from_hopf(diagram.model, *diagram.span, hopf)
+            death = _hopf_at(diagram, branch.orbits[-1]) if branch.ends == [AT_HOPF] else None
+            waiting = [other for other in waiting if other is not death]
+            _add_branch(diagram, branch, hopf, death)
+    if swirling and not hopf_points:  # the cycle was born outside the range
+        _add_simulated(diagram, diagram.model, [swirling[len(swirling) // 2]])
+
+
+def _hopf_at(diagram: Diagram, small: Orbit) -> Crossing | None:
+    """The Hopf point that a small cycle lies next to."""
+
+    def distance(hopf: Crossing) -> float:
+        across = (hopf.value - small.model.parameters[diagram.parameter]) / (
+            diagram.hi - diagram.lo
+        )
+        return abs(across) + abs(hopf.omega * small.period / (2 * np.pi) - 1)
+
+    return min(
+        (c for c in diagram.crossings if c.omega and distance(c) < 0.05), key=distance, default=None
+    )
+
+
+def _present(orbit: Orbit) -> frozenset[str]:
+    return frozenset(name for name in orbit.model.states if orbit.max[name] or orbit.min[name])
+
+
+def _is_new(diagram: Diagram, present: frozenset[str]) -> bool:
+    middles = (branch.orbits[len(branch.orbits) // 2] for branch in diagram.orbit_branches)
+    return present not in map(_present, middles)
+
+
+def _add_simulated(diagram: Diagram, model: Model, values: list[float]) -> None:
+    for value in dict.fromkeys(values):
+        with _noted(diagram):
+            orbit = find_orbit(model.with_parameters({diagram.parameter: value}))
+            if _is_new(diagram, _present(orbit)):
+                _add_branch(diagram, branch_from_orbit(orbit, *diagram.span))
+
+
+def _add_branch(
+    diagram: Diagram,
+    branch: OrbitBranch,
+    birth: Crossing | None = None,
+    death: Crossing | None = None,
+) -> None:
+    orbits = branch.orbits
+    ends = list(zip(reversed(branch.ends), (orbits[-1], orbits[0]), strict=False))
+    if birth is None:
+        hopfs = [_hopf_at(diagram, orbit) if end == AT_HOPF else None for end, orbit in ends]
+        death, birth = hopfs
+    diagram.orbit_branches.append(branch)
+    diagram.stretches += _orbit_stretches(branch, birth, death)
+    for end, orbit in ends:
+        if end == AT_ZERO:
+            peaks = {name: max(other.max[name] for other in orbits) for name in orbit.model.states}
+            gone = {name for name in _present(orbit) if abs(orbit.max[name]) < 2e-3 * peaks[name]}
+            if gone and _is_new(diagram, _present(orbit) - gone):
+                _add_branch(diagram, branch_from_orbit(orbit_without(orbit, gone), *diagram.span))
+        elif end not in (AT_EDGE, AT_HOPF):
+            value = orbit.model.parameters[diagram.parameter]
+            diagram.notes.append(
+                f"a branch of orbits ends at {diagram.parameter} = {value:.6g}: {end}"
+            )
+
+
+def _runs_of(flags: list[bool]) -> Iterator[tuple[bool, slice]]:
+    """For a flag on each segment, the points of each run of equal flags."""
+    for flag, members in groupby(range(len(flags)), key=flags.__getitem__):
+        segments = list(members)
+        yield flag, slice(segments[0], segments[-1] + 2)
+
+
+def _equilibrium_stretches(scan: Scan) -> Iterator[Stretch]:
+    branch, points, flags = scan.branch, [scan.samples[0].z], []
+    for (a, b), crossings in zip(pairwise(scan.samples), scan.between_samples, strict=True):
+        stops = [np.array([*crossing.state.values(), crossing.value]) for crossing in crossings]
+        stops = [
+            stops[k]
+            for k in np.argsort([np.linalg.norm((z - a.z) / branch.scale(a.z)) for z in stops])
+        ]
+        for start, end in pairwise([a.z, *stops, b.z]):
+            middle = (start + end) / 2
+            with suppress(NumericalError):
+                middle = branch.between(start, end, 0.5)
+            at_middle = Equilibrium(scan.family.model_at(middle[-1]), middle[:-1])
+            points += [middle, end]
+            flags += [
+                at_middle.stable if crossings else bool(max(a.roots[0].real, b.roots[0].real) < 0)
+            ] * 2
+    z = np.array(points)
+    return (
+        Stretch(flag, z[rows, -1], z[rows, :-1], z[rows, :-1]) for flag, rows in _runs_of(flags)
+    )
+
+
+def _orbit_stretches(
+    branch: OrbitBranch, birth: Crossing | None, death: Crossing | None
+) -> list[Stretch]:
+    special = [event.orbit for event in branch.events]
+    rows = [
+        (value, [*o.min.values()], [*o.max.values()], o.period, None if o in special else o.stable)
+        for value, o in zip(branch.values, branch.orbits, strict=True)
+    ]
+    for hopf, place in ((birth, 0), (death, len(rows) + 1)):
+        if hopf:
+            state = [*hopf.state.values()]
+            rows.insert(place, (hopf.value, state, state, 2 * np.pi / hopf.omega, None))
+    *columns, stable = zip(*rows, strict=True)
+    values, low, high, periods = map(np.array, columns)
+    # A special point is neither stable nor not, so a segment takes after its ordinary end.
+    flags = [bool(a or b) for a, b in pairwise(stable)]
+    return [Stretch(flag, values[k], low[k], high[k], periods[k]) for flag, k in _runs_of(flags)]

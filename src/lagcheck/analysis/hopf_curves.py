@@ -1,0 +1,187 @@
+"""Hopf points as two parameters move, and the regions of stability that they bound."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import brentq
+
+from lagcheck.analysis import search
+from lagcheck.analysis.continuation import Branch, Family, require_range
+from lagcheck.analysis.crossings import Crossing, hopf_points
+from lagcheck.analysis.equilibria import Equilibrium
+from lagcheck.analysis.linearise import linearise
+from lagcheck.analysis.normal_form import normal_form
+from lagcheck.analysis.numeric import Array, Values
+from lagcheck.analysis.spectrum import newton_step
+from lagcheck.analysis.steady import SteadyField, steady_field
+from lagcheck.errors import InputError, UnsupportedModel
+from lagcheck.model import Model
+
+Span = tuple[str, float, float]
+"""A parameter, with the two ends of its range."""
+
+
+@dataclass(frozen=True, eq=False)
+class HopfCurve:
+    """A row for each point. `turns` are the rows where the Lyapunov coefficient changes sign.
+
+    `parameters` has shape (m, 2) and `states` (m, n). `lyapunov` is NaN where it is undefined.
+    """
+
+    parameters: Array
+    states: Array
+    omega: Array
+    lyapunov: Array
+    turns: list[int]
+
+
+@dataclass(frozen=True, eq=False)
+class StabilityChart:
+    model: Model
+    first: Span
+    second: Span
+    curves: list[HopfCurve]
+    positive: bool
+
+    def is_stable(self, first: float, second: float) -> bool | None:
+        """Whether the curves' equilibrium is stable at these values; None if it is not found."""
+        model = self.model.with_parameters({self.first[0]: first, self.second[0]: second})
+        points = np.concatenate([curve.parameters for curve in self.curves])
+        widths = [hi - lo for _, lo, hi in (self.first, self.second)]
+        nearest = np.argsort(np.linalg.norm((points - [first, second]) / widths, axis=1))
+        starts = np.concatenate([curve.states for curve in self.curves])[nearest[:8]]
+        found = search.newton(steady_field(model), starts, model.parameters)
+        found = found[(found > 0 if self.positive else np.isfinite(found)).all(axis=1)]
+        return Equilibrium(model, found[0]).stable if len(found) else None
+
+
+def hopf_curves(
+    model: Model, first: Span, second: Span, near: Mapping[str, float] | None = None, lines: int = 3
+) -> StabilityChart:
+    """The curves of Hopf points in a rectangle, on the positive equilibria or the one `near`.
+
+    A curve is found if it meets one of `lines` evenly spread lines across each side.
+    """
+    if first[0] == second[0]:
+        raise InputError(f"the two parameters must differ, and both are '{first[0]}'")
+    for span in (first, second):
+        require_range(model, *span)
+    family = _HopfFamily(model, first, second)
+    branches: list[Branch] = []
+    for seed in _seeds(family, near, lines):
+        if not any(branch.holds(seed) for branch in branches):
+            is_positive = np.append(np.full(len(model.states), near is None), [True] * 3)
+            sizes = np.append(np.abs(seed[:-3]) + (seed[:-3] == 0), [0.2, 0.2])
+            branches.append(Branch(family, seed, is_positive, sizes))
+    curves = [_curve(family, branch) for branch in branches]
+    return StabilityChart(model, first, second, curves, positive=near is None)
+
+
+class _HopfField(SteadyField):
+    """An equilibrium with a root i*omega, posed as the equilibrium of a larger system.
+
+    Its states are the model's, omega, and the second parameter's shares of the way from each end
+    of its range. So a curve ends, as a branch does, where one of them reaches zero.
+    """
+
+    def __init__(self, model: Model, second: Span) -> None:
+        self.model, self.second, self.inner = model, second, steady_field(model)
+
+    def model_at(self, x: Array, parameters: Values) -> Model:
+        name, lo, hi = self.second
+        return self.model.with_parameters({**parameters, name: lo + x[-2] * (hi - lo)})
+
+    def residual(self, x: Array, parameters: Values) -> Array:
+        if x.ndim > 1:
+            return np.array([self.residual(row, parameters) for row in x]).reshape(x.shape)
+        try:
+            model, state, omega = self.model_at(x, parameters), x[:-3], x[-3]
+            miss = newton_step(linearise(model, state, abs(omega)), 1j * omega)
+        except (UnsupportedModel, InputError):
+            return np.full(len(x), np.nan)
+        rates = self.inner.residual(state, model.parameters)
+        return np.append(rates, [miss.real, miss.imag, x[-2] + x[-1] - 1])
+
+    def size(self, x: Array, parameters: Values) -> Array:
+        if x.ndim > 1:
+            return np.array([self.size(row, parameters) for row in x]).reshape(x.shape)
+        name, lo, hi = self.second
+        rates = self.inner.size(x[:-3], {**parameters, name: lo + x[-2] * (hi - lo)})
+        return np.append(rates, [10 * abs(x[-3]), 10 * abs(x[-3]), 1])
+
+    def jacobian(self, x: Array, parameters: Values) -> Array:
+        if x.ndim > 1:
+            return np.array([self.jacobian(row, parameters) for row in x]).reshape(
+                *x.shape, x.shape[-1]
+            )
+        steps, here = 1e-7 * np.where(np.abs(x) < 1e-3, 1e-3, x), self.residual(x, parameters)
+        moved = [self.residual(x + step, parameters) for step in np.diag(steps)]
+        return np.asarray((np.array(moved) - here).T / steps)
+
+    def slope(self, name: str, x: Array, parameters: Values) -> Array:
+        step = 1e-7 * (abs(parameters[name]) or 1.0)
+        moved = self.residual(x, {**parameters, name: parameters[name] + step})
+        return np.asarray((moved - self.residual(x, parameters)) / step)
+
+
+class _HopfFamily(Family):
+    field: _HopfField
+
+    def __init__(self, model: Model, first: Span, second: Span) -> None:
+        super().__init__(model, *first)
+        self.first, self.second, self.field = first, second, _HopfField(model, second)
+
+    def point(self, hopf: Crossing, values: Mapping[str, float]) -> Array:
+        name, lo, hi = self.second
+        share = (values[name] - lo) / (hi - lo)
+        return np.array(
+            [*hopf.state.values(), hopf.omega, share, 1 - share, values[self.parameter]]
+        )
+
+    def lyapunov(self, z: Array) -> float:
+        if not z[-4] > 0:
+            return np.nan
+        try:
+            model = self.field.model_at(z[:-1], self.values(z[-1]))
+            coefficient = normal_form(model, z[:-4], z[-4]).lyapunov
+        except UnsupportedModel:
+            return np.nan
+        return np.nan if coefficient is None else coefficient
+
+
+def _seeds(family: _HopfFamily, near: Mapping[str, float] | None, lines: int) -> Iterator[Array]:
+    shares = np.linspace(0.013, 0.987, lines) if lines > 1 else [0.487]
+    for (held, lo, hi), varied in ((family.first, family.second), (family.second, family.first)):
+        for share in shares:
+            value = lo + share * (hi - lo)
+            for hopf in hopf_points(family.model.with_parameters({held: value}), *varied, near):
+                yield family.point(hopf, {held: value, varied[0]: hopf.value})
+
+
+def _curve(family: _HopfFamily, branch: Branch) -> HopfCurve:
+    rows, turns = [(z, family.lyapunov(z)) for z in branch.points], []
+    points = rows[:1]
+    for (a, before), (b, after) in pairwise(rows):
+        # At an end where a state reaches zero the coefficient is singular, and its sign is noise.
+        is_end = any(
+            np.array_equal(z, end) and not end[:-3].all() for z in (a, b) for end in branch.exits
+        )
+        if before * after < 0 and not is_end:
+            z = _sign_change(family, branch, a, b)
+            if abs(family.lyapunov(z)) < min(abs(before), abs(after)):  # and not a pole
+                turns.append(len(points))
+                points.append((z, 0.0))
+        points.append((b, after))
+    z = np.array([point for point, _ in points])
+    _, lo, hi = family.second
+    parameters = np.column_stack([z[:, -1], lo + z[:, -3] * (hi - lo)])
+    return HopfCurve(parameters, z[:, :-4], z[:, -4], np.array([c for _, c in points]), turns)
+
+
+def _sign_change(family: _HopfFamily, branch: Branch, a: Array, b: Array) -> Array:
+    def coefficient(fraction: float) -> float:
+        return float(np.nan_to_num(family.lyapunov(branch.between(a, b, fraction))))
+
+    return branch.between(a, b, brentq(coefficient, 0, 1, xtol=1e-11, disp=False))

@@ -1,0 +1,110 @@
+"""The normal form at a Hopf point, z' = root*z + c1*z*|z|^2, from symbolic derivatives.
+
+Each state's past is replaced by its equilibrium plus small exponentials, and the equations are
+differentiated in their sizes. That one substitution covers discrete, distributed and
+state-dependent delays (Sieber, Chaos 27 (2017) 114326). The formula for c1 is that of Janssens
+(2010) and Bosschaert, Janssens and Kuznetsov, SIAM J. Appl. Dyn. Syst. 19 (2020) 252-328.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from lagcheck.analysis.linearise import linearise
+from lagcheck.analysis.numeric import Array, as_function
+from lagcheck.analysis.steady import JUST_POSITIVE, looking_back, steady_field
+from lagcheck.model import Model
+from lagcheck.model.nodes import TIME, Past, symbol
+
+Vector = NDArray[np.complex128]
+Wave = tuple[complex, Vector]
+"""(rate, v) stands for the history v*exp(rate*theta), theta <= 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class NormalForm:
+    """Near the Hopf point the states are x + 2 Re(z*eigenvector), with |eigenvector| = 1.
+
+    `c1` is None where it is undefined: at a further root 0 or 2*i*omega, or with no third derivative.
+    """
+
+    omega: float
+    eigenvector: Vector
+    c1: complex | None
+
+    @property
+    def lyapunov(self) -> float | None:
+        """Re(c1)/omega: negative if supercritical."""
+        return None if self.c1 is None else self.c1.real / self.omega
+
+    def amplitudes(self, growth: float) -> Array | None:
+        """Each state's half swing where the critical roots have this real part; None if no cycle."""
+        if self.c1 is None or growth * self.c1.real >= 0:
+            return None
+        return np.asarray(2 * np.abs(self.eigenvector) * np.sqrt(-growth / self.c1.real))
+
+
+def normal_form(model: Model, x: Array, omega: float) -> NormalForm:
+    """The normal form at the equilibrium x, which has the characteristic roots +-i*omega."""
+    system, root = linearise(model, x, 2 * omega), 1j * omega
+    matrix, slope = system.characteristic(root)
+    q, p = _null_vector(matrix), _null_vector(matrix.T)
+    p = p / (p @ slope @ q)
+    wave, mirror = (root, q), (-root, q.conj())
+
+    def response(rate: complex, *waves: Wave) -> Wave:
+        return rate, np.linalg.solve(system.characteristic(rate)[0], _derivative(model, x, *waves))
+
+    try:
+        doubled, steady = response(2 * root, wave, wave), response(0j, wave, mirror)
+    except np.linalg.LinAlgError:
+        return NormalForm(omega, q, None)
+    cubic = _derivative(model, x, wave, wave, mirror)
+    cubic += _derivative(model, x, mirror, doubled) + 2 * _derivative(model, x, wave, steady)
+    c1 = complex(p @ cubic / 2)
+    return NormalForm(omega, q, c1 if np.isfinite(c1) else None)
+
+
+def _null_vector(matrix: NDArray[np.inexact]) -> Vector:
+    # Unlike the SVD, the eigenvalue solver balances states whose units are decades apart.
+    values, vectors = np.linalg.eig(matrix)
+    return np.asarray(vectors[:, np.argmin(np.abs(values))], complex)
+
+
+def _derivative(model: Model, x: Array, *waves: Wave) -> Vector:
+    """The mixed derivative of the equations, in the directions of these waves."""
+    values = dict(steady_field(model).values(np.where(x == 0, JUST_POSITIVE, x), model.parameters))
+    values["t"] = 0.0
+    for k, (rate, vector) in enumerate(waves):
+        values[f"_rate{k}"] = rate
+        values |= {f"_wave{k}_{i}": entry for i, entry in enumerate(vector)}
+    forms = _multilinear_forms(model.state_symbols, model.equations, len(waves))
+    with np.errstate(all="ignore"):
+        return np.array([as_function(form)(values) for form in forms], complex)
+
+
+@lru_cache(maxsize=64)
+def _multilinear_forms(
+    states: tuple[sp.Symbol, ...], equations: tuple[sp.Expr, ...], order: int
+) -> list[sp.Expr]:
+    sizes = [symbol(f"_size{k}") for k in range(order)]
+
+    def disturbed(state: int, time: sp.Expr) -> sp.Expr:
+        return states[state] + sum(
+            size * symbol(f"_wave{k}_{state}") * sp.exp(symbol(f"_rate{k}") * (time - TIME))
+            for k, size in enumerate(sizes)
+        )
+
+    forms = []
+    for equation in equations:
+        form = looking_back(equation).xreplace(
+            {s: disturbed(i, TIME) for i, s in enumerate(states)}
+        )
+        form = form.replace(Past, disturbed)
+        for size in sizes:
+            form = form.diff(size).xreplace({size: sp.S.Zero})
+        forms.append(form)
+    return forms

@@ -1,0 +1,180 @@
+"""One period of a solution, as piecewise polynomials in the phase, 0 to 1."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import NDArray
+
+from lagcheck.analysis.numeric import Array
+
+DEGREE = 7
+MIN_INTERVALS = 10
+TO_SLOPE = np.vstack([legendre.legder(np.eye(DEGREE + 1)), np.zeros(DEGREE + 1)])
+
+_SAME_PHASE = 1e-12
+_GAUSS = legendre.leggauss(DEGREE + 1)[0]
+_FROM_GAUSS = np.linalg.inv(legendre.legvander(_GAUSS, DEGREE))
+
+
+@dataclass(frozen=True, eq=False)
+class Coordinates:
+    """How each state x is stored: as log x where `logged`, and else as x/unit.
+
+    A population may pass through 1e-20 on its cycle, and the logarithm keeps its digits there.
+    """
+
+    units: Array
+    logged: NDArray[np.bool_]
+
+    def stored(self, x: Array) -> Array:
+        return np.where(self.logged, np.log(np.where(self.logged, x, 1.0)), x / self.units)
+
+    def states(self, u: Array) -> Array:
+        return np.where(self.logged, np.exp(np.where(self.logged, u, 0.0)), u * self.units)
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """`series` has shape (intervals, n, DEGREE + 1): Legendre coefficients, free to jump between."""
+
+    mesh: Array
+    series: Array
+    period: float
+    coordinates: Coordinates
+
+    @classmethod
+    def fitted(
+        cls, stored: Callable[[Array], Array], mesh: Array, period: float, coordinates: Coordinates
+    ) -> "Profile":
+        samples = stored(phases_in(mesh, _GAUSS))
+        return cls(mesh, np.einsum("jg,kgi->kij", _FROM_GAUSS, samples), period, coordinates)
+
+    def on(self, mesh: Array, coordinates: Coordinates | None = None) -> "Profile":
+        """The same solution on another mesh, and perhaps in other coordinates."""
+        if coordinates and coordinates is not self.coordinates:
+            return Profile.fitted(
+                lambda phase: coordinates.stored(self.states(phase)), mesh, self.period, coordinates
+            )
+        if np.array_equal(mesh, self.mesh):
+            return self
+        return Profile.fitted(self.stored, mesh, self.period, self.coordinates)
+
+    def like(self, other: "Profile") -> "Profile":
+        return self.on(other.mesh, other.coordinates)
+
+    def towards(self, other: "Profile", share: float) -> "Profile":
+        """The profile this share of the way to the other, on the other's mesh."""
+        series = self.like(other).series
+        period = self.period * (other.period / self.period) ** share
+        return replace(other, series=series + share * (other.series - series), period=period)
+
+    def locate(self, phase: Array) -> tuple[NDArray[np.intp], Array]:
+        """The interval, counted on through other periods, and the polynomials' values there.
+
+        A phase on a mesh point belongs to the interval before it, as the time of an impulse does.
+        """
+        phase = np.nan_to_num(phase).clip(-1e9, 1e9)
+        turns = np.floor(phase - _SAME_PHASE)
+        count = len(self.series)
+        k = (np.searchsorted(self.mesh, phase - turns - _SAME_PHASE) - 1).clip(0, count - 1)
+        inside = 2 * (phase - turns - self.mesh[k]) / (self.mesh[k + 1] - self.mesh[k]) - 1
+        basis = legendre.legvander(inside, DEGREE).reshape(*np.shape(phase), DEGREE + 1)
+        return k + count * turns.astype(np.intp), basis
+
+    def stored(self, phase: Array) -> Array:
+        k, basis = self.locate(phase)
+        return np.asarray(np.einsum("...ij,...j->...i", self.series[k % len(self.series)], basis))
+
+    def states(self, phase: Array) -> Array:
+        return self.coordinates.states(self.stored(phase))
+
+    @property
+    def slopes(self) -> Array:
+        """The series of the derivative in the phase."""
+        return np.asarray(self.series @ TO_SLOPE.T * (2 / np.diff(self.mesh))[:, None, None])
+
+    @property
+    def weights(self) -> Array:
+        """sum(weights*a*b) is the mean of a*b over the period and the states."""
+        squares = np.diff(self.mesh)[:, None, None] / (2 * np.arange(DEGREE + 1) + 1)
+        return np.asarray(squares / self.series.shape[1])
+
+    @property
+    def oscillation(self) -> Array:
+        """The series with each state's mean removed."""
+        series = self.series.copy()
+        series[:, :, 0] -= np.diff(self.mesh) @ series[:, :, 0]
+        return series
+
+    @property
+    def is_absent(self) -> NDArray[np.bool_]:
+        """Which states are zero throughout."""
+        return np.asarray(~self.series.any(axis=(0, 2)) & ~self.coordinates.logged)
+
+    @property
+    def amplitude(self) -> float:
+        return float(np.sqrt(np.sum(self.weights * self.oscillation**2)))
+
+    @property
+    def errors(self) -> Array:
+        """For each interval, the size of the last terms: a generous estimate of its error."""
+        sizes = np.maximum(1.0, np.abs(self.series[:, :, 0]).max(axis=0) * ~self.coordinates.logged)
+        # One term alone can vanish by symmetry; the one before it, scaled as the series falls, not.
+        terms = (np.abs(self.series) / sizes[:, None]).max(axis=1)
+        fall = np.minimum(1.0, terms[:, -2] / (terms[:, -4] + 1e-15)) ** 0.5
+        return np.asarray(np.maximum(terms[:, -1], 0.3 * fall * terms[:, -2]))
+
+    def better_mesh(self, tolerance: float, anchors: Array, least: float) -> Array:
+        """A mesh through the anchors, with `least` or more intervals, that spreads the error evenly."""
+        shares = np.minimum((self.errors / (0.25 * tolerance)) ** (1 / DEGREE), 6.0)
+        density = np.maximum(shares / np.diff(self.mesh), max(least, MIN_INTERVALS))
+        density = np.maximum(density, 0.5 * np.maximum(np.roll(density, 1), np.roll(density, -1)))
+        counts = np.append(0, np.cumsum(density * np.diff(self.mesh)))
+        mesh = [0.0]
+        for a, b in pairwise(anchors):
+            first, last = np.interp([a, b], self.mesh, counts)
+            inner = np.linspace(first, last, int(np.ceil(last - first)) + 1)[1:-1]
+            mesh += [*np.interp(inner, counts, self.mesh), b]
+        return np.array(mesh)
+
+
+def phases_in(mesh: Array, points: Array) -> Array:
+    """Points of [-1, 1], placed in every interval: shape (intervals, points)."""
+    return np.asarray(mesh[:-1, None] + np.diff(mesh)[:, None] * (points + 1) / 2)
+
+
+class ProfilePath:
+    """A profile as functions of time, for expressions to read their past from."""
+
+    def __init__(self, profile: Profile, is_level: bool = False) -> None:
+        self.profile, self.is_level, self._slopes = profile, is_level, profile.slopes
+        # A panel of 20 Gauss nodes, 16/frequency long, then spans about five of the shorter intervals.
+        self.frequency = 3.2 / float(np.quantile(np.diff(profile.mesh), 0.2) * profile.period)
+
+    def levelled(self) -> "ProfilePath":
+        return ProfilePath(self.profile, is_level=True)
+
+    def _read(self, series: Array, state: int, time: Array) -> Any:
+        k, basis = self.profile.locate(
+            np.asarray(0.37 if self.is_level else time / self.profile.period)
+        )
+        return np.einsum("...j,...j->...", series[k % len(series), state], basis)
+
+    def value(self, state: int, time: Array) -> Any:
+        stored, coordinates = self._read(self.profile.series, state, time), self.profile.coordinates
+        return np.exp(stored) if coordinates.logged[state] else stored * coordinates.units[state]
+
+    def stretch(self, state: int, time: Array) -> Any:
+        """The derivative of the state by its stored form."""
+        coordinates = self.profile.coordinates
+        return self.value(state, time) if coordinates.logged[state] else coordinates.units[state]
+
+    def stored_slope(self, state: int, time: Array) -> Any:
+        return self._read(self._slopes, state, time) / self.profile.period
+
+    def slope(self, state: int, time: Array) -> Any:
+        return self.stretch(state, time) * self.stored_slope(state, time)
