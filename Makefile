@@ -6,7 +6,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: all test lint lock clean
+.PHONY: all test lint bench lock clean
 
 all: .venv/installed
 	$(BIN)/python -m snakemake --cores $(CORES)
@@ -22,6 +22,9 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check Snakefile
 	$(BIN)/python -m snakemake --lint
+
+bench: .venv/installed-dev
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/orbit.py
 
 # After a change to the dependencies in pyproject.toml. Needs uv.
 lock:

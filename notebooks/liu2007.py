@@ -12,7 +12,8 @@
 # %%
 import numpy as np
 
-from lagcheck.report import figures
+from lagcheck.analysis.diagram import bifurcation_diagram
+from lagcheck.report import bifurcations, figures
 from lagcheck.report.article import Report
 
 report = Report("liu2007")
@@ -219,6 +220,34 @@ show_regime(
 report.show_claims("theorem-5.3", "stocking-rescues")
 
 # %% [markdown]
+# ## The sharp threshold
+#
+# The paper closes by guessing that one value of the effort, or of the stocking, divides the two fates.
+# A few predators added to the prey's cycle are multiplied by a fixed factor from one stocking to the
+# next, the orbit's Floquet multiplier. They spread if it exceeds 1. It equals 1 at
+# $E^*$ = {{ computed effort-threshold E .6f }}, between the printed bound and the repaired one, or, at
+# our usual effort, at $\mu^*$ = {{ computed stocking-threshold mu .6f }}.
+
+# %%
+report.show_claims("effort-threshold", "stocking-threshold")
+
+# %%
+figure, (top, bottom) = figures.panels(2, 1, height=5)
+bifurcations.draw_diagram(top, bifurcation_diagram(model, "E", 0.6, 1.15), "x3")
+bifurcations.draw_diagram(bottom, bifurcation_diagram(model, "mu", 1.5, 4), "x3", key=False)
+bounds = report.record["theorem-4.1"].computed
+for name, text in (("bound", " printed bound"), ("repaired_bound", " repaired")):
+    top.axvline(bounds[name], color=figures.GREY, linestyle=":")
+    top.text(bounds[name], 0.92, text, transform=top.get_xaxis_transform(), fontsize=9)
+report.show_figure(
+    figure,
+    "thresholds",
+    "**The two thresholds.** The least and greatest number of mature predators on the lasting cycle, "
+    "against the effort and against the stocking. At each diamond that cycle meets the predator-free "
+    "one, which takes over its stability.",
+)
+
+# %% [markdown]
 # ## What it means
 #
 # The paper's message stands: stocking the prey can keep a harvested predator alive. Indeed it can do
@@ -226,5 +255,4 @@ report.show_claims("theorem-5.3", "stocking-rescues")
 # fail to. The printed bound counts only the leanest moment of the cycle and the repaired one only the
 # richest, while the predator feeds through all of it.
 #
-# The paper closes by guessing at a sharp threshold in the effort. This report does not locate it, and
-# does not test the theorems beyond the few sets of parameters shown, or Lemmas 3.1 to 3.4.
+# This report does not test the theorems beyond the few sets of parameters shown, or Lemmas 3.1 to 3.4.

@@ -13,9 +13,10 @@
 # %%
 import numpy as np
 
+from lagcheck.analysis.diagram import bifurcation_diagram
 from lagcheck.analysis.spectrum import characteristic_roots
 from lagcheck.claims.evidence import the_equilibrium
-from lagcheck.report import figures
+from lagcheck.report import bifurcations, figures
 from lagcheck.report.article import Report
 
 report = Report("zhang2012")
@@ -237,6 +238,79 @@ report.show_figure(
 )
 
 # %% [markdown]
+# ## What is born at the threshold
+#
+# Theorem 3.3 says that an attracting cycle appears just past $\tau_0$. That depends on one number, the
+# first Lyapunov coefficient, which the paper does not compute. In its example the coefficient is
+# {{ computed cycle-at-example lyapunov .5f }}. Being negative, it gives the cycle that the theorem
+# promises, growing smoothly from nothing.
+
+# %%
+report.show_claims("cycle-at-example")
+
+# %%
+figure, axes = figures.panels(height=3.4)
+bifurcations.draw_diagram(axes, bifurcation_diagram(model, "tau", 0, 2.5), "x")
+axes.axvline(float(tau0.printed["tau0"]), color=figures.GREY, linestyle=":")
+report.show_figure(
+    figure,
+    "diagram",
+    "**Ours.** The prey at equilibrium, and its least and greatest value on the cycle. No cycle "
+    "branches off at the printed delay (dotted).",
+)
+
+# %% [markdown]
+# The critical delay depends on the tax, and so does the coefficient. Below a tax of
+# {{ computed cycle-at-example sigma_turn .4f }} it is positive, and the theorem fails.
+
+# %%
+figure, axes = figures.panels(height=3.8)
+bifurcations.draw_chart(axes, report.checks.tax_delay_chart(model))
+low_tax = report.paper.model("low-tax")
+for point, text, offset in [
+    (model, "the paper's point", (-92, -12)),
+    (low_tax, "ours", (-30, -10)),
+]:
+    place = point.parameters["sigma"], point.parameters["tau"]
+    axes.plot(*place, "o", color=figures.COLOURS[1], ms=5)
+    axes.annotate(text, place, offset, textcoords="offset points")
+report.show_figure(
+    figure,
+    "chart",
+    "**Ours.** The critical delay against the tax. The paper's point lies inside the stable region, "
+    "not on its edge. The cycle is born attracting along the solid part, and repelling along the "
+    "dashed part.",
+)
+
+# %%
+report.show_claims("theorem-3.3")
+
+# %% [markdown]
+# At a tax of {{ parameter low-tax sigma }} the cycle is born at {{ computed theorem-3.3 tau0 .4f }} and
+# grows backwards, towards shorter delays. At {{ computed theorem-3.3 fold .4f }} it folds over into a
+# large attracting one. Between those two delays the fishery has two futures: it recovers from a small
+# shock, but a large one leaves it cycling for good.
+
+# %%
+figure, (top, bottom) = figures.panels(2, 1, height=5.6)
+bifurcations.draw_diagram(top, bifurcation_diagram(low_tax, "tau", 1.7, 2.2), "x")
+top.axvline(low_tax.parameters["tau"], color=figures.GREY, linestyle=":")
+for name, colour in (("large-push", figures.COLOURS[1]), ("small-push", figures.COLOURS[0])):
+    run = report.runs[name]
+    windows = [run.between(start, start + 25) for start in np.arange(0, run.t[-1], 25)]
+    band = np.transpose([(w.t[0], w["x"].min(), w["x"].max()) for w in windows])
+    bottom.fill_between(*band, color=colour, alpha=0.6, linewidth=0, label=name.replace("-", " "))
+bottom.set(xlabel="time $t$", ylabel="range of $x$")
+figures.legend_above(bottom)
+report.show_figure(
+    figure,
+    "subcritical",
+    r"**Ours.** At $\sigma$ = {{ parameter low-tax sigma }} a repelling cycle (dashed) separates the "
+    r"stable equilibrium from a large stable cycle. Below, two runs at the dotted delay: one dies "
+    "away, and the other reaches the large cycle.",
+)
+
+# %% [markdown]
 # ## What it means
 #
 # The paper's picture is right, and its threshold is too cautious. Fishing thins the predators and damps
@@ -247,5 +321,8 @@ report.show_figure(
 report.show_claims("harvest-stabilises")
 
 # %% [markdown]
+# That safety has a catch. A lower tax buys a longer critical delay, but also turns a gentle onset into
+# a jump.
+#
 # The general lesson is that a time course cannot locate a Hopf point by eye. Near one, decay is slow on
 # one side and growth on the other, and both look like cycles.

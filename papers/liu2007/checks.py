@@ -5,6 +5,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from lagcheck.analysis import evaluate
+from lagcheck.analysis.periodic import branch_from_orbit, find_orbit
 from lagcheck.claims.evidence import Finding, Trial, Undecided
 from lagcheck.claims.identities import is_identity
 from lagcheck.claims.kinds import SETTLED
@@ -182,6 +183,34 @@ def stocking_rescues(trial: Trial) -> Finding:
         holds=True,
         evidence="One example: two runs that differ only in the stocking. Without it the predator "
         "falls below a millionth of its peak, and with it settles on a positive cycle.",
+    )
+
+
+def effort_threshold(trial: Trial) -> Finding:
+    return _threshold(trial.model, "E", 0.5, 1.2, lasts_below=True)
+
+
+def stocking_threshold(trial: Trial) -> Finding:
+    return _threshold(trial.model, "mu", 1, 4, lasts_below=False)
+
+
+def _threshold(model: Model, name: str, lo: float, hi: float, *, lasts_below: bool) -> Finding:
+    """Where the predator-free orbit's multiplier is 1, and what runs do on either side of that."""
+    predator_free = find_orbit(model.with_history({"x2": 0, "x3": 0}))
+    events = branch_from_orbit(predator_free, name, lo, hi).events
+    if len(events) != 1:
+        raise Undecided(f"A multiplier crosses 1 {len(events)} times for {name} from {lo} to {hi}.")
+    value = events[0].value
+    sides = (model.with_parameters({name: value * share}) for share in (0.9, 1.1))
+    fates = [_lasts(side, simulate(side, 5000).sample(1, both_sides=True)) for side in sides]
+    below, above = ("lasts" if fate else "dies out" for fate in fates)
+    return Finding(
+        {name: value},
+        holds=fates == [lasts_below, not lasts_below],
+        evidence=f"The predator-free orbit's largest Floquet multiplier is 1 at {value:.8f}, and "
+        f"nowhere else from {lo} to {hi}. In a run 10% below that the predator {below}, and 10% "
+        f"above it {above}. The threshold is local; that it holds for every start rests on "
+        "these runs.",
     )
 
 

@@ -68,3 +68,19 @@ claims:
     check: {kind: python, function: stocking_rescues}
     assumes: [Parameters and a history of our own.]
     expect: supported
+
+  - id: effort-threshold
+    where: Section 6
+    says: There should be an effort $E^*$ above which the predator dies out, and below which it lasts.
+    check: {kind: python, function: effort_threshold}
+    assumes: [Parameters and a history of our own.]
+    expect: supported
+    recorded: {E: 0.84422029}
+
+  - id: stocking-threshold
+    where: Section 6
+    says: There should be a stocking $\mu^*$ below which the predator dies out, and above which it lasts.
+    check: {kind: python, function: stocking_threshold}
+    assumes: [Parameters and a history of our own.]
+    expect: supported
+    recorded: {mu: 1.7845406}

@@ -183,6 +183,29 @@ claims:
     expect: refuted
     recorded: {growth: -0.00780915, omega: 0.73247678, half_life: 88.760882}
 
+  - id: cycle-at-example
+    where: Section 4.2, Theorem 3.3
+    says: In the example, an attracting cycle is born as the delay passes its critical value.
+    set: B
+    check: {kind: python, function: cycle_at_example}
+    expect: supported
+    recorded: {lyapunov: -0.02397166, sigma_turn: 1.95506710, tau_turn: 1.28009608}
+
+  - id: theorem-3.3
+    where: Theorem 3.3
+    says: Whatever the parameters, an attracting cycle is born as the delay passes its critical value.
+    set: low-tax
+    check: {kind: python, function: attracting_cycle}
+    given:
+      - 0 < sigma < p - c*(a1*a2*d + a*beta*(r1 + d))/(q*(a2*d*r - a*r2*(r1 + d)))
+      - alpha0*(p - sigma) < 1
+      - B3 < 0
+    cause: >
+      The proof shows that the roots cross the axis, and so that a cycle is born. Whether it attracts
+      depends on the nonlinear terms, which the proof does not examine.
+    expect: refuted
+    recorded: {tau0: 2.03088084, lyapunov: 0.02697713, fold: 1.8634121, multiplier: 1.0085078}
+
   - id: harvest-stabilises
     where: Section 5
     says: At $\tau = 0.7$ the equilibrium is stable with harvest, and unstable without.

@@ -1,6 +1,7 @@
 """The critical gestation delay, found in three ways that share only the model file."""
 
 import math
+from functools import cache
 
 import numpy as np
 import sympy as sp
@@ -10,13 +11,14 @@ from scipy.optimize import brentq
 from lagcheck.analysis import Crossing, hopf_points
 from lagcheck.analysis.linearise import linear_terms
 from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
+from lagcheck.claims.paper import Paper
 from lagcheck.model import Model
 from lagcheck.solve import simulate
 
 
 def critical_delay(trial: Trial) -> Finding:
     model = trial.model
-    point = _first_hopf(model, "tau", 0, 3)
+    point = first_hopf(model, "tau", 0, 3)
     closed_form = _closed_form(model)[0]
     state = the_equilibrium(model).state
     simulated = brentq(
@@ -29,7 +31,7 @@ def critical_delay(trial: Trial) -> Finding:
     )
     if abs(closed_form - point.value) > 1e-8 or abs(simulated - point.value) > 1e-4:
         raise Undecided(f"our three methods disagree. {three_ways}")
-    unharvested = _unharvested_delay(trial)
+    unharvested = _unharvested_delay(trial.paper)
     printed_delay = model.with_parameters(tau=trial.printed["tau0"].value)
     taxes = [crossing.value for crossing in hopf_points(printed_delay, "sigma", 0.5, 3.7)]
     values = {
@@ -50,17 +52,19 @@ def critical_delay(trial: Trial) -> Finding:
     return Finding(values, evidence=three_ways, cause=cause)
 
 
-def _first_hopf(model: Model, name: str, lo: float, hi: float) -> Crossing:
+def first_hopf(model: Model, name: str, lo: float, hi: float) -> Crossing:
     points = hopf_points(model, name, lo, hi)
     if not points:
         raise Undecided(f"there is no Hopf point for {name} from {lo} to {hi}")
     return points[0]
 
 
-def _unharvested_delay(trial: Trial) -> float:
-    return _first_hopf(trial.paper.model(file="unharvested.yaml"), "tau", 0, 3).value
+@cache
+def _unharvested_delay(paper: Paper) -> float:
+    return first_hopf(paper.model(file="unharvested.yaml"), "tau", 0, 3).value
 
 
+@cache
 def _characteristic(model: Model) -> tuple[Polynomial, Polynomial]:
     """M and N of (3.12), M(z) + N(z) exp(-z tau) = 0, from the model's own linearisation."""
     z, delayed = sp.symbols("z delayed")
@@ -152,7 +156,7 @@ def harvest_stabilises(trial: Trial) -> Finding:
     tau = trial.model.parameters["tau"]
     without = the_equilibrium(trial.paper.model(file="unharvested.yaml").with_parameters(tau=tau))
     harvested = the_equilibrium(trial.model)
-    critical = _unharvested_delay(trial)
+    critical = _unharvested_delay(trial.paper)
     return Finding(
         {"tau0_unharvested": critical},
         holds=harvested.stable and not without.stable,

@@ -33,6 +33,7 @@ sets:
   A: {r: 5, a: 4, beta: 1, r1: 0.1, d: 2, sigma: 2.3405, tau: 0}          # Section 4.1
   B: {r: 2, a: 0.5, beta: 0.5, r1: 1, d: 1, sigma: 2.3, tau: 0.8734}      # Section 4.2
   restless: {a: 0.1, beta: 0.1, sigma: 3.5, tau: 0}                       # ours
+  low-tax: {sigma: 1.5, tau: 2}                                           # ours
 
 runs:
   figure-1: {set: A, until: 1000, step: 0.25}
@@ -41,3 +42,5 @@ runs:
   just-below: {set: B, parameters: {tau: 0.97}, until: 3000, step: 0.25}
   just-above: {set: B, parameters: {tau: 1}, until: 3000, step: 0.25}
   restless: {set: restless, until: 600, step: 0.1}
+  small-push: {set: low-tax, history: {x: 1.25, y1: 0.53, y2: 0.48, E: 4.2}, until: 2500, step: 0.5}
+  large-push: {set: low-tax, history: {x: 2.5, y1: 0.53, y2: 0.48, E: 4.2}, until: 2500, step: 0.5}

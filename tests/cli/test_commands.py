@@ -63,6 +63,31 @@ def test_hopf(lagcheck):
     assert (point["value"], point["omega"]) == pytest.approx((math.pi / 2,) * 2)
     assert point["crossing"] == pytest.approx(2 * math.pi / (4 + math.pi**2))
     assert point["state"] == {"y": 0}
+    assert point["lyapunov"] == pytest.approx(-0.21413092244)
+
+
+def test_orbit(lagcheck):
+    _, orbit, _ = lagcheck("orbit gestation.yaml --json")
+    assert (orbit["period"], orbit["max"]["x"]) == pytest.approx((10.51494066, 2.1570208))
+    assert orbit["multipliers"][1] == pytest.approx([0.96051368, 0])
+    assert orbit["stable"] is True
+
+
+def test_an_unstable_orbit_from_its_hopf_point(lagcheck):
+    line = "orbit gestation.yaml --set sigma=1.5 --set tau=2 --from-hopf tau=1.9:2.1"
+    assert lagcheck(line)[1].startswith("An unstable orbit of period 11.018")
+
+
+def test_branch(lagcheck, tmp_path):
+    _, diagram, _ = lagcheck(
+        "branch logistic.yaml --vary tau=1:2 --json --plot", tmp_path / "d.svg"
+    )
+    assert [(p["kind"], p["value"]) for p in diagram["points"]] == [
+        ("hopf", pytest.approx(math.pi / 2))
+    ]
+    kinds = [(branch["kind"], branch["stable"]) for branch in diagram["branches"]]
+    assert kinds == [("equilibrium", True), ("equilibrium", False), ("orbit", True)]
+    assert (tmp_path / "d.svg").read_text().endswith("</svg>\n")
 
 
 @pytest.mark.parametrize(
@@ -102,6 +127,13 @@ def test_check_and_its_exit_status(lagcheck, tmp_path):
         ("equilibria stocking.yaml", 2, "impulses"),
         ("equilibria logistic.yaml --near v=1", 2, "unknown state 'v'"),
         ("hopf logistic.yaml --vary tau=1", 2, "NAME=LO:HI"),
+        ("orbit logistic.yaml", 3, "settles at the equilibrium"),
+        ("orbit logistic.yaml --from-hopf tau=0:1.2", 3, "no Hopf point"),
+        ("orbit logistic.yaml --from-hopf tau=0:1.7", 3, "the cycles span"),
+        ("orbit wright.yaml --from-hopf a=1:2", 3, "no positive equilibrium"),
+        ("orbit logistic.yaml --from-hopf tau=2:3", 2, "must hold"),
+        ("orbit hoppensteadt-waltman.yaml", 2, "depend on t"),
+        ("branch logistic.yaml --vary tau=0:1 --vary tau=0:2", 2, "must differ"),
         ("check nobody", 2, "unknown paper"),
     ],
 )

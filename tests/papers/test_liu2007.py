@@ -88,3 +88,16 @@ def test_the_young_are_those_born_and_not_yet_mature():
     solution, ages = simulate(model, 2, rtol=1e-11), np.linspace(0, tau1, 401)
     survivors = simpson(r * np.exp(-w * ages) * solution(2 - ages)[:, 2], x=ages)
     assert solution.final["x2"] == pytest.approx(survivors, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("claim", "name"), [("effort-threshold", "E"), ("stocking-threshold", "mu")]
+)
+def test_at_a_threshold_a_rare_predator_just_breaks_even(record, claim, name):
+    # Maturation takes one period of the stocking, so only the mean of the growth rate counts.
+    p = {"E": 0.8, "mu": 3, name: record[claim].computed[name]}
+    start = (1 + p["mu"] + np.sqrt((1 + p["mu"]) ** 2 + 4 * p["mu"] / (np.e - 1))) / 2
+    t = np.linspace(0, 1, 2001)
+    prey = start * np.exp(t) / (1 - start + start * np.exp(t))
+    feeding = simpson(1 - np.exp(-0.5 * prey), x=t)
+    assert np.exp(-0.5) + feeding - 0.4 - p["E"] == pytest.approx(0, abs=1e-9)

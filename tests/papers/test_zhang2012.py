@@ -23,6 +23,8 @@ def record():
         ("equilibrium-b", "differs", {"x": 0.88473520, "y1": 0.45936407, "y2": 0.51921080}),
         ("tau0", "differs", {"tau0": 0.9861006408, "omega": 0.7107945633}),
         ("stable-without-delay", "refuted", {"growth": 0.05166823, "omega": 1.36421894}),
+        ("cycle-at-example", "supported", {"lyapunov": -0.02397166, "sigma_turn": 1.95506710}),
+        ("theorem-3.3", "refuted", {"tau0": 2.03088084, "lyapunov": 0.02697713}),
         ("harvest-stabilises", "supported", {"tau0_unharvested": 0.62367404}),
     ],
 )

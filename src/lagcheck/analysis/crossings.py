@@ -91,7 +91,7 @@ class Sample:
 
 
 class Scan:
-    """The search along one branch. `samples` holds its points, and `between_samples` its crossings."""
+    """The search along a branch: its points are `samples`, its crossings `between_samples`."""
 
     def __init__(self, branch: Branch) -> None:
         self.branch, self.family = branch, branch.family

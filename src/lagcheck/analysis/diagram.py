@@ -7,9 +7,9 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from lagcheck.analysis.continuation import Family, require_range
+from lagcheck.analysis.continuation import Branch, Family, require_range
 from lagcheck.analysis.crossings import Crossing, Scan, merged
-from lagcheck.analysis.equilibria import Equilibrium
+from lagcheck.analysis.equilibria import Equilibrium, equilibrium_near
 from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.periodic import (
     NoCycle,
@@ -43,7 +43,10 @@ class Stretch:
 
 @dataclass(eq=False)
 class Diagram:
-    """`notes` says what could not be computed, and why a branch stops inside the range."""
+    """`notes` says what could not be computed, and why a branch stops inside the range.
+
+    `minor_crossings` are not drawn: Hopf points of boundary equilibria that are unstable anyway.
+    """
 
     model: Model
     parameter: str
@@ -51,6 +54,7 @@ class Diagram:
     hi: float
     stretches: list[Stretch] = field(default_factory=list)
     crossings: list[Crossing] = field(default_factory=list)
+    minor_crossings: list[Crossing] = field(default_factory=list)
     orbit_branches: list[OrbitBranch] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -97,16 +101,15 @@ def bifurcation_diagram(
     family = Family(model, parameter, lo, hi)
     branches = family.branches(near)
     scans = [Scan(branch) for branch in branches]
-    diagram.crossings = merged(crossing for scan in scans for crossing in scan.crossings())
+    for scan in scans:
+        _add_equilibria(diagram, scan)
     hopf_points = [crossing for crossing in diagram.crossings if crossing.omega]
     for branch in family.boundary_branches(branches):
         with _noted(diagram):
-            scans.append(Scan(branch))
-    diagram.crossings = merged(crossing for scan in scans for crossing in scan.crossings())
-    diagram.stretches = [stretch for scan in scans for stretch in _equilibrium_stretches(scan)]
+            _add_equilibria(diagram, Scan(branch), is_side=True)
     if cycles:
         with _noted(diagram):
-            _add_cycles(diagram, hopf_points, scans[: len(branches)])
+            _add_cycles(diagram, hopf_points, scans)
     return diagram
 
 
@@ -117,6 +120,14 @@ def _noted(diagram: Diagram) -> Iterator[None]:
         yield
     except (NumericalError, UnsupportedModel) as error:
         diagram.notes.append(str(error))
+
+
+def _add_equilibria(diagram: Diagram, scan: Scan, is_side: bool = False) -> None:
+    for crossing in scan.crossings():
+        is_minor = is_side and crossing.omega and crossing.others_unstable
+        (diagram.minor_crossings if is_minor else diagram.crossings).append(crossing)
+    diagram.crossings = merged(diagram.crossings)
+    diagram.stretches += _equilibrium_stretches(scan)
 
 
 def _own_value(diagram: Diagram) -> float:
@@ -140,7 +151,7 @@ def _add_cycles(diagram: Diagram, hopf_points: list[Crossing], scans: list[Scan]
 
 
 def _hopf_at(diagram: Diagram, small: Orbit) -> Crossing | None:
-    """The Hopf point that a small cycle lies next to."""
+    """The Hopf point that a small cycle lies next to. If it is new, its branch is added."""
 
     def distance(hopf: Crossing) -> float:
         across = (hopf.value - small.model.parameters[diagram.parameter]) / (
@@ -148,9 +159,19 @@ def _hopf_at(diagram: Diagram, small: Orbit) -> Crossing | None:
         )
         return abs(across) + abs(hopf.omega * small.period / (2 * np.pi) - 1)
 
-    return min(
-        (c for c in diagram.crossings if c.omega and distance(c) < 0.05), key=distance, default=None
-    )
+    def nearest() -> Crossing | None:
+        known = diagram.crossings + diagram.minor_crossings
+        near = (hopf for hopf in known if hopf.omega and distance(hopf) < 0.05)
+        return min(near, key=distance, default=None)
+
+    if nearest() is None:
+        x = equilibrium_near(small.model, small.max).x
+        seed = np.append(x, small.model.parameters[diagram.parameter])
+        branch = Branch(Family(diagram.model, *diagram.span), seed, positive=x > 0)
+        _add_equilibria(diagram, Scan(branch), is_side=True)
+    if hopf := nearest():
+        diagram.crossings = merged([*diagram.crossings, hopf])
+    return hopf
 
 
 def _present(orbit: Orbit) -> frozenset[str]:
@@ -182,6 +203,7 @@ def _add_branch(
         hopfs = [_hopf_at(diagram, orbit) if end == AT_HOPF else None for end, orbit in ends]
         death, birth = hopfs
     diagram.orbit_branches.append(branch)
+    diagram.notes += branch.notes
     diagram.stretches += _orbit_stretches(branch, birth, death)
     for end, orbit in ends:
         if end == AT_ZERO:

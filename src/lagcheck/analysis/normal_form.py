@@ -28,7 +28,7 @@ Wave = tuple[complex, Vector]
 class NormalForm:
     """Near the Hopf point the states are x + 2 Re(z*eigenvector), with |eigenvector| = 1.
 
-    `c1` is None where it is undefined: at a further root 0 or 2*i*omega, or with no third derivative.
+    `c1` is None at a further root 0 or 2*i*omega, and where there is no third derivative.
     """
 
     omega: float
@@ -41,7 +41,7 @@ class NormalForm:
         return None if self.c1 is None else self.c1.real / self.omega
 
     def amplitudes(self, growth: float) -> Array | None:
-        """Each state's half swing where the critical roots have this real part; None if no cycle."""
+        """Each state's half swing when the critical roots have this real part, or None."""
         if self.c1 is None or growth * self.c1.real >= 0:
             return None
         return np.asarray(2 * np.abs(self.eigenvector) * np.sqrt(-growth / self.c1.real))
@@ -56,7 +56,8 @@ def normal_form(model: Model, x: Array, omega: float) -> NormalForm:
     wave, mirror = (root, q), (-root, q.conj())
 
     def response(rate: complex, *waves: Wave) -> Wave:
-        return rate, np.linalg.solve(system.characteristic(rate)[0], _derivative(model, x, *waves))
+        forced = np.linalg.solve(system.characteristic(rate)[0], _derivative(model, x, *waves))
+        return rate, np.asarray(forced, complex)
 
     try:
         doubled, steady = response(2 * root, wave, wave), response(0j, wave, mirror)

@@ -88,7 +88,7 @@ def build_parser() -> argparse.ArgumentParser:
         sub.add_argument(
             "--near", metavar="x=1,y=2", help="take the one equilibrium, of any sign, nearest this"
         )
-    for sub in (simulate, orbit, branch):
+    for sub in (simulate, equilibria, orbit, branch):
         sub.add_argument("--plot", metavar="F.png", help="draw it, as .png, .svg or .pdf")
 
     check = command("check", "check the claims of papers", "papers/mine --strict", on_model=False)

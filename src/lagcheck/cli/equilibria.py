@@ -1,10 +1,11 @@
 """lagcheck equilibria"""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from lagcheck.analysis import Equilibrium, equilibrium_near, find_equilibria
-from lagcheck.cli.options import read_model, read_near
+from lagcheck.cli.options import check_targets, read_model, read_near
 from lagcheck.cli.output import complex_text, note, pairs, print_json, print_table
 from lagcheck.errors import UnsupportedModel
 
@@ -12,12 +13,17 @@ from lagcheck.errors import UnsupportedModel
 def run(arguments: argparse.Namespace) -> int:
     model = read_model(arguments)
     near = read_near(arguments.near, model)
+    check_targets(model, None, arguments.plot)
     found = [equilibrium_near(model, near)] if near else find_equilibria(model)
     listed = [_described(equilibrium) for equilibrium in found]
     for remark in dict.fromkeys(entry["note"] for entry in listed if "note" in entry):
         note(remark)
     if not found:
         note("found no equilibrium without a negative state; --near looks for one of any sign")
+    if drawn := arguments.plot and [e for e, d in zip(found, listed, strict=True) if d["roots"]]:
+        from lagcheck.report import bifurcations, figures
+
+        figures.save(lambda: bifurcations.spectra_figure(drawn), Path(arguments.plot))
     if arguments.json:
         print_json({"equilibria": listed})
     elif found:

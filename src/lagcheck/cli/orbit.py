@@ -55,9 +55,7 @@ def _from_hopf(
     diagram = bifurcation_diagram(model, name, lo, hi, near)
     if orbits := diagram.orbits_at(value):
         if len(orbits) > 1:
-            note(
-                f"{len(orbits)} orbits exist at {name} = {value:g}; this is the first along the branch"
-            )
+            note(f"{len(orbits)} orbits exist here; this is the first along the branch")
         return orbits[0]
     if not diagram.stretches:
         reason = "there is no positive equilibrium in the range; --near picks one of any sign"
@@ -65,12 +63,9 @@ def _from_hopf(
         reason = "there is no Hopf point in the range; try a wider one"
     else:
         values = [value for branch in diagram.orbit_branches for value in branch.values]
-        reach = (
-            [
-                f"the cycles span {name} = {min(values):.6g} to {max(values):.6g}; choose a value there with --set"
-            ]
-            if values
-            else []
-        )
-        reason = "; ".join(reach + diagram.notes)
+        reasons = list(diagram.notes)
+        if values:
+            reach = f"{name} = {min(values):.6g} to {max(values):.6g}"
+            reasons.insert(0, f"the cycles span {reach}; choose a value there with --set")
+        reason = "; ".join(reasons)
     raise NoCycle(f"{model.file}: found no cycle at {name} = {value:g}: {reason}")

@@ -1,6 +1,6 @@
-"""The pictures of bifurcation analysis: the diagram in one parameter, and the chart in two."""
+"""The pictures of bifurcation analysis: spectra, the diagram in one parameter, the chart in two."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -8,15 +8,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from lagcheck.analysis import Equilibrium
 from lagcheck.analysis.diagram import Diagram
 from lagcheck.analysis.hopf_curves import StabilityChart
+from lagcheck.analysis.spectrum import characteristic_roots
 from lagcheck.errors import InputError, unknown
-from lagcheck.report.figures import COLOURS, GREY, label, panels
+from lagcheck.report.figures import COLOURS, GREY, label, panels, spectrum
 
 _EQUILIBRIUM, _ORBIT = COLOURS[0], COLOURS[1]
 _STABLE_WASH = "#dcecf6"
@@ -29,7 +30,7 @@ _MARKERS = {
     "torus": "P",
 }
 _PIXELS, _PROBES = 400, 6
-_MAX_PANELS = 6
+_MAX_PANELS, _ROOTS_DRAWN = 6, 16
 
 
 def _marker(shape: str) -> dict[str, Any]:
@@ -108,7 +109,7 @@ def diagram_figure(diagram: Diagram) -> Figure:
 
 
 def draw_chart(axes: Axes, chart: StabilityChart) -> None:
-    """The Hopf curves, solid where supercritical and dashed where not, with stable regions shaded."""
+    """The Hopf curves, solid if supercritical and dashed if not, and the stable regions."""
     (x_name, *x_range), (y_name, *y_range) = chart.first, chart.second
     entries: dict[str, Any] = {}
     for region in _stable_regions(chart):
@@ -127,8 +128,8 @@ def draw_chart(axes: Axes, chart: StabilityChart) -> None:
         signs = np.nan_to_num(np.nansum([curve.lyapunov[1:], curve.lyapunov[:-1]], axis=0)) < 0
         for first, last in pairwise([0, *np.flatnonzero(np.diff(signs)) + 1, len(signs)]):
             name, style = ("supercritical", "-") if signs[first] else ("subcritical", "--")
-            axes.plot(*curve.parameters[first : last + 1].T, color=_EQUILIBRIUM, linestyle=style)
-            entries[name] = Line2D([], [], color=_EQUILIBRIUM, linestyle=style)
+            piece = curve.parameters[first : last + 1].T
+            [entries[name]] = axes.plot(*piece, color=_EQUILIBRIUM, linestyle=style)
         if curve.turns:
             [entries["change of direction"]] = axes.plot(
                 *curve.parameters[curve.turns].T, **_marker("s")
@@ -136,6 +137,17 @@ def draw_chart(axes: Axes, chart: StabilityChart) -> None:
     axes.set(xlabel=label(x_name), ylabel=label(y_name), xlim=x_range, ylim=y_range)
     if entries:
         _key(axes, entries)
+
+
+def spectra_figure(equilibria: Sequence[Equilibrium]) -> Figure:
+    """The rightmost characteristic roots, in a panel for each of the last few equilibria."""
+    shown = equilibria[-_MAX_PANELS:]
+    figure, grid = panels(len(shown), 1, squeeze=False)
+    for axes, equilibrium in zip(grid[:, 0], shown, strict=True):
+        spectrum(axes, characteristic_roots(equilibrium.model, equilibrium.x, _ROOTS_DRAWN))
+        place = ", ".join(f"{label(s)} = {x:.4g}" for s, x in [*equilibrium.state.items()][:6])
+        axes.set_title(f"{place}: {'stable' if equilibrium.stable else 'not stable'}")
+    return figure
 
 
 def chart_figure(chart: StabilityChart) -> Figure:

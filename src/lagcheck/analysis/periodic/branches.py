@@ -8,7 +8,7 @@ import numpy as np
 from lagcheck.analysis.continuation import require_range
 from lagcheck.analysis.crossings import Crossing
 from lagcheck.analysis.periodic.events import OrbitEvent, with_events
-from lagcheck.analysis.periodic.newton import TOLERANCE, NotConverged, solve_orbit
+from lagcheck.analysis.periodic.newton import TOLERANCE, NotConverged, solve_orbit, verified
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.starts import cycle_at_birth
 from lagcheck.analysis.periodic.system import require_covered
@@ -19,7 +19,11 @@ from lagcheck.model import Model
 
 @dataclass(frozen=True, eq=False)
 class OrbitBranch:
-    """The orbits in order, with those of the events among them. `ends` says why it stops."""
+    """The orbits in order, with those of the events among them. `ends` says why it stops.
+
+    `notes` tells of events that were seen but not located. `birth` is the Hopf point, if any, as an
+    orbit of no size.
+    """
 
     parameter: str
     lo: float
@@ -27,6 +31,8 @@ class OrbitBranch:
     orbits: list[Orbit]
     events: list[OrbitEvent]
     ends: list[str]
+    notes: list[str]
+    birth: Orbit | None = None
 
     @property
     def values(self) -> list[float]:
@@ -36,11 +42,11 @@ class OrbitBranch:
         """Every orbit of the branch at this value of the parameter, to full accuracy."""
         walker = Walker(self.parameter, self.lo, self.hi)
         return [
-            walker.at_value(a, b, value)
-            for k, (a, b) in enumerate(pairwise(self.orbits))
+            verified(walker.at_value(a, b, value))
+            for k, (a, b) in enumerate(pairwise(filter(None, [self.birth, *self.orbits])))
             if (walker.value(a) - value) * (walker.value(b) - value) < 0
             or walker.value(b) == value
-            or (k == 0 and walker.value(a) == value)
+            or (k == 0 and not self.birth and walker.value(a) == value)
         ]
 
 
@@ -62,9 +68,9 @@ def branch_from_hopf(
             continue
         if lo < walker.value(first) < hi and abs(walker.heading(point, first).value) < 0.02:
             orbits, end = walker.walk(point, first)
-            return _finished(walker, orbits, [end])
+            return replace(_finished(walker, orbits, [end]), birth=point)
     raise NotConverged(
-        f"{model.file}: no cycle could be started at the Hopf point {parameter} = {hopf.value:.8g}: "
+        f"{model.file}: no cycle could be started at {parameter} = {hopf.value:.8g}: "
         f"{trouble}; try a range with the point well inside it, or a simulation just past it"
     )
 
@@ -86,9 +92,9 @@ def branch_from_orbit(orbit: Orbit, parameter: str, lo: float, hi: float) -> Orb
 
 
 def _finished(walker: Walker, orbits: list[Orbit], ends: list[str]) -> OrbitBranch:
-    orbits, events = with_events(walker, orbits)
+    orbits, events, notes = with_events(walker, orbits)
     if AT_ZERO in ends:  # the last step, taken to find the branch point, has a negative state
         positive = [name for name in orbits[0].model.states if any(o.min[name] > 0 for o in orbits)]
         special = [event.orbit for event in events]
         orbits = [o for o in orbits if o in special or all(o.max[name] >= 0 for name in positive)]
-    return OrbitBranch(walker.parameter, walker.lo, walker.hi, orbits, events, ends)
+    return OrbitBranch(walker.parameter, walker.lo, walker.hi, orbits, events, ends, notes)

@@ -71,11 +71,11 @@ class Collocation:
         return self.profile.mesh[interval : interval + 1] * self.profile.period
 
     def values_at(self, times: Array) -> dict[str, Any]:
-        model, states = self.system.model, self.profile.states(times / self.profile.period)
+        model = self.system.model
         values: dict[str, Any] = {
             name: np.float64(value) for name, value in model.parameters.items()
         }
-        values |= {name: states[..., i] for i, name in enumerate(model.states)}
+        values |= {name: self.path.value(i, times) for i, name in enumerate(model.states)}
         return values | {"t": times, PATH: self.path}
 
     def _apply(self, rule: Rule, times: Array) -> Array:
@@ -104,10 +104,8 @@ class Collocation:
                 )
 
     def absent_rate(self) -> float:
-        """How fast a state that is zero would change. The mesh must resolve that, for its multiplier."""
+        """How fast a state that is zero would change, which its multiplier needs resolved."""
         is_absent = self.profile.is_absent
-        if not is_absent.any():
-            return 0.0
         with np.errstate(all="ignore"):
             responses = self._responses(self.system.rates, self.times)
             sums = [
@@ -130,12 +128,12 @@ class Collocation:
         by_log_period = np.zeros(index.shape)
         by_log_period[:, :, 1:] = -np.swapaxes(self.rates * self.half_widths, 0, 1)
         joined = np.setdiff1d(np.arange(len(index)), list(self.jumps))
-        blocks = [
+        blocks: list[tuple[Indices, Indices, Any]] = [
             (index[..., None], index[..., None, :], _OWN_BLOCK),
             (index[joined, :, :1], index[joined] - index[0].size, -1.0),
         ]
         with np.errstate(all="ignore"):
-            for i in np.flatnonzero(profile.coordinates.logged):  # their rates are divided by x
+            for i in np.flatnonzero(profile.coordinates.logged).tolist():  # rates divided by x
                 blocks.append(
                     self._block(index[:, i, 1:], i, self.times, self.rates[i] * self.half_widths)
                 )
@@ -157,6 +155,6 @@ class Collocation:
     def _block(
         self, rows: Indices, state: int, times: Array, weights: Array
     ) -> tuple[Indices, Indices, Any]:
-        k, basis = self.profile.locate(times / self.profile.period)
+        k, basis = self.path.locate(times)
         columns = k[..., None] * self.index[0].size + self.index[0, state]
         return rows[..., None], columns, weights[..., None] * basis

@@ -1,6 +1,7 @@
 """Where a multiplier meets the unit circle along a branch of orbits."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,6 +11,7 @@ from scipy.optimize import minimize_scalar
 from lagcheck.analysis.periodic.newton import TOLERANCE, solve_orbit
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.walker import Walker
+from lagcheck.errors import NumericalError
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,23 +26,38 @@ class OrbitEvent:
     orbit: Orbit
 
 
-def with_events(walker: Walker, orbits: list[Orbit]) -> tuple[list[Orbit], list[OrbitEvent]]:
-    """The orbits with those of the events put in place, and the events by rising value."""
-    orbits, events = list(orbits), []
+def with_events(
+    walker: Walker, orbits: list[Orbit]
+) -> tuple[list[Orbit], list[OrbitEvent], list[str]]:
+    """The orbits with those of the events put in place, the events, and notes on any not found."""
+    orbits, events, notes = list(orbits), [], []
+
+    @contextmanager
+    def near(orbit: Orbit, what: str) -> Iterator[None]:
+        try:
+            yield
+        except NumericalError as error:
+            place = f"{walker.parameter} = {walker.value(orbit):.4g}"
+            notes.append(f"{what} near {place} could not be located: {error}")
+
+    folds = []
     for k in range(1, len(orbits) - 1):
         a, b, c = map(walker.value, orbits[k - 1 : k + 2])
         # On a branch that is all but vertical, the parameter wobbles by its own error.
         if (b - a) * (c - b) < 0 and max(abs(b - a), abs(c - b)) > 1e-6 * (walker.hi - walker.lo):
-            orbits[k] = _fold(walker, orbits[k - 1], orbits[k + 1], np.sign(b - a))
-            events.append(OrbitEvent("fold of cycles", walker.value(orbits[k]), orbits[k]))
-    folds, kept = [event.orbit for event in events], orbits[:1]
+            with near(orbits[k], "a fold of cycles"):
+                orbits[k] = _fold(walker, orbits[k - 1], orbits[k + 1], np.sign(b - a))
+                events.append(OrbitEvent("fold of cycles", walker.value(orbits[k]), orbits[k]))
+            folds.append(orbits[k])
+    kept = orbits[:1]
     for first, second in pairwise(orbits):
         if first not in folds and second not in folds:
-            found = list(_circle_crossings(walker, first, second))
-            events += found
-            kept += [event.orbit for event in found]
+            with near(first, "a multiplier on the unit circle"):
+                found = list(_circle_crossings(walker, first, second))
+                events += found
+                kept += [event.orbit for event in found]
         kept.append(second)
-    return kept, sorted(events, key=lambda event: event.value)
+    return kept, sorted(events, key=lambda event: event.value), notes
 
 
 def _fold(walker: Walker, a: Orbit, b: Orbit, sign: float) -> Orbit:

@@ -1,4 +1,4 @@
-"""Solving the collocation equations: Newton's method, on a mesh refined until the error is small."""
+"""Solving the collocation equations by Newton's method, on a mesh that adapts to the error."""
 
 import math
 from dataclasses import dataclass, replace
@@ -27,7 +27,7 @@ class NotConverged(NumericalError):
 
 @dataclass(frozen=True, eq=False)
 class Heading:
-    """A direction along a branch: the parameter is set free, and the orbit held abreast of the guess.
+    """A direction along a branch: the parameter is free, and the orbit abreast of the guess.
 
     `width` is the change in the parameter that counts as one unit of length.
     """
@@ -58,7 +58,8 @@ def solve_orbit(
     for attempt in range(_MAX_MESHES):
         system = PeriodicSystem(model)
         anchors = system.anchors()
-        least = Collocation(system, profile).absent_rate() * profile.period / 1.5
+        rate = Collocation(system, profile).absent_rate() if profile.is_absent.any() else 0.0
+        least = rate * profile.period / 1.5
         is_fit = _holds(profile.mesh, anchors) and np.diff(profile.mesh).max() * least <= 1.5
         if attempt and is_fit and profile.errors.max() <= tolerance:
             return Orbit(model, profile)
@@ -69,6 +70,25 @@ def solve_orbit(
             profile = profile.on(mesh)
         model, profile = _newton(model, profile, 0.03 * math.sqrt(tolerance), heading)
     raise NotConverged(TOO_SHARP)
+
+
+def verified(orbit: Orbit, tolerance: float = TOLERANCE) -> Orbit:
+    """The orbit on a mesh halved until that stops changing it, with the last change as its error.
+
+    The series' last terms can be small while an ill-conditioned orbit is still off.
+    """
+    for _ in range(3):
+        mesh = orbit.profile.mesh
+        coarse = orbit.profile.on(np.union1d(mesh, (mesh[1:] + mesh[:-1]) / 2))
+        _, fine = _newton(orbit.model, coarse, 0.03 * math.sqrt(tolerance), None)
+        changes = np.abs(fine.series - coarse.series).sum(axis=2) / fine.sizes
+        change = max(float(changes.max()), abs(math.log(fine.period / coarse.period)))
+        orbit = Orbit(orbit.model, fine, change)
+        if change <= 10 * tolerance or len(mesh) > MAX_INTERVALS / 2:
+            break
+    if change > 1e4 * tolerance:
+        raise NotConverged(f"the orbit still changes by {change:.1g} when its mesh is halved")
+    return orbit
 
 
 def _holds(mesh: Array, anchors: Array) -> bool:

@@ -26,6 +26,7 @@ class Orbit:
 
     model: Model
     profile: Profile
+    change_on_refining: float | None = None
 
     def __call__(self, t: ArrayLike) -> Array:
         """The states at `t`, with shape (*t.shape, n). At an impulse, the value from before it."""
@@ -38,7 +39,7 @@ class Orbit:
     @property
     def error(self) -> float:
         """An estimate of the largest error in a state, relative to its size."""
-        return float(self.profile.errors.max())
+        return self.change_on_refining or float(self.profile.errors.max())
 
     @property
     def is_impulsive(self) -> bool:

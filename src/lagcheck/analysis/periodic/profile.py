@@ -39,7 +39,7 @@ class Coordinates:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """`series` has shape (intervals, n, DEGREE + 1): Legendre coefficients, free to jump between."""
+    """`series` has shape (intervals, n, DEGREE + 1): Legendre coefficients. They may jump."""
 
     mesh: Array
     series: Array
@@ -120,20 +120,29 @@ class Profile:
         return float(np.sqrt(np.sum(self.weights * self.oscillation**2)))
 
     @property
+    def sizes(self) -> Array:
+        """What an error in each stored state is measured against."""
+        largest = np.abs(self.series[:, :, 0]).max(axis=0)
+        return np.asarray(np.maximum(1.0, largest * ~self.coordinates.logged))
+
+    @property
     def errors(self) -> Array:
-        """For each interval, the size of the last terms: a generous estimate of its error."""
-        sizes = np.maximum(1.0, np.abs(self.series[:, :, 0]).max(axis=0) * ~self.coordinates.logged)
+        """For each interval, the size of the last terms: an estimate of its error."""
         # One term alone can vanish by symmetry; the one before it, scaled as the series falls, not.
-        terms = (np.abs(self.series) / sizes[:, None]).max(axis=1)
+        terms = (np.abs(self.series) / self.sizes[:, None]).max(axis=1)
         fall = np.minimum(1.0, terms[:, -2] / (terms[:, -4] + 1e-15)) ** 0.5
         return np.asarray(np.maximum(terms[:, -1], 0.3 * fall * terms[:, -2]))
 
     def better_mesh(self, tolerance: float, anchors: Array, least: float) -> Array:
-        """A mesh through the anchors, with `least` or more intervals, that spreads the error evenly."""
+        """A mesh through the anchors, of `least` intervals or more, with the error even."""
         shares = np.minimum((self.errors / (0.25 * tolerance)) ** (1 / DEGREE), 6.0)
         density = np.maximum(shares / np.diff(self.mesh), max(least, MIN_INTERVALS))
         density = np.maximum(density, 0.5 * np.maximum(np.roll(density, 1), np.roll(density, -1)))
-        counts = np.append(0, np.cumsum(density * np.diff(self.mesh)))
+        # A sliver of an interval has a huge density, which must not spread to a long neighbour.
+        shares = np.minimum(
+            density * np.diff(self.mesh), np.maximum(6.0, least * np.diff(self.mesh))
+        )
+        counts = np.append(0, np.cumsum(shares))
         mesh = [0.0]
         for a, b in pairwise(anchors):
             first, last = np.interp([a, b], self.mesh, counts)
@@ -152,16 +161,22 @@ class ProfilePath:
 
     def __init__(self, profile: Profile, is_level: bool = False) -> None:
         self.profile, self.is_level, self._slopes = profile, is_level, profile.slopes
-        # A panel of 20 Gauss nodes, 16/frequency long, then spans about five of the shorter intervals.
+        self._located: dict[tuple[Any, bytes], tuple[NDArray[np.intp], Array]] = {}
+        # A panel of 20 Gauss nodes, 16/frequency long, then spans about five short intervals.
         self.frequency = 3.2 / float(np.quantile(np.diff(profile.mesh), 0.2) * profile.period)
 
     def levelled(self) -> "ProfilePath":
         return ProfilePath(self.profile, is_level=True)
 
+    def locate(self, time: Array) -> tuple[NDArray[np.intp], Array]:
+        """As the profile's, remembered: the terms of a model ask for the same few times."""
+        key = (time.shape, time.tobytes())
+        if key not in self._located:
+            self._located[key] = self.profile.locate(time / self.profile.period)
+        return self._located[key]
+
     def _read(self, series: Array, state: int, time: Array) -> Any:
-        k, basis = self.profile.locate(
-            np.asarray(0.37 if self.is_level else time / self.profile.period)
-        )
+        k, basis = self.locate(np.asarray(0.37 * self.profile.period if self.is_level else time))
         return np.einsum("...j,...j->...", series[k % len(series), state], basis)
 
     def value(self, state: int, time: Array) -> Any:

@@ -1,16 +1,14 @@
 """First guesses at an orbit: from the end of a simulation, or from a Hopf point."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
-from lagcheck.analysis import search
 from lagcheck.analysis.crossings import Crossing
-from lagcheck.analysis.equilibria import Equilibrium, history_state
 from lagcheck.analysis.normal_form import normal_form
-from lagcheck.analysis.numeric import Array, evaluate
+from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.periodic.collocation import Collocation
 from lagcheck.analysis.periodic.newton import (
     MAX_INTERVALS,
@@ -18,18 +16,25 @@ from lagcheck.analysis.periodic.newton import (
     TOO_SHARP,
     NotConverged,
     solve_orbit,
+    verified,
 )
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.profile import Coordinates, Profile
+from lagcheck.analysis.periodic.runs import (
+    MAX_LOOPS,
+    attracts,
+    largest_values,
+    lies_on,
+    longer_runs,
+    resting_place,
+    return_time,
+)
 from lagcheck.analysis.periodic.system import PeriodicSystem, require_covered
-from lagcheck.analysis.steady import steady_field
-from lagcheck.errors import NumericalError, UnsupportedModel
+from lagcheck.errors import NumericalError
 from lagcheck.model import Model
-from lagcheck.solve import Solution, simulate
+from lagcheck.solve import Solution
 
-_MAX_STEPS, _MAX_RUNS = 60_000, 24
-_MAX_LOOPS = 16
-_AT_REST, _GONE = 1e-7, 1e-9
+_GONE = 1e-9
 
 
 class NoCycle(NumericalError):
@@ -46,13 +51,12 @@ def find_orbit(model: Model, tolerance: float = TOLERANCE) -> Orbit:
     require_covered(model)
     system, trouble = PeriodicSystem(model), "its last loops are not alike"
     unstable: Orbit | None = None
-    for run in _longer_runs(system):
+    for run in longer_runs(system):
         # A long trough looks like rest too, but it lies by an equilibrium that repels.
-        if (rest := None if system.period else _resting_place(run)) and _attracts(rest):
+        if (rest := None if system.period else resting_place(run)) and attracts(rest):
             break
-        period = system.period or _return_time(run)
+        period = system.period or return_time(run)
         if period is None:
-            unstable = None
             continue
         try:
             orbit = solve_orbit(_guess(system, run, period), tolerance)
@@ -61,11 +65,10 @@ def find_orbit(model: Model, tolerance: float = TOLERANCE) -> Orbit:
             continue
         if system.period is None and orbit.profile.amplitude < 1e-5:
             continue  # an equilibrium is periodic too
-        if orbit.stable:
-            return orbit
-        unstable = orbit if system.period or _lies_on(run, orbit) else None
-        if unstable and _lies_on(run, orbit):
-            return orbit
+        orbit = orbit if system.period else _single_loop(orbit, tolerance)
+        if orbit.stable or lies_on(run, orbit):
+            return verified(orbit, tolerance)
+        unstable = orbit if system.period else None
     if rest:
         place = ", ".join(f"{name} = {value:.5g}" for name, value in rest.state.items())
         raise NoCycle(
@@ -73,7 +76,7 @@ def find_orbit(model: Model, tolerance: float = TOLERANCE) -> Orbit:
             "parameters or another history, or start from a Hopf point for an unstable cycle"
         )
     if unstable:
-        return unstable
+        return verified(unstable, tolerance)
     raise NoCycle(
         f"{model.file}: found no cycle: by t = {run.until:.6g} the run has not settled, and "
         f"{trouble}; it may be unbounded, chaotic, quasi-periodic or one of a family of cycles. "
@@ -81,82 +84,12 @@ def find_orbit(model: Model, tolerance: float = TOLERANCE) -> Orbit:
     )
 
 
-def _longer_runs(system: PeriodicSystem) -> Iterator[Solution]:
-    model = system.model
-    last = max(
-        (evaluate(t, model.parameters) for i in model.impulses for t in i.at), default=-math.inf
-    )
-    if system.period:
-        span = system.period * (
-            16 + math.ceil(2 * max(0.0, last - model.start_time) / system.period)
-        )
-    else:
-        rates = np.abs(steady_field(model).jacobian(history_state(model), model.parameters))
-        span = max(
-            100 / (np.nan_to_num(rates.diagonal()).max() or 1.0), 4 * (last - model.start_time)
-        )
-    for _ in range(_MAX_RUNS):
-        run = simulate(model, model.start_time + span, rtol=1e-7, atol=1e-30)
-        yield run
-        if run.steps > _MAX_STEPS:
-            return
-        span *= 4
-
-
-def _late(run: Solution) -> tuple[Array, Array]:
-    """The second half of the run, at least twice in each step."""
-    half = (run.start + run.until) / 2
-    ends = np.append(half, run.mesh[run.mesh > half])[-20_000:]
-    times = np.sort(np.concatenate([ends, (ends[1:] + ends[:-1]) / 2]))
-    return times, run(times)
-
-
-def _sizes(run: Solution) -> Array:
-    return np.asarray(np.abs(run(run.mesh[:: 1 + run.steps // 2000])).max(axis=0))
-
-
-def _resting_place(run: Solution) -> Equilibrium | None:
-    late, model = _late(run)[1], run.model
-    if np.any(np.ptp(late, axis=0) > 30 * _AT_REST * _sizes(run)):
-        return None
-    [x] = search.newton(steady_field(model), late[-1:], model.parameters)
-    return Equilibrium(model, x) if np.isfinite(x).all() else None
-
-
-def _attracts(equilibrium: Equilibrium) -> bool:
-    try:
-        return equilibrium.stable
-    except (NumericalError, UnsupportedModel):
-        return False
-
-
-def _return_time(run: Solution) -> float | None:
-    """The shortest time after which the end of the run nearly repeats."""
-    times, states = _late(run)
-    swings = np.ptp(states, axis=0) + _AT_REST * _sizes(run) + 1e-300
-    states = (states - states.min(axis=0)) / swings
-    # The state that moves most, leaving aside one that only drifts.
-    leader = states[:, np.argmax(np.abs(np.diff(states, axis=0)).sum(axis=0))] - 0.55
-    k = np.flatnonzero((leader[:-1] < 0) & (leader[1:] >= 0))[-2 * _MAX_LOOPS - 1 :]
-    rises = times[k] - leader[k] * (times[k + 1] - times[k]) / (leader[k + 1] - leader[k])
-    misses = {}
-    for loops in range(1, (len(rises) + 1) // 2):
-        period = rises[-1] - rises[-1 - loops]
-        probes = rises[-1] - period * np.linspace(0, 1, 24 * loops)
-        gaps = np.abs(run(probes) - run(np.maximum(probes - period, run.start))) / swings
-        misses[float(period)] = gaps.mean(axis=0).max()
-    best = min(misses.values(), default=math.inf)
-    if best > 0.1:
-        return None
-    return next(period for period, miss in misses.items() if miss <= max(3 * best, 2e-3))
-
-
 def _guess(system: PeriodicSystem, run: Solution, period: float) -> Orbit:
     begin = run.until - period
     steps = (run.mesh[run.mesh > begin] - begin) / period
     samples = run(begin + period * steps.clip(0, 1))
     largest = np.abs(samples).max(axis=0)
-    is_present = largest > _GONE * _sizes(run)
+    is_present = largest > _GONE * largest_values(run)
     coordinates = Coordinates(np.where(is_present, largest, 1.0), np.zeros(len(largest), bool))
 
     def fitted(mesh: Array) -> Profile:
@@ -169,6 +102,7 @@ def _guess(system: PeriodicSystem, run: Solution, period: float) -> Orbit:
     # The solver's own steps show where the run is sharp; the fit's error then spreads them.
     anchors = system.anchors()
     steps = np.union1d(steps[:: 1 + len(steps) // 200], np.linspace(0, 1, 11))
+    steps = steps[np.diff(steps, prepend=-1) > 1e-9]
     mesh = np.union1d(anchors, steps[np.abs(steps - anchors[:, None]).min(axis=0) > 1e-9])
     if system.period is None:
         logged = Collocation(system, fitted(mesh)).stays_positive()
@@ -180,12 +114,22 @@ def _guess(system: PeriodicSystem, run: Solution, period: float) -> Orbit:
     return Orbit(system.model, fitted(mesh))
 
 
-def _lies_on(run: Solution, orbit: Orbit) -> bool:
-    """Whether the run ends on the orbit, as it does on an unstable one if a species is absent."""
-    last = run(run.until - orbit.period * np.linspace(0, 1, 2001))
-    lows, highs = (np.array(list(ends.values())) for ends in (orbit.min, orbit.max))
-    misses = np.abs(last.min(axis=0) - lows) + np.abs(last.max(axis=0) - highs)
-    return bool(np.all(misses <= 1e-2 * (highs - lows) + 1e-6 * np.abs(highs)))
+def _single_loop(orbit: Orbit, tolerance: float) -> Orbit:
+    """An orbit gone round twice solves the equations too; this is it gone round once."""
+    profile, phases = orbit.profile, np.linspace(0, 1, 257)
+    alike = min(100 * max(orbit.error, 1e-8), 1e-2 * profile.amplitude)
+    loops = max(
+        count
+        for count in range(1, MAX_LOOPS + 1)
+        if np.abs(profile.stored(phases + 1 / count) - profile.stored(phases)).max() <= alike
+    )
+    if loops == 1:
+        return orbit
+    mesh = np.append(profile.mesh[profile.mesh * loops < 1 - 1e-6] * loops, 1.0)
+    once = Profile.fitted(
+        lambda phase: profile.stored(phase / loops), mesh, orbit.period / loops, profile.coordinates
+    )
+    return solve_orbit(replace(orbit, profile=once), tolerance)
 
 
 def orbit_without(orbit: Orbit, absent: Collection[str]) -> Orbit:

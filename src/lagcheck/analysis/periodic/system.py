@@ -64,7 +64,7 @@ class PeriodicSystem:
         raise _refusal(self.model, "impulses whose periods have no short common multiple")
 
     def anchors(self) -> Array:
-        """The phases that a mesh must hold: 0, 1, the impulses and their echoes through the lags."""
+        """The phases that a mesh must hold: 0, 1, the impulses and their delayed echoes."""
         if self.period is None:
             return np.array([0.0, 1.0])
         lags = {term.lag for terms in self.rates.terms for term in terms}

@@ -107,7 +107,7 @@ class Walker:
         )
 
     def _refitted(self, orbit: Orbit) -> Orbit:
-        """On a mesh that is thinned as well as refined, and with no logarithm of what may vanish."""
+        """On a mesh thinned as well as refined, with no logarithm of what may turn negative."""
         system, profile = PeriodicSystem(orbit.model), orbit.profile
         coordinates = profile.coordinates
         logged = coordinates.logged & Collocation(system, profile).stays_positive()
