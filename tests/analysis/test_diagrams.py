@@ -8,6 +8,7 @@ from lagcheck.analysis import hopf_points
 from lagcheck.analysis.diagram import bifurcation_diagram
 from lagcheck.analysis.hopf_curves import hopf_curves
 from lagcheck.analysis.periodic import branch_from_orbit, find_orbit
+from lagcheck.model import parse_model
 
 # Cycles have r^2 = (a +- sqrt(a^2 + 4 p))/2, so they fold at p = -a^2/4.
 GROWTH = "(p + a*(x^2 + y^2) - (x^2 + y^2)^2)"
@@ -94,6 +95,33 @@ def test_a_threshold_in_the_period_of_the_impulses():
     model = scalar("x*(1 - x(t - 0.4))", "0", "impulses: [{every: T, set: {x: x/3}}]", T=1)
     [event] = branch_from_orbit(find_orbit(model), "T", 0.5, 2).events
     assert event.value == pytest.approx(math.log(3), abs=1e-8)
+
+
+def test_a_threshold_is_as_exact_on_the_branch_that_dies_there():
+    model = scalar("x*(1 - x)", "0.5", "impulses: [{every: 1, set: {x: (1 - p)*x}}]", p=0.3)
+    [event] = branch_from_orbit(find_orbit(model), "p", 0, 0.9).events
+    assert event.value == pytest.approx(1 - 1 / math.e, abs=1e-8)
+
+
+def test_a_huge_multiplier_brings_no_false_ones():
+    measles = parse_model("""
+        equations: {S: 0.02*(1 - S) - 1800*S*I, I: 1800*S*I - 100.02*I}
+        parameters: {T: 2}
+        history: {S: 0.03, I: 0}
+        impulses: [{every: T, set: {S: S/2}}]
+    """)
+    [event] = branch_from_orbit(find_orbit(measles), "T", 1, 4).events
+    grown = math.exp(0.02 * event.value)  # the mean of S is then the epidemic threshold
+    mean = 1 - 0.5 * (grown - 1) / (0.02 * event.value * (grown - 0.5))
+    assert mean == pytest.approx(100.02 / 1800, rel=1e-7)
+
+
+def test_a_stage_that_vanishes_with_its_delay_brings_no_false_hopf_point():
+    equations = {"j": "3*x - 3*exp(-tau/5)*x(t - tau) - j/5", "y": "y*(2*x(t - 1) - 1)"}
+    equations["x"] = "3*exp(-tau/5)*x(t - tau) - x^2 - x*y - x/5"
+    diagram = bifurcation_diagram(system(equations, tau=1), "tau", 0, 15, cycles=False)
+    assert [point.kind for point in diagram.crossings] == ["hopf", "branch point", "branch point"]
+    assert not diagram.notes
 
 
 def test_cycles_that_are_not_covered_leave_the_equilibria():

@@ -98,6 +98,20 @@ def test_the_shortest_period_is_the_one_found():
     assert two.period / one_loop.period == pytest.approx(2, rel=0.02)
 
 
+@pytest.mark.parametrize("speed", [1e-7, 1e5])
+def test_the_unit_of_time_does_not_matter(speed):
+    # The history sits where the rate has no slope, which gives no hint of the time scale.
+    model = scalar("r*x*(1 - x(t - 2/r))", "0.5", r=speed)
+    assert find_orbit(model).period * speed == pytest.approx(
+        find_orbit(case("logistic", tau=2)).period
+    )
+
+
+def test_an_ode_has_one_multiplier_for_each_state():
+    orbit = find_orbit(scalar("x*(1 - x)", more="impulses: [{every: 1, set: {x: 0.7*x}}]"))
+    assert orbit.multipliers == pytest.approx([1 / (0.7 * math.e)])
+
+
 def test_the_predator_free_orbit_is_found_though_unstable():
     orbit = find_orbit(case("stocking").with_history({"x3": 0}))
     assert (orbit.min["x1"], orbit.max["x1"]) == pytest.approx((1.39706698, 4.39706698), abs=1e-8)

@@ -99,6 +99,11 @@ def test_other_parameters_and_histories_compile_nothing():
     assert compile_plan.cache_info().misses == compiled
 
 
+@pytest.mark.parametrize("equation", ["-sqrt(x)", "x(t - 2)/2/(1 + x(t - 2)^9.65) - 10*x"])
+def test_a_population_under_a_fractional_power_may_die_out(equation):
+    assert simulate(scalar(equation), 200).final["x"] == pytest.approx(0, abs=1e-10)
+
+
 def test_a_stiff_ode_takes_few_steps():
     robertson = system(
         {"a": "-0.04*a + 1e4*b*c", "b": "0.04*a - 1e4*b*c - 3e7*b^2", "c": "3e7*b^2"},

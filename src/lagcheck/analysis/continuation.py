@@ -247,7 +247,8 @@ class Branch:
         fractions = inside[gone] / (inside[gone] - outside[gone])
         state = gone[np.argmin(fractions)]
         z = self.locate(inside, outside, fractions.min(), lambda z: float(z[state]))
-        return np.append(np.where(np.abs(z[:-1]) < 1e-9 * self._floor, 0.0, z[:-1]), z[-1])
+        value = np.clip(z[-1], self.family.lo, self.family.hi)
+        return np.append(np.where(np.abs(z[:-1]) < 1e-9 * self._floor, 0.0, z[:-1]), value)
 
     def locate(self, a: Array, b: Array, fraction: float, test: Callable[[Array], float]) -> Array:
         """The zero of `test` near a + fraction*(b - a), which may be a branch point.

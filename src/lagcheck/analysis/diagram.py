@@ -22,7 +22,7 @@ from lagcheck.analysis.periodic import (
 )
 from lagcheck.analysis.periodic.starts import orbit_without
 from lagcheck.analysis.periodic.system import require_covered
-from lagcheck.analysis.periodic.walker import AT_EDGE, AT_HOPF, AT_ZERO
+from lagcheck.analysis.periodic.walker import AT_EDGE, AT_HOMOCLINIC, AT_HOPF, AT_ZERO
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
 
@@ -110,6 +110,7 @@ def bifurcation_diagram(
     if cycles:
         with _noted(diagram):
             _add_cycles(diagram, hopf_points, scans)
+    diagram.notes = list(dict.fromkeys(diagram.notes))
     return diagram
 
 
@@ -136,7 +137,8 @@ def _own_value(diagram: Diagram) -> float:
 
 def _add_cycles(diagram: Diagram, hopf_points: list[Crossing], scans: list[Scan]) -> None:
     waiting = list(hopf_points)
-    swirling = [s.z[-1] for scan in scans for s in scan.samples if s.unstable and s.roots[0].imag]
+    swirling = [s.z[-1] for scan in scans for s in scan.samples if s.unstable >= 2]
+    slack = 0.02 * (diagram.hi - diagram.lo)
     if waiting or swirling:
         require_covered(diagram.model)
     while waiting:
@@ -146,8 +148,15 @@ def _add_cycles(diagram: Diagram, hopf_points: list[Crossing], scans: list[Scan]
             death = _hopf_at(diagram, branch.orbits[-1]) if branch.ends == [AT_HOPF] else None
             waiting = [other for other in waiting if other is not death]
             _add_branch(diagram, branch, hopf, death)
-    if swirling and not hopf_points:  # the cycle was born outside the range
-        _add_simulated(diagram, diagram.model, [swirling[len(swirling) // 2]])
+    # A cycle may have been born outside the range, or its branch lost on the way.
+    spans = [(min(branch.values), max(branch.values)) for branch in diagram.orbit_branches]
+    bare = sorted(v for v in swirling if not any(lo - slack <= v <= hi + slack for lo, hi in spans))
+    if bare and not any(AT_HOMOCLINIC in end for b in diagram.orbit_branches for end in b.ends):
+        with _noted(diagram):
+            orbit = find_orbit(
+                diagram.model.with_parameters({diagram.parameter: bare[len(bare) // 2]})
+            )
+            _add_branch(diagram, branch_from_orbit(orbit, *diagram.span))
 
 
 def _hopf_at(diagram: Diagram, small: Orbit) -> Crossing | None:

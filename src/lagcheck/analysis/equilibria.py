@@ -46,9 +46,11 @@ class Equilibrium:
 def neutral_band(model: Model, x: Array) -> float:
     """Real parts smaller than this cannot be told from zero."""
     field = steady_field(model)
-    rates = np.abs(np.diagonal(field.jacobian(x, model.parameters)))
+    rates = np.abs(field.jacobian(x, model.parameters))
+    # A slope such as a - b*y is the small difference of its terms, and has their rounding error.
     turnover = field.size(x, model.parameters) / np.where(x == 0, np.inf, np.abs(x))
-    return 1e-14 * float(np.nanmax([*rates, *turnover]))
+    turnover = np.minimum(turnover, 1e3 * np.nanmax(rates))
+    return 1e-14 * float(np.nanmax([*rates.diagonal(), *turnover]))
 
 
 def find_equilibria(model: Model) -> list[Equilibrium]:

@@ -111,9 +111,7 @@ def _chart(
 
     chart, names = hopf_curves(model, spans[0], spans[1], near), [span[0] for span in spans]
     if not chart.curves:
-        note(
-            "found no Hopf point in these ranges; try wider ones, or another equilibrium with --near"
-        )
+        note("found no Hopf point in these ranges; try wider ones, or another --near")
     elif arguments.plot:
         from lagcheck.report import bifurcations, figures
 

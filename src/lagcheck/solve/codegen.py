@@ -96,10 +96,13 @@ class _Block:
             if expression.is_number:
                 number = float(expression)
                 return f"({number!r})" if math.copysign(1, number) < 0 else repr(number)
-            code = self._code(expression)
-            self.known[expression] = f"v{len(self.lines)}"
-            self.lines.append(f"{self.known[expression]} = {code}")
+            self.known[expression] = self._assign(self._code(expression))
         return self.known[expression]
+
+    def _assign(self, code: str) -> str:
+        name = f"v{len(self.lines)}"
+        self.lines.append(f"{name} = {code}")
+        return name
 
     def _code(self, expression: sp.Expr) -> str:
         if isinstance(expression, Quadrature):
@@ -137,12 +140,15 @@ class _Block:
         return " / ".join([above or "1.0", *(self.value(factor.base) for factor in below)])
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
-        if exponent == sp.S.Half:
-            return f"sqrt({self.value(base)})"
+        x = self.value(base)
         if exponent.is_Integer and abs(exponent) <= 64:
-            power = f"{self.value(base)} ** {abs(exponent)}"
-            return power if exponent > 0 else f"1.0 / {power}"
-        return f"{self.value(base)} ** {self.value(exponent)}"
+            return f"{x} ** {exponent}" if exponent > 0 else f"1.0 / {x} ** {-exponent}"
+        power = self._assign(
+            f"sqrt({x})" if exponent == sp.S.Half else f"{x} ** {self.value(exponent)}"
+        )
+        # A population that dies out may pass zero by the tolerance, and then has no real power.
+        is_dust = f"{power} != {power} and -100.0 * run.atol <= {x} < 0.0"
+        return f"0.0 ** {self.value(exponent)} if {is_dust} else {power}"
 
     def _integral(self, integral: Quadrature) -> str:
         body, variable, lo, hi = integral.args

@@ -1,5 +1,6 @@
 """Where a multiplier meets the unit circle along a branch of orbits."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -83,9 +84,10 @@ def _circle_crossings(walker: Walker, a: Orbit, b: Orbit) -> Iterator[OrbitEvent
     while rank < end and is_clear(a) and is_clear(b):
 
         def excess(orbit: Orbit, rank: int = rank) -> float:
-            return float(abs(orbit.nontrivial_multipliers[rank]) - 1)
+            sizes = np.abs(orbit.nontrivial_multipliers)
+            return math.log(max(sizes[rank] if rank < len(sizes) else 0.0, 1e-300))
 
-        orbit = walker.root(a, b, excess, 1e-8, TOLERANCE)
+        orbit = walker.root(a, b, excess, 1e-4, TOLERANCE)
         multiplier = orbit.nontrivial_multipliers[rank]
         is_real = abs(multiplier.imag) < 1e-3
         kind = (

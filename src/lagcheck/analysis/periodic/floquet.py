@@ -28,6 +28,7 @@ def multipliers(jacobian: Jacobian, count: int) -> Roots:
     present = splu(part(~is_past, jacobian.columns[~is_past], size))
     past = part(is_past, np.searchsorted(history, jacobian.columns[is_past]), len(history))
     later = history + size
+    rank = len(np.unique(jacobian.rows[is_past])) + int(np.sum(later < 0))
     still_past = np.searchsorted(history, later[later < 0])
 
     def one_period(change: Array) -> Array:
@@ -46,6 +47,9 @@ def multipliers(jacobian: Jacobian, count: int) -> Roots:
             except ArpackError:
                 raise NumericalError("the Floquet multipliers did not converge") from None
         values = values[np.lexsort([-values.imag, -np.abs(values)])]
+        # An ODE has only n multipliers, and beside a huge one the small ones are rounding error.
+        values = values[:rank]
+        values = values[(np.abs(values) > 1e-13 * abs(values[0])) | (abs(values[0]) < 1e6)]
         if len(values) <= count or abs(values[count - 1]) < 0.99:
             return np.asarray(
                 values[: count + (len(values) > count and values[count - 1].imag > 0)]

@@ -30,9 +30,9 @@ def longer_runs(system: PeriodicSystem) -> Iterator[Solution]:
         )
     else:
         rates = np.abs(steady_field(model).jacobian(history_state(model), model.parameters))
-        span = max(
-            100 / (np.nan_to_num(rates.diagonal()).max() or 1.0), 4 * (last - model.start_time)
-        )
+        # Too short a start costs a few cheap runs; too long a one could take for ever.
+        fastest = max(1.0, np.nan_to_num(rates.diagonal()).max())
+        span = max(100 / fastest, 4 * (last - model.start_time))
     for _ in range(_MAX_RUNS):
         run = simulate(model, model.start_time + span, rtol=1e-6, atol=1e-30)
         yield run
@@ -58,7 +58,8 @@ def resting_place(run: Solution) -> Equilibrium | None:
     if np.any(np.ptp(late, axis=0) > 30 * _AT_REST * largest_values(run)):
         return None
     [x] = search.newton(steady_field(model), late[-1:], model.parameters)
-    return Equilibrium(model, x) if np.isfinite(x).all() else None
+    is_there = np.abs(x - late[-1]) <= 1e-3 * (largest_values(run) + np.abs(x))
+    return Equilibrium(model, x) if is_there.all() else None
 
 
 def attracts(equilibrium: Equilibrium) -> bool:

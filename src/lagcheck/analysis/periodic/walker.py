@@ -1,11 +1,11 @@
 """Pseudo-arclength steps from orbit to orbit, and the orbits between two of them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import compress
 
 import numpy as np
-from scipy.optimize import brentq
 
 from lagcheck.analysis.periodic.collocation import Collocation
 from lagcheck.analysis.periodic.newton import TOLERANCE, Heading, NotConverged, solve_orbit
@@ -16,6 +16,7 @@ from lagcheck.errors import InputError, NumericalError
 _ALONG_THE_WAY = 1e-5
 FIRST_STEP, _SHORTEST_STEP, _LONGEST_STEP = 0.02, 1e-5, 0.15
 _LONGEST_PARAMETER_STEP = 0.06
+_MAX_NARROWINGS = 60
 _MAX_ORBITS, _MAX_PERIOD_GROWTH = 250, 30
 
 AT_EDGE = "it reaches the end of the range"
@@ -55,24 +56,41 @@ class Walker:
         share = (value - self.value(a)) / (self.value(b) - self.value(a))
         guess = self._guess(a, b, share)
         if 0 < share < 1:  # near a fold the straight guess may lead to the other side of it
-            guess = self.root(a, b, lambda orbit: self.value(orbit) - value, 1e-3, _ALONG_THE_WAY)
+            guess = self.root(a, b, lambda orbit: self.value(orbit) - value, 0.05, _ALONG_THE_WAY)
         model = guess.model.with_parameters({self.parameter: value})
         return solve_orbit(replace(guess, model=model), tolerance)
 
     def root(
         self, a: Orbit, b: Orbit, test: Callable[[Orbit], float], xtol: float, tolerance: float
     ) -> Orbit:
-        found = {0.0: a, 1.0: b}
+        """The orbit between a and b at which `test` is zero.
 
-        def tested(share: float) -> float:
-            if share not in found:
-                # From the nearest orbits found, to stay on this branch where another meets it.
-                low, high = max(s for s in found if s < share), min(s for s in found if s > share)
-                guess = self._guess(found[low], found[high], (share - low) / (high - low))
-                found[share] = solve_orbit(guess, tolerance, self.heading(a, b))
-            return test(found[share])
-
-        return found[brentq(tested, 0.0, 1.0, xtol=xtol, disp=False)]
+        Another branch may cross there, and Newton's method would leap onto it. So the zero is
+        closed in on from both sides, and approached only once the two are `xtol` apart.
+        """
+        heading = self.heading(a, b)
+        ends, width = [(a, test(a)), (b, test(b))], 1.0
+        rise = abs(ends[1][1] - ends[0][1])
+        for _ in range(_MAX_NARROWINGS):
+            (low, below), (high, above) = ends
+            share = below / (below - above)
+            if width < xtol:
+                break
+            shares = [0.0, *(s for s in (share - 0.02, share + 0.02) if 0.005 < s < 0.995), 1.0]
+            inner = [
+                solve_orbit(self._guess(low, high, s), tolerance, heading) for s in shares[1:-1]
+            ]
+            points = [ends[0], *((orbit, test(orbit)) for orbit in inner), ends[1]]
+            k = next(k for k in range(len(points) - 1) if points[k][1] * points[k + 1][1] <= 0)
+            ends, width = points[k : k + 2], width * (shares[k + 1] - shares[k])
+        if width >= xtol or abs(above - below) > 30 * xtol * rise:
+            raise NotConverged("the branch jumps there")
+        guess = self._guess(low, high, share)
+        with suppress(NotConverged):
+            orbit = solve_orbit(guess, tolerance, heading)
+            if abs(test(orbit)) < 1e-3 * abs(above - below):
+                return orbit
+        return guess  # between two converged orbits this close, it is off by xtol squared
 
     def walk(self, before: Orbit, here: Orbit) -> tuple[list[Orbit], str]:
         """The orbits from `here` on, away from `before`, and why they end."""
@@ -102,9 +120,7 @@ class Walker:
     def _lost(self, orbits: list[Orbit], reason: str) -> str:
         last = orbits[-1]
         hint = f"; {AT_HOMOCLINIC}" if last.period > 3 * orbits[0].period else ""
-        return (
-            f"it cannot be followed past {self.parameter} = {self.value(last):.6g}: {reason}{hint}"
-        )
+        return f"it cannot be followed further: {reason}{hint}"
 
     def _refitted(self, orbit: Orbit) -> Orbit:
         """On a mesh thinned as well as refined, with no logarithm of what may turn negative."""
