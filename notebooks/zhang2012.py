@@ -306,7 +306,7 @@ report.show_figure(
     figure,
     "subcritical",
     r"**Ours.** At $\sigma$ = {{ parameter low-tax sigma }} a repelling cycle (dashed) separates the "
-    r"stable equilibrium from a large stable cycle. Below, two runs at the dotted delay: one dies "
+    r"stable equilibrium from a large stable cycle. Below, two runs at the dotted delay: one slowly dies "
     "away, and the other reaches the large cycle.",
 )
 

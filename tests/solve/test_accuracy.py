@@ -110,7 +110,7 @@ def test_a_stiff_ode_takes_few_steps():
         {"a": 1, "b": 0, "c": 0},
     )
     solution = simulate(robertson, 1e5)
-    # The values at t = 40 are those in Hairer and Wanner's test set.
+    # Robertson's reactions, with their widely published values at t = 40.
     assert solution(40) == pytest.approx([0.7158270687, 0.9185534765e-5, 0.2841637457], rel=1e-6)
     assert solution.steps < 5000
 

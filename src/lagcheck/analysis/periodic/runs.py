@@ -29,9 +29,11 @@ def longer_runs(system: PeriodicSystem) -> Iterator[Solution]:
             16 + math.ceil(2 * max(0.0, last - model.start_time) / system.period)
         )
     else:
-        rates = np.abs(steady_field(model).jacobian(history_state(model), model.parameters))
+        field, x = steady_field(model), history_state(model)
+        pace = field.residual(x, model.parameters) / np.where(x == 0, np.inf, x)
+        rates = np.abs([*field.jacobian(x, model.parameters).diagonal(), *pace])
         # Too short a start costs a few cheap runs; too long a one could take for ever.
-        fastest = max(1.0, np.nan_to_num(rates.diagonal()).max())
+        fastest = max(1.0, np.nan_to_num(rates, posinf=0).max())
         span = max(100 / fastest, 4 * (last - model.start_time))
     for _ in range(_MAX_RUNS):
         run = simulate(model, model.start_time + span, rtol=1e-6, atol=1e-30)
