@@ -181,7 +181,7 @@ def characteristic_prey_free(trial: Trial) -> Finding:
         printed = (lam + d * sp.exp(-d * tau)) * (lam + recruits + eaten) * predator
         mended = (lam + d) * (lam - recruits + eaten) * predator
         for results, form in ((as_printed, printed), (as_mended, mended)):
-            results.append(is_identity(sp.expand(actual - form.xreplace(at)), sp.S.Zero))
+            results.append(is_identity(actual, form.xreplace(at)))
     return Finding(
         identity=all(as_printed),
         evidence="Compared with the determinant of the model's own linearisation at each point.",
@@ -219,7 +219,7 @@ def characteristic_positive(trial: Trial) -> Finding:
         r"$w = a_1 v^2 x_2/(a_2 (x_2 + k_1))$. In (39) the delayed term has the other sign and "
         r"lacks $r_1$, and $w$, the feedback through the predator, is absent, among other "
         "differences."
-        if is_identity(sp.expand(actual - mended), sp.S.Zero)
+        if is_identity(actual, mended)
         else "",
     )
 

@@ -120,7 +120,8 @@ class Branch:
         self._floor = np.abs(seed[:-1]) + (np.abs(seed[:-1]).max() or 1.0) * (seed[:-1] == 0)
         self._floor = self._floor if sizes is None else sizes
         scale = self.scale(seed)
-        heading = np.linalg.svd(_equilibrated(self._jacobian(seed) * scale))[2][-1] * scale
+        jacobian = self._jacobian(seed) * scale
+        heading = np.linalg.svd(jacobian / search.row_sizes(jacobian))[2][-1] * scale
         heading *= np.sign(heading[-1]) or 1
         ahead, is_closed = self._walk(seed, heading)
         behind = [] if is_closed else self._walk(seed, -heading)[0]
@@ -279,8 +280,3 @@ class Branch:
 
 def _unit(vector: Array) -> Array:
     return np.asarray(vector / np.linalg.norm(vector))
-
-
-def _equilibrated(matrix: Array) -> Array:
-    rows = np.abs(matrix).max(axis=1, keepdims=True)
-    return np.asarray(matrix / np.where(rows > 0, rows, 1))

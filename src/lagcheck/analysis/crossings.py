@@ -204,17 +204,13 @@ class Scan:
             and (before[-1] - z[-1]) * (after[-1] - z[-1]) > 0
         )
         # At a pitchfork it turns back too, but there the rates do not move with the parameter.
-        left = np.linalg.svd(self.family.field.jacobian(z[:-1], self.family.values(z[-1])))[0][
-            :, -1
-        ]
-        push = self.family.field.slope(self.family.parameter, z[:-1], self.family.values(z[-1]))
-        size = self.family.field.size(z[:-1] + step[:-1], self.family.values(z[-1]))
-        is_fold = turns and abs(left @ push) * (self.family.hi - self.family.lo) > 1e-3 * (
-            np.abs(left) @ size
-        )
-        return Crossing(
-            float(z[-1]), 0.0, self._state(z), None, rank, "fold" if is_fold else "branch point"
-        )
+        family, x, values = self.family, z[:-1], self.family.values(z[-1])
+        left = np.linalg.svd(family.field.jacobian(x, values))[0][:, -1]
+        push = abs(left @ family.field.slope(family.parameter, x, values))
+        size = np.abs(left) @ family.field.size(x + step[:-1], values)
+        is_fold = turns and push * (family.hi - family.lo) > 1e-3 * size
+        kind = "fold" if is_fold else "branch point"
+        return Crossing(float(z[-1]), 0.0, self._state(z), None, rank, kind)
 
     def _speed(self, z: Array, heading: Array, root: complex) -> float:
         """d Re(root) / d parameter, by central differences along the branch."""

@@ -92,7 +92,7 @@ def bifurcation_diagram(
     """
     require_range(model, parameter, lo, hi)
     diagram = Diagram(model, parameter, lo, hi)
-    if any(impulse.every is not None for impulse in model.impulses):
+    if model.periodic_impulses:
         require_covered(model)
         _add_simulated(diagram, model.with_history(near or {}), [_own_value(diagram), lo, hi])
         if not diagram.orbit_branches:

@@ -13,7 +13,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from lagcheck.analysis.numeric import Array
-from lagcheck.analysis.steady import JUST_POSITIVE, at_rest, looking_back, steady_field
+from lagcheck.analysis.steady import at_rest, just_positive, looking_back, steady_field
 from lagcheck.analysis.terms import Term, sample_term, terms_of
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
@@ -61,7 +61,7 @@ class DelayedSum:
 
 def linearise(model: Model, x: Array, frequency: float = 0.0) -> DelayedSum:
     """The linearisation at the equilibrium x, good for roots up to `frequency` in size."""
-    values = steady_field(model).values(np.where(x == 0, JUST_POSITIVE, x), model.parameters)
+    values = steady_field(model).values(just_positive(x), model.parameters)
     entries = [(np.empty(0, int), np.empty(0, int), np.empty(0), np.empty(0))]
     for row, terms in enumerate(linear_terms(model)):
         for term in terms:

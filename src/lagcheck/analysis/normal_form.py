@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from lagcheck.analysis.linearise import linearise
 from lagcheck.analysis.numeric import Array, as_function
-from lagcheck.analysis.steady import JUST_POSITIVE, looking_back, steady_field
+from lagcheck.analysis.steady import just_positive, looking_back, steady_field
 from lagcheck.model import Model
 from lagcheck.model.nodes import TIME, Past, symbol
 
@@ -77,7 +77,7 @@ def _null_vector(matrix: NDArray[np.inexact]) -> Vector:
 
 def _derivative(model: Model, x: Array, *waves: Wave) -> Vector:
     """The mixed derivative of the equations, in the directions of these waves."""
-    values = dict(steady_field(model).values(np.where(x == 0, JUST_POSITIVE, x), model.parameters))
+    values = dict(steady_field(model).values(just_positive(x), model.parameters))
     values["t"] = 0.0
     for k, (rate, vector) in enumerate(waves):
         values[f"_rate{k}"] = rate

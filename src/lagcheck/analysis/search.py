@@ -19,11 +19,16 @@ def select(parameters: Values, rows: NDArray[np.intp] | NDArray[np.bool_]) -> Va
     return {name: value[rows] if np.ndim(value) else value for name, value in parameters.items()}
 
 
+def row_sizes(matrices: Array) -> Array:
+    """What to divide each row by so that its largest entry is 1, with shape (..., n, 1)."""
+    sizes = np.abs(matrices).max(axis=-1, keepdims=True)
+    return np.where(sizes > 0, sizes, 1)
+
+
 def solve_scaled(matrices: Array, right: Array) -> Array:
     """Solve a stack of systems, by least squares where one is singular."""
-    rows = np.abs(matrices).max(axis=-1)
-    rows[rows == 0] = 1
-    matrices, right = matrices / rows[..., None], (right / rows)[..., None]
+    rows = row_sizes(matrices)
+    matrices, right = matrices / rows, right[..., None] / rows
     is_regular = np.abs(np.linalg.det(matrices)) > 1e-13
     out = np.empty(right.shape)
     out[is_regular] = np.linalg.solve(matrices[is_regular], right[is_regular])
@@ -136,8 +141,7 @@ def _flatness(field: SteadyField, x: Array, parameters: Values) -> tuple[Array, 
     """The singular values of the scaled Jacobian, and their directions in units of the states."""
     scale = (np.abs(x) + 1e-3 * _largest(x) * (x == 0))[..., None, :]
     matrix = np.nan_to_num(field.jacobian(x, parameters), posinf=1e100, neginf=-1e100) * scale
-    rows = np.abs(matrix).max(axis=-1, keepdims=True)
-    _, singular_values, directions = np.linalg.svd(matrix / np.where(rows > 0, rows, 1))
+    _, singular_values, directions = np.linalg.svd(matrix / row_sizes(matrix))
     return singular_values, directions * scale
 
 

@@ -11,8 +11,10 @@ from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.nodes import TIME, Past, Quadrature, symbol
 
-JUST_POSITIVE = 1e-100
-"""Slopes at zero are taken here, where x^n and max(0, x) have the slope that a population sees."""
+
+def just_positive(x: Array) -> Array:
+    """Where to take slopes: just above zero, x^n and max(0, x) have those a population sees."""
+    return np.where(x == 0, 1e-100, x)
 
 
 def looking_back(expression: sp.Expr) -> sp.Expr:
@@ -70,9 +72,7 @@ class SteadyField:
 
     def slope(self, name: str, x: Array, parameters: Values) -> Array:
         """The derivative of f by one state or parameter."""
-        slope = self._evaluate(
-            self.derivatives(name), np.where(x == 0, JUST_POSITIVE, x), parameters
-        )
+        slope = self._evaluate(self.derivatives(name), just_positive(x), parameters)
         return np.where(np.abs(slope) < 1e-70, 0.0, slope)
 
     def _derivatives(self, name: str) -> tuple[sp.Expr, ...]:
@@ -102,10 +102,9 @@ _cached_field = lru_cache(maxsize=64)(SteadyField)
 
 def steady_field(model: Model) -> SteadyField:
     """Refuses, by name, a model that has no equilibria to speak of."""
-    for impulse in model.impulses:
-        if impulse.every is not None:
-            cause = "a model with periodic impulses has no equilibria to analyse; simulate it"
-            raise UnsupportedModel(cause, model.file, impulse.line)
+    if impulses := model.periodic_impulses:
+        cause = "a model with periodic impulses has no equilibria to analyse; simulate it"
+        raise UnsupportedModel(cause, model.file, impulses[0].line)
     field = _cached_field(model.state_symbols, model.equations)
     for name, equation in zip(model.states, field.equations, strict=True):
         if TIME in equation.free_symbols:

@@ -85,7 +85,7 @@ def _decided(record: ClaimRecord, claim: Claim, finding: Finding) -> ClaimRecord
 def _hypotheses(claim: Claim, quantities: Quantities) -> str:
     shown = []
     for entry in claim.given:
-        holds, _, in_numbers = quantities.compare(entry)
+        holds, in_numbers = quantities.compare(entry)
         if not holds:
             raise Undecided(f"the hypothesis {entry.text()} is not met: {in_numbers} is false")
         shown.append(f"${expression_to_latex(entry.text())}$ ({in_numbers})")

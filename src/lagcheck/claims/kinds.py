@@ -158,9 +158,9 @@ def _inequality(trial: Trial, options: Options, claim: Claim) -> Finding:
     results = [quantities.compare(entry) for entry in options["holds"].items()]
     if not results:
         raise options["holds"].error("'holds' needs at least one inequality")
-    shown = "; ".join(f"{text} is {str(holds).lower()}" for holds, _, text in results)
+    shown = "; ".join(f"{text} is {str(holds).lower()}" for holds, text in results)
     return Finding(
-        values, holds=all(holds for holds, _, _ in results), evidence=f"In numbers, {shown}."
+        values, holds=all(holds for holds, _ in results), evidence=f"In numbers, {shown}."
     )
 
 

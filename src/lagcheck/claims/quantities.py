@@ -31,8 +31,8 @@ class Quantities:
             self.found[name] = self.value(entry)
         return {name: self.found[name] for name in entries}
 
-    def compare(self, entry: Entry) -> tuple[bool, list[float], str]:
-        """Whether an inequality holds, its sides, and the inequality in numbers."""
+    def compare(self, entry: Entry) -> tuple[bool, str]:
+        """Whether an inequality holds, and the inequality in numbers."""
         scope = self.model.scope.with_constants(self.found)
         with entry.blamed():
             tree = parse(entry.text())
@@ -41,7 +41,7 @@ class Quantities:
             sides = [self._number(scope.translate(part), entry) for part in tree.parts]
         links = list(zip(tree.text.split(), sides, sides[1:], strict=False))
         in_numbers = f"{sides[0]:.7g}" + "".join(f" {sign} {right:.7g}" for sign, _, right in links)
-        return all(_COMPARE[sign](left, right) for sign, left, right in links), sides, in_numbers
+        return all(_COMPARE[sign](left, right) for sign, left, right in links), in_numbers
 
     def _number(self, expression: sp.Expr, entry: Entry) -> float:
         with entry.blamed():

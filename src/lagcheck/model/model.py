@@ -48,6 +48,10 @@ class Model:
         return tuple(map(symbol, self.states))
 
     @property
+    def periodic_impulses(self) -> tuple[Impulse, ...]:
+        return tuple(impulse for impulse in self.impulses if impulse.every is not None)
+
+    @property
     def start_time(self) -> float:
         return float(self.start.subs({s: self.parameters[s.name] for s in self.start.free_symbols}))
 

@@ -10,7 +10,7 @@ from lagcheck.analysis.crossings import Crossing
 from lagcheck.analysis.periodic.events import OrbitEvent, with_events
 from lagcheck.analysis.periodic.newton import TOLERANCE, NotConverged, solve_orbit, verified
 from lagcheck.analysis.periodic.orbit import Orbit
-from lagcheck.analysis.periodic.starts import cycle_at_birth
+from lagcheck.analysis.periodic.starts import cycles_at_birth
 from lagcheck.analysis.periodic.system import require_covered
 from lagcheck.analysis.periodic.walker import AT_EDGE, AT_ZERO, FIRST_STEP, Walker
 from lagcheck.errors import InputError, NumericalError
@@ -57,10 +57,11 @@ def branch_from_hopf(
     require_range(model, parameter, lo, hi)
     require_covered(model)
     walker = Walker(parameter, lo, hi)
-    point, _ = cycle_at_birth(model.with_parameters({parameter: hopf.value}), hopf, 0.0)
+    cycle = cycles_at_birth(model.with_parameters({parameter: hopf.value}), hopf)
+    point = cycle(0.0)
     trouble = "its first cycle lies outside the range"
     for amplitude in FIRST_STEP / 4 ** np.arange(5):
-        guess = cycle_at_birth(point.model, hopf, amplitude)[1]
+        guess = cycle(amplitude)
         try:
             first = solve_orbit(guess, TOLERANCE, walker.heading(point, guess))
         except NumericalError as error:

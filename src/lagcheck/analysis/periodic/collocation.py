@@ -18,7 +18,7 @@ from scipy import sparse
 from lagcheck.analysis.numeric import PATH, Array, as_function
 from lagcheck.analysis.periodic.profile import DEGREE, TO_SLOPE, Profile, ProfilePath, phases_in
 from lagcheck.analysis.periodic.system import PeriodicSystem, Rule
-from lagcheck.analysis.steady import JUST_POSITIVE
+from lagcheck.analysis.steady import just_positive
 from lagcheck.analysis.terms import sample_term
 from lagcheck.errors import NumericalError
 
@@ -89,7 +89,7 @@ class Collocation:
         """(row's state, column's state, lags, weights), in stored units."""
         values = self.values_at(times)
         for name in self.system.model.states:
-            values[name] = np.where(values[name] == 0, JUST_POSITIVE, values[name])
+            values[name] = just_positive(values[name])
         for i, terms in enumerate(rule.terms):
             stretch = self.path.stretch(i, times)
             for term in terms:

@@ -43,7 +43,7 @@ class Orbit:
 
     @property
     def is_impulsive(self) -> bool:
-        return any(impulse.every is not None for impulse in self.model.impulses)
+        return bool(self.model.periodic_impulses)
 
     @cached_property
     def min(self) -> dict[str, float]:

@@ -1,7 +1,7 @@
 """First guesses at an orbit: from the end of a simulation, or from a Hopf point."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
@@ -142,8 +142,8 @@ def orbit_without(orbit: Orbit, absent: Collection[str]) -> Orbit:
     )
 
 
-def cycle_at_birth(model: Model, hopf: Crossing, amplitude: float) -> tuple[Orbit, Orbit]:
-    """The Hopf point as an orbit of no size, and a guess at the small cycle beside it."""
+def cycles_at_birth(model: Model, hopf: Crossing) -> Callable[[float], Orbit]:
+    """A guess at the small cycle of each amplitude; at amplitude 0, the Hopf point itself."""
     x = np.array(list(hopf.state.values()))
     eigenvector = normal_form(model, x, hopf.omega).eigenvector
     mesh, period = np.linspace(0, 1, 13), 2 * math.pi / hopf.omega
@@ -162,4 +162,4 @@ def cycle_at_birth(model: Model, hopf: Crossing, amplitude: float) -> tuple[Orbi
 
     logged = Collocation(PeriodicSystem(model), fitted(linear, 0.0)).stays_positive() & (x > 0)
     coordinates = replace(linear, logged=logged)
-    return Orbit(model, fitted(coordinates, 0.0)), Orbit(model, fitted(coordinates, amplitude))
+    return lambda amplitude: Orbit(model, fitted(coordinates, amplitude))

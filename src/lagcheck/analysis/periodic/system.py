@@ -42,7 +42,7 @@ class PeriodicSystem:
         self.rates = _rule(model.state_symbols, model.equations)
         self.period: float | None = None
         self.jumps: dict[float, Rule] = {}
-        if impulses := [impulse for impulse in model.impulses if impulse.every is not None]:
+        if impulses := model.periodic_impulses:
             periods = [evaluate(impulse.every, model.parameters) for impulse in impulses]
             self.period, counts = self._common_period(periods)
             for phase in sorted({Fraction(k, count) for count in counts for k in range(count)}):
@@ -82,7 +82,7 @@ class PeriodicSystem:
 def require_covered(model: Model) -> None:
     """Refuse, by name, a kind of model whose orbits the collocation would get wrong."""
     states = model.state_symbols
-    jumps = [value for i in model.impulses if i.every is not None for value in i.values]
+    jumps = [value for impulse in model.periodic_impulses for value in impulse.values]
     parts = list(subexpressions(*model.equations, *jumps))
     if any(
         TIME in at_rest(expression, states).free_symbols
