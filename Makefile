@@ -24,7 +24,7 @@ lint: .venv/installed-dev
 	$(BIN)/python -m snakemake --lint
 
 bench: .venv/installed-dev
-	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/orbit.py
+	$(BIN)/python -m benchmarks
 
 # After a change to the dependencies in pyproject.toml. Needs uv.
 lock:

@@ -4,37 +4,50 @@ Neither side's compilation is counted, nor the time to read the answer off JiTCD
 gets the tolerance and the length of run, chosen with hindsight, at which it is quickest.
 """
 
-import contextlib
-import tempfile
-import time
-import warnings
-from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 
 import numpy as np
-from jitcdde import jitcdde, t, y
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
+from benchmarks.peer import Peer
+from benchmarks.problems import GESTATION
+from benchmarks.tables import Findings, Row, duration, time_ratio
+from benchmarks.timing import median_seconds, seconds_per_call
 from lagcheck.analysis.diagram import bifurcation_diagram
 from lagcheck.analysis.periodic import find_orbit
 from lagcheck.model import load_model
 from lagcheck.solve import simulate
 
-MODEL = load_model(Path(__file__).parent.parent / "tests/cases/gestation.yaml")
+Array = NDArray[np.float64]
+
 ERROR = 1e-8
 WINDOW = np.arange(0, 25, 0.005)
+PEER_TOLERANCES = (1e-7, 3e-8, 1e-8, 3e-9, 1e-9, 3e-10, 1e-10)
+PEER_SPANS = range(2250, 8000, 250)
 
 
-def best_of_five(action: Callable[[], object]) -> float:
-    times = []
-    for _ in range(5):
-        begun = time.perf_counter()
-        action()
-        times.append(time.perf_counter() - begun)
-    return min(times)
+def run() -> Findings:
+    model = load_model(GESTATION.file)
+    reference = _features(simulate(model, 10_025, rtol=1e-13, atol=0)(10_000 + WINDOW)[:, 0])
+    orbit = find_orbit(model)
+    error = _error(np.array([orbit.period, orbit.min["x"], orbit.max["x"]]), reference)
+    if not error < ERROR:
+        raise RuntimeError(f"find_orbit and the long simulation differ by {error:.1e}")
+    peer = Peer(GESTATION.equations)
+    rtol, until = _quickest_setting(peer, reference)
+    times = median_seconds(partial(_settle, peer, rtol, until), partial(find_orbit, model))
+    diagram = seconds_per_call(partial(bifurcation_diagram, model, "tau", 0, 5))
+    what = (
+        f"the cycle to {ERROR:.0e}: JiTCDDE (rtol {rtol:g}, to t = {until}) / "
+        f"`find_orbit` (error {error:.0e}, with multipliers)"
+    )
+    return Findings(
+        [time_ratio(what, *times), Row("the diagram for τ from 0 to 5", duration(diagram))]
+    )
 
 
-def features(prey: np.ndarray) -> np.ndarray:
+def _features(prey: Array) -> Array:
     """The period, and the least and the most prey, from samples over WINDOW."""
     curve = CubicSpline(WINDOW, prey)
     turns = curve.derivative().roots(extrapolate=False)
@@ -43,55 +56,29 @@ def features(prey: np.ndarray) -> np.ndarray:
     )
 
 
-def compiled_peer() -> jitcdde:
-    x, young, adults, effort = map(y, range(4))
-    equations = [
-        x * (2 - 0.5 * x - 3 * adults),
-        2 * y(0, t - 1.2) * y(2, t - 1.2) - 2 * young,
-        young - 0.1 * adults - 0.5 * adults**2 - 0.18 * effort * adults,
-        0.08 * effort * ((13 - 2.3) * 0.18 * adults - 1),
-    ]
-    peer = jitcdde(equations, max_delay=1.2, verbose=False)
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        peer.compile_C(simplify=False)
-    return peer
+def _error(features: Array, reference: Array) -> float:
+    return float(np.abs(features / reference - 1).max())
 
 
-def run_peer(peer: jitcdde, rtol: float, until: float) -> None:
-    peer.purge_past()
-    peer.constant_past([1, 0.5, 0.5, 3])
-    peer.set_integration_parameters(rtol=rtol, atol=0.0)
-    peer.adjust_diff()
-    for stop in np.arange(25, until + 1, 25):  # it drops its old past only between calls
-        peer.integrate(stop)
+def _settle(peer: Peer, rtol: float, until: float) -> None:
+    peer.adaptive(np.arange(0.0, until + 1, 25), rtol, 0.0)  # it drops its past between outputs
 
 
-def quickest_peer(reference: np.ndarray) -> tuple[float, float, float]:
-    peer, results = compiled_peer(), []
-    for rtol in (1e-7, 3e-8, 1e-8, 3e-9, 1e-9, 3e-10, 1e-10):
-        run_peer(peer, rtol, 2000)
-        for until in range(2250, 8000, 250):
-            peer.integrate(until)
-            found = features(np.array([peer.integrate(until + s)[0] for s in WINDOW]))
-            if np.abs(found / reference - 1).max() < ERROR:
-                results.append((best_of_five(lambda: run_peer(peer, rtol, until)), rtol, until))  # noqa: B023
+def _span_needed(peer: Peer, rtol: float, reference: Array) -> int | None:
+    times = np.concatenate([[0.0], *(until + WINDOW for until in PEER_SPANS)])
+    windows = peer.adaptive(times, rtol, 0.0)[1:, 0].reshape(len(PEER_SPANS), -1)
+    errors = (_error(_features(prey), reference) for prey in windows)
+    return next((until for until, e in zip(PEER_SPANS, errors, strict=True) if e < ERROR), None)
+
+
+def _quickest_setting(peer: Peer, reference: Array) -> tuple[float, int]:
+    """The tolerance tightens for as long as that saves time."""
+    found: list[tuple[float, float, int]] = []
+    for rtol in PEER_TOLERANCES:
+        if until := _span_needed(peer, rtol, reference):
+            found.append((seconds_per_call(partial(_settle, peer, rtol, until)), rtol, until))
+            if found[-1] != min(found):
                 break
-    return min(results)
-
-
-def main() -> None:
-    warnings.simplefilter("ignore", UserWarning)
-    reference = features(simulate(MODEL, 10_025, rtol=1e-13, atol=0)(10_000 + WINDOW)[:, 0])
-    orbit = find_orbit(MODEL)
-    error = np.abs(np.array([orbit.period, orbit.min["x"], orbit.max["x"]]) / reference - 1).max()
-    ours = best_of_five(lambda: find_orbit(MODEL))
-    theirs, rtol, until = quickest_peer(reference)
-    diagram = best_of_five(lambda: bifurcation_diagram(MODEL, "tau", 0, 5))
-    print(f"find_orbit, with multipliers   {ours:.3f} s   error {error:.0e}")
-    print(f"JiTCDDE                        {theirs:.3f} s   rtol {rtol:g}, to t = {until}")
-    print(f"JiTCDDE / find_orbit           {theirs / ours:.1f}")
-    print(f"the diagram for tau in 0..5    {diagram:.1f} s")
-
-
-if __name__ == "__main__":
-    main()
+    if not found:
+        raise RuntimeError(f"JiTCDDE does not reach the cycle to {ERROR:.0e}")
+    return min(found)[1:]
