@@ -53,6 +53,12 @@ def test_stability_is_lost_and_regained_when_survival_falls_with_the_delay():
     assert points[2].omega == 0
 
 
+def test_later_crossings_lie_one_period_apart():
+    first, *later = hopf_points(case("gestation"), "tau", 0, 40)
+    expected = first.value + 2 * math.pi / first.omega * np.arange(1, 5)
+    assert values(later) == pytest.approx(expected, abs=1e-9)
+
+
 def test_a_narrow_window_of_instability_is_not_stepped_over():
     model = system({"x": "(1e-6 - (p - 3.3)^2)*x - y", "y": "x"}, p=0)
     assert values(hopf_points(model, "p", 0, 10, {"x": 0})) == pytest.approx([3.299, 3.301])

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.interpolate import BarycentricInterpolator
 
 from lagcheck.analysis import search
 from lagcheck.analysis.equilibria import equilibrium_near, typical_sizes
@@ -267,7 +267,7 @@ class Branch:
             tests = [test(point) for point in points]
             if len(points) < 3 or abs(np.sign(np.diff(tests)).sum()) != len(points) - 1:
                 continue
-            z = BarycentricInterpolator(tests, points, rng=0)(0.0)
+            z = scipy.interpolate.BarycentricInterpolator(tests, points, rng=0)(0.0)
         return z
 
     def _lost(self, z: Array) -> NumericalError:

@@ -5,24 +5,26 @@ roots' own velocities, from either end, agree with the change in that count, so 
 crosses and comes back is not missed.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from lagcheck.analysis.continuation import Branch, Family
 from lagcheck.analysis.equilibria import neutral_band
 from lagcheck.analysis.linearise import DelayedSum, linear_terms, linearise
 from lagcheck.analysis.normal_form import normal_form
 from lagcheck.analysis.numeric import Array
-from lagcheck.analysis.spectrum import Roots, characteristic_roots, newton_step, polish
+from lagcheck.analysis.spectrum import Roots, characteristic_roots, newton_steps, polish
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
 
 _MAX_HALVINGS = 12
 _SPARE_ROOTS = 4
+_MAX_FOLLOWED, _MAX_SECANTS = 3, 40
 
 
 @dataclass(frozen=True)
@@ -144,7 +146,7 @@ class Scan:
         nudge, frequency = 1e-3, float(np.abs(here.roots).max())
         nudged = self.branch.between(here.z, there.z, nudge)
         systems = [self._linearised(z, frequency) for z in (here.z, nudged)]
-        before, after = (np.array([newton_step(s, root) for root in here.roots]) for s in systems)
+        before, after = (newton_steps(system, here.roots) for system in systems)
         arrival = here.roots.real + 1.2 * (before - after).real / nudge
         is_unstable = np.arange(len(arrival)) < here.unstable
         # At a root the Newton step is pure rounding error, which the forecast magnifies.
@@ -171,20 +173,24 @@ class Scan:
     def _refine(self, a: Sample, b: Sample, rank: int) -> Crossing:
         """The real part of the root of this rank is continuous, and changes sign on the way."""
 
-        def root_at(z: Array) -> complex:
+        @cache  # Brent's method asks for the ends again, and returns a point that it has tried
+        def point_at(fraction: float) -> tuple[Array, complex]:
+            z = self.branch.between(a.z, b.z, fraction)
             roots = self._roots(z, rank + 2)
-            return complex(roots[min(rank, len(roots) - 1)])
+            return z, complex(roots[min(rank, len(roots) - 1)])
 
         def real_part(fraction: float) -> float:
-            return root_at(self.branch.between(a.z, b.z, fraction)).real
+            return point_at(fraction)[1].real
 
-        ends = real_part(0), real_part(1)
-        if ends[0] * ends[1] > 0:  # one end is on the axis, to within rounding
-            fraction = float(np.argmin(np.abs(ends)))
-        else:
-            fraction = brentq(real_part, 0, 1, xtol=1e-13, disp=False)
-        z = self.branch.between(a.z, b.z, fraction)
-        root = root_at(z)
+        # Past the first crossings the spectrum is large and dear, so one root is followed instead.
+        fraction = self._followed(a, b, point_at) if rank else None
+        if fraction is None:
+            ends = real_part(0.0), real_part(1.0)
+            if ends[0] * ends[1] > 0:  # one end is on the axis, to within rounding
+                fraction = float(np.argmin(np.abs(ends)))
+            else:
+                fraction = scipy.optimize.brentq(real_part, 0, 1, xtol=1e-13, disp=False)
+        z, root = point_at(fraction)
         if abs(root.imag) <= 1e-6 * np.abs(a.roots).max() and abs(root.imag) <= 1e3 * abs(
             root.real
         ):
@@ -193,6 +199,42 @@ class Scan:
         omega = abs(root.imag)
         lyapunov = normal_form(self.family.model_at(z[-1]), z[:-1], omega).lyapunov
         return Crossing(float(z[-1]), omega, self._state(z), speed, rank, "hopf", lyapunov)
+
+    def _followed(
+        self, a: Sample, b: Sample, point_at: Callable[[float], tuple[Array, complex]]
+    ) -> float | None:
+        """The fraction at which the root that `point_at` picks from the spectrum is imaginary.
+
+        It is found by following one root. None, unless the spectrum there confirms it.
+        """
+        start = 0.5
+        for _ in range(_MAX_FOLLOWED):
+            arrival = self._on_axis(a, b, start, point_at(start)[1])
+            if arrival is None:
+                return None
+            start, root = arrival
+            if abs(point_at(start)[1] - root) <= 1e-12 * abs(root):
+                return start
+        return None
+
+    def _on_axis(
+        self, a: Sample, b: Sample, fraction: float, root: complex
+    ) -> tuple[float, complex] | None:
+        """Where a complex root, known at this fraction, has no real part, by the secant method."""
+        step = 1e-3
+        for _ in range(_MAX_SECANTS):
+            fraction, before = fraction + step, root
+            if not (0 < fraction < 1 and root.imag):
+                return None
+            z = self.branch.between(a.z, b.z, fraction)
+            root = polish(self._linearised(z, 2 * abs(root)), root)
+            if abs(step) < 1e-13 or abs(root.real) < 1e-17 * abs(root):
+                return fraction, root
+            if not abs(root.real - before.real) > 0:
+                return None
+            step *= root.real / (before.real - root.real)
+            step = float(np.clip(step, -0.05, 0.05))  # or Newton's method may leap to another root
+        return None
 
     def _zero_root(self, z: Array, heading: Array, rank: int) -> Crossing:
         """A fold if the parameter turns back here, and else a point where two branches meet."""

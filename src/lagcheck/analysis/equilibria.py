@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from lagcheck.analysis import search
 from lagcheck.analysis.numeric import Array, evaluate
 from lagcheck.analysis.spectrum import Roots, characteristic_roots
-from lagcheck.analysis.steady import steady_field
+from lagcheck.analysis.steady import SteadyField, steady_field
 from lagcheck.errors import InputError, NumericalError, unknown
 from lagcheck.model import Model
 
@@ -58,15 +58,28 @@ def find_equilibria(model: Model) -> list[Equilibrium]:
 
     This is a search from seeded starts on every face of the positive orthant, not a proof.
     """
-    field, n = steady_field(model), len(model.states)
-    count = STARTS * 2 ** max(0, min(n, 8) - 5) if n <= 16 else STARTS // 4
-    starts = search.on_every_face(search.positive_starts(n, count, typical_sizes(model)))
-    starts[0] = np.nan_to_num(np.abs(history_state(model)))
-    found = search.newton(field, starts, model.parameters, positive=True)
-    equilibria = [
-        Equilibrium(model, *each) for each in search.distinct(field, found, model.parameters)
-    ]
+    found = _search_orthant(
+        steady_field(model),
+        tuple(model.parameters.items()),
+        tuple(np.nan_to_num(np.abs(history_state(model)))),
+        tuple(typical_sizes(model)),
+    )
+    equilibria = [Equilibrium(model, x.copy(), isolated) for x, isolated in found]
     return sorted(equilibria, key=lambda e: (np.sum(e.x > 0), (*(e.x == 0),), (*e.x,)))
+
+
+@lru_cache(maxsize=256)  # many of a paper's claims are about one set of parameters
+def _search_orthant(
+    field: SteadyField,
+    parameters: tuple[tuple[str, float], ...],
+    first_start: tuple[float, ...],
+    sizes: tuple[float, ...],
+) -> list[tuple[Array, bool]]:
+    n, values = len(first_start), dict(parameters)
+    count = STARTS * 2 ** max(0, min(n, 8) - 5) if n <= 16 else STARTS // 4
+    starts = search.on_every_face(search.positive_starts(n, count, sizes))
+    starts[0] = first_start
+    return search.distinct(field, search.newton(field, starts, values, positive=True), values)
 
 
 def equilibrium_near(model: Model, near: Mapping[str, float]) -> Equilibrium:

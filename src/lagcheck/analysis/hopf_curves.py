@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from lagcheck.analysis import search
 from lagcheck.analysis.continuation import Branch, Family, require_range
@@ -88,6 +89,8 @@ class _HopfField(SteadyField):
 
     def __init__(self, model: Model, second: Span) -> None:
         self.model, self.second, self.inner = model, second, steady_field(model)
+        # Each of the finite differences at a point starts from the residual there.
+        self._remembered = lru_cache(maxsize=4 * len(model.states) + 16)(self._residual)
 
     def model_at(self, x: Array, parameters: Values) -> Model:
         name, lo, hi = self.second
@@ -96,8 +99,12 @@ class _HopfField(SteadyField):
     def residual(self, x: Array, parameters: Values) -> Array:
         if x.ndim > 1:
             return np.array([self.residual(row, parameters) for row in x]).reshape(x.shape)
+        return self._remembered(x.tobytes(), tuple(parameters.items())).copy()
+
+    def _residual(self, point: bytes, parameters: tuple[tuple[str, float], ...]) -> Array:
+        x = np.frombuffer(point)
         try:
-            model, state, omega = self.model_at(x, parameters), x[:-3], x[-3]
+            model, state, omega = self.model_at(x, dict(parameters)), x[:-3], x[-3]
             miss = newton_step(linearise(model, state, abs(omega)), 1j * omega)
         except (UnsupportedModel, InputError):
             return np.full(len(x), np.nan)
@@ -184,4 +191,5 @@ def _sign_change(family: _HopfFamily, branch: Branch, a: Array, b: Array) -> Arr
     def coefficient(fraction: float) -> float:
         return float(np.nan_to_num(family.lyapunov(branch.between(a, b, fraction))))
 
-    return branch.between(a, b, brentq(coefficient, 0, 1, xtol=1e-11, disp=False))
+    fraction = scipy.optimize.brentq(coefficient, 0, 1, xtol=1e-11, disp=False)
+    return branch.between(a, b, fraction)

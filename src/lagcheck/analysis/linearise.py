@@ -6,13 +6,13 @@ the nodes of a quadrature rule that is exact, to rounding, for the frequencies a
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from lagcheck.analysis.numeric import Array
+from lagcheck.analysis.numeric import Array, Function, Values, as_joint_function
 from lagcheck.analysis.steady import at_rest, just_positive, looking_back, steady_field
 from lagcheck.analysis.terms import Term, sample_term, terms_of
 from lagcheck.errors import UnsupportedModel
@@ -54,6 +54,8 @@ class DelayedSum:
 
     def block(self, members: NDArray[np.intp]) -> "DelayedSum":
         """The terms that stay among these states, which are in rising order."""
+        if len(members) == self.n:
+            return self
         inside = np.isin(self.rows, members) & np.isin(self.columns, members)
         rows, columns = (np.searchsorted(members, i[inside]) for i in (self.rows, self.columns))
         return DelayedSum(len(members), rows, columns, self.lags[inside], self.weights[inside])
@@ -62,38 +64,76 @@ class DelayedSum:
 def linearise(model: Model, x: Array, frequency: float = 0.0) -> DelayedSum:
     """The linearisation at the equilibrium x, good for roots up to `frequency` in size."""
     values = steady_field(model).values(just_positive(x), model.parameters)
-    entries = [(np.empty(0, int), np.empty(0, int), np.empty(0), np.empty(0))]
-    for row, terms in enumerate(linear_terms(model)):
-        for term in terms:
-            with np.errstate(all="ignore"):
-                lags, weights = map(np.ravel, sample_term(term, values, frequency))
-            if not (np.all(np.abs(weights) < 1e30) and np.isfinite(lags).all()):
-                cause = f"the equation of '{model.states[row]}' has no finite slope there"
-                raise UnsupportedModel(cause, model.file)
-            keep = np.abs(weights) > max(1e-70, 1e-200 * np.abs(weights).max())
-            places = np.full(keep.sum(), row), np.full(keep.sum(), term.state)
-            entries.append((*places, lags[keep], weights[keep]))
-    return DelayedSum(len(x), *map(np.concatenate, zip(*entries, strict=True)))
+    with np.errstate(all="ignore"):
+        rows, columns, lags, weights = _checked_terms(model).sample(values, frequency)
+    sizes = np.abs(weights)
+    is_finite = (sizes < 1e30) & np.isfinite(lags)
+    if not is_finite.all():
+        name = model.states[rows[np.argmin(is_finite)]]
+        raise UnsupportedModel(f"the equation of '{name}' has no finite slope there", model.file)
+    keep = sizes > 1e-70
+    return DelayedSum(len(x), rows[keep], columns[keep], lags[keep], weights[keep])
 
 
 def linear_terms(model: Model) -> list[list[Term]]:
     """For each equation, the terms of its linearisation, in sympy."""
+    return _checked_terms(model).by_equation
+
+
+class _Terms:
+    """The terms of a linearisation. Those with no integral are evaluated together."""
+
+    def __init__(self, by_equation: list[list[Term]]) -> None:
+        self.by_equation = by_equation
+        self._terms = [term for terms in by_equation for term in terms]
+        self._rows = np.repeat(np.arange(len(by_equation)), list(map(len, by_equation)))
+        self._columns = np.array([term.state for term in self._terms], np.intp)
+        self._is_distributed = any(term.ranges for term in self._terms)
+        self.timed = [i for i, terms in enumerate(by_equation) if any(map(_is_timed, terms))]
+
+    @cached_property
+    def _discrete(self) -> Function:
+        pairs = ((term.lag, term.coefficient) for term in self._terms if not term.ranges)
+        return as_joint_function(part for pair in pairs for part in pair)
+
+    def sample(
+        self, values: Values, frequency: float
+    ) -> tuple[NDArray[np.intp], NDArray[np.intp], Array, Array]:
+        """(rows, columns, lags, weights), with an entry for each node of an integral."""
+        discrete = np.array(self._discrete(values), float).reshape(-1, 2)
+        if not self._is_distributed:
+            return self._rows, self._columns, discrete[:, 0], discrete[:, 1]
+        singles = iter(discrete[:, :, None])
+        lags, weights = [], []
+        for term in self._terms:
+            lag, weight = sample_term(term, values, frequency) if term.ranges else next(singles)
+            lags.append(lag.ravel())
+            weights.append(weight.ravel())
+        counts = list(map(len, lags))
+        rows, columns = self._rows.repeat(counts), self._columns.repeat(counts)
+        return rows, columns, np.concatenate(lags), np.concatenate(weights)
+
+
+def _is_timed(term: Term) -> bool:
+    limits = [end for _, *ends in term.ranges for end in ends]
+    return any(part.has(TIME) for part in (term.lag, term.coefficient, *limits))
+
+
+def _checked_terms(model: Model) -> _Terms:
     terms = _all_terms(model.state_symbols, model.equations)
-    for name, row in zip(model.states, terms, strict=True):
-        for term in row:
-            limits = [end for _, *ends in term.ranges for end in ends]
-            if any(part.has(TIME) for part in (term.lag, term.coefficient, *limits)):
-                raise UnsupportedModel(
-                    f"a delay in the equation of '{name}' varies with t itself, so there is no "
-                    "characteristic equation; simulate the model to see its stability",
-                    model.file,
-                    model.written["equations"].mapping()[name].line,
-                )
+    if terms.timed:
+        name = model.states[terms.timed[0]]
+        raise UnsupportedModel(
+            f"a delay in the equation of '{name}' varies with t itself, so there is no "
+            "characteristic equation; simulate the model to see its stability",
+            model.file,
+            model.written["equations"].mapping()[name].line,
+        )
     return terms
 
 
 @lru_cache(maxsize=64)
-def _all_terms(states: tuple[sp.Symbol, ...], equations: tuple[sp.Expr, ...]) -> list[list[Term]]:
+def _all_terms(states: tuple[sp.Symbol, ...], equations: tuple[sp.Expr, ...]) -> _Terms:
     def resting(term: Term) -> Term:
         ranges = tuple((s, at_rest(lo, states), at_rest(hi, states)) for s, lo, hi in term.ranges)
         return Term(
@@ -101,4 +141,4 @@ def _all_terms(states: tuple[sp.Symbol, ...], equations: tuple[sp.Expr, ...]) ->
         )
 
     rows = (terms_of(looking_back(equation), states) for equation in equations)
-    return [[resting(term) for term in row if not term.coefficient.has(Slope)] for row in rows]
+    return _Terms([[resting(t) for t in row if not t.coefficient.has(Slope)] for row in rows])

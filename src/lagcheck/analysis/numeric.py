@@ -1,8 +1,7 @@
 """Evaluating an expression with numpy, for many points at once."""
 
-import operator
-from collections.abc import Callable, Mapping
-from functools import lru_cache, reduce
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, Protocol
 
@@ -26,8 +25,8 @@ PATH = "_path"
 class Path(Protocol):
     """States as functions of time. Integrals resolve `frequency`, and adapt to the kernel alone."""
 
-    frequency: float
-
+    @property
+    def frequency(self) -> float: ...
     def value(self, state: int, time: Array) -> Any: ...
     def slope(self, state: int, time: Array) -> Any: ...
     def levelled(self) -> "Path": ...
@@ -66,35 +65,84 @@ def evaluate(expression: sp.Expr, values: Values) -> float:
 
 @lru_cache(maxsize=20_000)
 def as_function(expression: sp.Expr) -> Function:
-    if expression.is_Symbol:
-        return operator.itemgetter(expression.name)
-    if expression.is_number:
-        number = np.float64(expression if expression.is_extended_real else np.nan)
-        return lambda _: number
-    if isinstance(expression, Past | Slope):
-        state, time = int(expression.args[0]), as_function(expression.args[1])
-        if isinstance(expression, Slope):
-            return lambda values: values[PATH].slope(state, time(values))
-        return lambda values: values[PATH].value(state, time(values))
-    if isinstance(expression, Quadrature):
-        return _integral(*expression.args)
-    parts = [as_function(part) for part in expression.args]
-    if expression.is_Add or expression.is_Mul:
-        join = operator.add if expression.is_Add else operator.mul
-        return lambda values: reduce(join, [part(values) for part in parts])
-    ufunc = _UFUNCS[type(expression)]
-    return lambda values: ufunc(*[part(values) for part in parts])
+    listing = _Listing()
+    return listing.function(listing.name_of(expression))
 
 
+def as_joint_function(expressions: Iterable[sp.Expr]) -> Callable[[Values], list[Any]]:
+    """One function for all these expressions, which computes a part that they share once."""
+    listing = _Listing()
+    return listing.function(f"[{', '.join(map(listing.name_of, expressions))}]")
+
+
+class _Listing:
+    """Python source with a line for each distinct part. No text of the model's gets into it."""
+
+    def __init__(self) -> None:
+        self._lines: list[str] = []
+        self._names: dict[sp.Expr, str] = {}
+        self._constants: dict[str, Any] = {"PATH": PATH}
+
+    def function(self, result: str) -> Function:
+        exec(
+            "\n ".join(["def function(values):", *self._lines, f"return {result}"]), self._constants
+        )
+        function: Function = self._constants["function"]
+        return function
+
+    def name_of(self, part: sp.Expr) -> str:
+        if part not in self._names:
+            if part.is_number:
+                name = self._constant(np.float64(part if part.is_extended_real else np.nan))
+            else:
+                source = self._source(part)
+                name = f"v{len(self._lines)}"
+                self._lines.append(f"{name} = {source}")
+            self._names[part] = name
+        return self._names[part]
+
+    def _constant(self, value: object) -> str:
+        name = f"c{len(self._constants)}"
+        self._constants[name] = value
+        return name
+
+    def _source(self, part: sp.Expr) -> str:
+        if part.is_Symbol:
+            return f"values[{self._constant(part.name)}]"
+        if isinstance(part, Past | Slope):
+            method = "slope" if isinstance(part, Slope) else "value"
+            return f"values[PATH].{method}({int(part.args[0])}, {self.name_of(part.args[1])})"
+        if isinstance(part, Quadrature):
+            body, variable, lo, hi = part.args
+            outside, inside = body.as_independent(variable, as_Add=False)
+            integral = self._constant(_integral(inside, variable, lo, hi))
+            return f"{self.name_of(outside)} * {integral}(values)"
+        names = [self.name_of(argument) for argument in part.args]
+        if part.is_Add or part.is_Mul:
+            return (" + " if part.is_Add else " * ").join(names)
+        return f"{self._constant(_UFUNCS[type(part)])}({', '.join(names)})"
+
+
+@lru_cache(maxsize=1024)
 def _integral(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> Function:
-    outside, inside = map(as_function, body.as_independent(variable, as_Add=False))
-    rule = integration_rule(body.as_independent(variable, as_Add=False)[1], variable, lo, hi)
+    integrand, rule = as_function(body), integration_rule(body, variable, lo, hi)
+    names = [s.name for s in Quadrature(body, variable, lo, hi).free_symbols]
 
     def integral(values: Values) -> Any:
         nodes, weights = rule(values, values[PATH].frequency if PATH in values else 0.0)
-        return outside(values) * (weights * inside({**values, variable.name: nodes})).sum(axis=0)
+        return (weights * integrand({**values, variable.name: nodes})).sum(axis=0)
 
-    return integral
+    # A kernel's integral is mostly one number, which a search would ask for at every step.
+    @lru_cache(maxsize=16)
+    def of_numbers(*numbers: float) -> Any:
+        return integral(dict(zip(names, map(np.float64, numbers), strict=True)))
+
+    def remembered(values: Values) -> Any:
+        inputs = [values[name] for name in names]
+        is_plain = PATH not in values and all(isinstance(each, float) for each in inputs)
+        return of_numbers(*inputs) if is_plain else integral(values)
+
+    return remembered
 
 
 def integration_rule(

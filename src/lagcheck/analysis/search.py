@@ -19,9 +19,14 @@ def select(parameters: Values, rows: NDArray[np.intp] | NDArray[np.bool_]) -> Va
     return {name: value[rows] if np.ndim(value) else value for name, value in parameters.items()}
 
 
+def _row_maxima(array: Array) -> Array:
+    """max(axis=-1), which numpy is slow at when the rows are many and short."""
+    return np.asarray(array.T.copy().max(axis=0).T)
+
+
 def row_sizes(matrices: Array) -> Array:
     """What to divide each row by so that its largest entry is 1, with shape (..., n, 1)."""
-    sizes = np.abs(matrices).max(axis=-1, keepdims=True)
+    sizes = _row_maxima(np.abs(matrices))[..., None]
     return np.where(sizes > 0, sizes, 1)
 
 
@@ -30,6 +35,8 @@ def solve_scaled(matrices: Array, right: Array) -> Array:
     rows = row_sizes(matrices)
     matrices, right = matrices / rows, right[..., None] / rows
     is_regular = np.abs(np.linalg.det(matrices)) > 1e-13
+    if is_regular.all():
+        return np.asarray(np.linalg.solve(matrices, right)[..., 0])
     out = np.empty(right.shape)
     out[is_regular] = np.linalg.solve(matrices[is_regular], right[is_regular])
     out[~is_regular] = np.linalg.pinv(matrices[~is_regular], rcond=1e-15) @ right[~is_regular]
@@ -59,7 +66,7 @@ def newton(field: SteadyField, starts: Array, parameters: Values, positive: bool
             change = np.full(here.shape, np.nan)
             change[is_finite] = solve_scaled(matrices[is_finite], -f[is_finite])
             x[active] = here + scale * (change.clip(-0.9, 9) if positive else change)
-            last_change[active] = np.abs(change).max(axis=1)
+            last_change[active] = _row_maxima(np.abs(change))
         is_lost = ~(np.abs(x[active]) < _LARGEST).all(axis=1)
         if positive:
             is_lost |= ((here > 0) & (here < 1e-24)).any(axis=1)

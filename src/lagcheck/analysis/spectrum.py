@@ -8,11 +8,11 @@ that were artefacts of the collocation.
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components
 
 from lagcheck.analysis.linearise import DelayedSum, linearise
 from lagcheck.analysis.numeric import Array
@@ -40,10 +40,8 @@ def characteristic_roots(model: Model, x: Array, count: int = 6) -> Roots:
             "and so points to the future"
         )
     # States that do not feed back on each other have separate spectra, often with no delay.
-    labels = connected_components(coarse.gather(np.abs(coarse.weights)) > 0, connection="strong")[1]
     found, complete_to = [], -math.inf
-    for label in np.unique(labels):
-        members = np.flatnonzero(labels == label)
+    for members in _feedback_groups(coarse.gather(np.abs(coarse.weights)) > 0):
 
         def refined(frequency: float, members: NDArray[np.intp] = members) -> DelayedSum:
             return linearise(model, x, frequency).block(members)
@@ -60,6 +58,15 @@ def characteristic_roots(model: Model, x: Array, count: int = 6) -> Roots:
     wanted = max(count, int(np.sum(roots.real >= 0)) + 2)
     wanted = max(1, min(wanted, int(np.sum(roots.real >= complete_to))))
     return roots[: wanted + (roots[wanted - 1].imag > 0)]
+
+
+def _feedback_groups(links: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
+    """The strongly connected components of a graph, from its adjacency matrix."""
+    reaches = links | np.eye(len(links), dtype=bool)
+    for _ in range(len(links).bit_length()):
+        reaches = reaches @ reaches
+    firsts = (reaches & reaches.T).argmax(axis=1)
+    return [np.flatnonzero(firsts == first) for first in sorted(set(firsts.tolist()))]
 
 
 def _sorted(roots: Roots) -> Roots:
@@ -144,7 +151,14 @@ def _nodes_for(block: DelayedSum, real_part: float, margin: float = 0.2) -> floa
     shifted = (real_part + 1.000001j * frequencies + 1e-9j * highest)[:, None, None] * np.eye(
         block.n
     )
-    gains = np.abs(np.linalg.eigvals(np.abs(np.linalg.pinv(shifted - present)) @ bound)).max(axis=1)
+    try:
+        resolvents = np.linalg.inv(shifted - present)
+    except np.linalg.LinAlgError:
+        resolvents = np.linalg.pinv(shifted - present)
+    # The columns of states that are not delayed are zero, and add only the eigenvalue zero.
+    read = bound.any(axis=0)
+    loops = np.abs(resolvents[:, read]) @ bound[:, read]
+    gains = np.abs(np.linalg.eigvals(loops)).max(axis=1, initial=0)
     possible = np.append(
         frequencies[gains > 1 - margin], np.abs(poles.imag[poles.real >= real_part])
     )
@@ -167,14 +181,20 @@ def _collocated_roots(block: DelayedSum, nodes: int, count: int) -> Roots:
     return _sorted(roots)
 
 
+@lru_cache(maxsize=32)
+def _chebyshev(nodes: int) -> tuple[Array, Array]:
+    """From values at the Chebyshev points to their series, and to their derivative on [-1, 1]."""
+    points = np.cos(np.pi * np.arange(nodes + 1) / nodes)  # 1 is the present
+    to_series = np.asarray(np.linalg.inv(chebyshev.chebvander(points, nodes)), float)
+    derivative = chebyshev.chebvander(points, nodes - 1) @ chebyshev.chebder(to_series)
+    return to_series, np.asarray(derivative)
+
+
 def _generator(block: DelayedSum, nodes: int) -> Array:
     """d/dt on (the present of every state, the past of each delayed state at the nodes)."""
     longest, n = block.lags.max(), block.n
-    points = np.cos(np.pi * np.arange(nodes + 1) / nodes)  # 1 is the present
-    to_series = np.linalg.inv(chebyshev.chebvander(points, nodes))
-    derivative = (
-        chebyshev.chebvander(points, nodes - 1) @ chebyshev.chebder(to_series) * 2 / longest
-    )
+    to_series, unit_derivative = _chebyshev(nodes)
+    derivative = unit_derivative * 2 / longest
     at_lags = chebyshev.chebvander(1 - 2 * block.lags / longest, nodes)
     feedback = block.gather(block.weights[:, None] * at_lags) @ to_series
 
@@ -208,6 +228,21 @@ def newton_step(system: DelayedSum, root: complex) -> complex:
             return complex(math.nan)
     step = complex(steps[np.argmin(np.abs(steps))])
     return step if root.imag else complex(step.real)
+
+
+def newton_steps(system: DelayedSum, roots: Roots) -> Roots:
+    """`newton_step` at each of these roots, in one go."""
+    with np.errstate(all="ignore"):
+        entries = system.weights[:, None] * np.exp(-np.outer(system.lags, roots))
+        identity = np.eye(system.n)
+        matrices = roots[:, None, None] * identity - system.gather(entries).transpose(2, 0, 1)
+        slopes = identity + system.gather(system.lags[:, None] * entries).transpose(2, 0, 1)
+        try:
+            steps = np.linalg.eigvals(np.linalg.solve(slopes, matrices))
+        except np.linalg.LinAlgError:  # one root's trouble must not spoil the others
+            return np.array([newton_step(system, root) for root in roots])
+    smallest = steps[np.arange(len(roots)), np.argmin(np.abs(steps), axis=1)]
+    return np.asarray(np.where(roots.imag == 0, smallest.real, smallest), complex)
 
 
 def polish(system: DelayedSum, root: complex) -> complex:

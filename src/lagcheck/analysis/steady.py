@@ -1,15 +1,18 @@
 """A model's equations for states that are constant in time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from lagcheck.analysis.numeric import Array, Values, as_function
+from lagcheck.analysis.numeric import Array, Values, as_joint_function
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.nodes import TIME, Past, Quadrature, symbol
+
+_Entries = Callable[[Values], list[Any]]
 
 
 def just_positive(x: Array) -> Array:
@@ -54,13 +57,16 @@ class SteadyField:
         self.states = states
         self.equations = tuple(at_rest(equation, states) for equation in equations)
         self.derivatives = cache(self._derivatives)
+        self._slopes = cache(self._slope_function)
 
     def values(self, x: Array, parameters: Values) -> Values:
-        numbers = {name: np.asarray(value, float)[()] for name, value in parameters.items()}
-        return numbers | {state.name: x[..., i][()] for i, state in enumerate(self.states)}
+        values: dict[str, Any] = {name: np.float64(value) for name, value in parameters.items()}
+        columns = x if x.ndim == 1 else np.moveaxis(x, -1, 0)
+        values.update(zip(self._names, columns, strict=True))
+        return values
 
     def residual(self, x: Array, parameters: Values) -> Array:
-        return self._evaluate(self.equations, x, parameters)
+        return self._evaluate(self._rates, x, parameters)
 
     def size(self, x: Array, parameters: Values) -> Array:
         """The sum of the sizes of each equation's terms: the scale of its rounding error."""
@@ -68,26 +74,50 @@ class SteadyField:
 
     def jacobian(self, x: Array, parameters: Values) -> Array:
         """Shape (..., n, n)."""
-        return np.stack([self.slope(state.name, x, parameters) for state in self.states], axis=-1)
+        return self.slopes(self._names, x, parameters)
 
     def slope(self, name: str, x: Array, parameters: Values) -> Array:
         """The derivative of f by one state or parameter."""
-        slope = self._evaluate(self.derivatives(name), just_positive(x), parameters)
-        return np.where(np.abs(slope) < 1e-70, 0.0, slope)
+        return self.slopes((name,), x, parameters)[..., 0]
+
+    def slopes(self, names: tuple[str, ...], x: Array, parameters: Values) -> Array:
+        """The derivatives of f by several, with shape (..., n, len(names))."""
+        slopes = self._evaluate(self._slopes(names), just_positive(x), parameters)
+        slopes[np.abs(slopes) < 1e-70] = 0.0
+        return slopes.reshape(*x.shape, len(names))
+
+    @cached_property
+    def timed(self) -> list[int]:
+        """The equations that depend on t itself."""
+        return [i for i, equation in enumerate(self.equations) if TIME in equation.free_symbols]
 
     def _derivatives(self, name: str) -> tuple[sp.Expr, ...]:
         return tuple(equation.diff(symbol(name)) for equation in self.equations)
 
-    @cached_property
-    def _sizes(self) -> tuple[sp.Expr, ...]:
-        return tuple(map(_size, self.equations))
+    def _slope_function(self, names: tuple[str, ...]) -> _Entries:
+        rows = zip(*map(self.derivatives, names), strict=True)
+        return as_joint_function(entry for row in rows for entry in row)
 
-    def _evaluate(self, expressions: Sequence[sp.Expr], x: Array, parameters: Values) -> Array:
-        values, out = self.values(x, parameters), np.zeros(x.shape)
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(state.name for state in self.states)
+
+    @cached_property
+    def _rates(self) -> _Entries:
+        return as_joint_function(self.equations)
+
+    @cached_property
+    def _sizes(self) -> _Entries:
+        return as_joint_function(map(_size, self.equations))
+
+    def _evaluate(self, function: _Entries, x: Array, parameters: Values) -> Array:
         with np.errstate(all="ignore"):
-            for i, expression in enumerate(expressions):
-                if expression is not sp.S.Zero:
-                    out[..., i] = as_function(expression)(values)
+            entries = function(self.values(x, parameters))
+        if x.ndim == 1:
+            return np.array(entries, float)
+        out = np.empty((*x.shape[:-1], len(entries)))
+        for i, entry in enumerate(entries):
+            out[..., i] = entry
         return out
 
 
@@ -106,12 +136,12 @@ def steady_field(model: Model) -> SteadyField:
         cause = "a model with periodic impulses has no equilibria to analyse; simulate it"
         raise UnsupportedModel(cause, model.file, impulses[0].line)
     field = _cached_field(model.state_symbols, model.equations)
-    for name, equation in zip(model.states, field.equations, strict=True):
-        if TIME in equation.free_symbols:
-            raise UnsupportedModel(
-                f"the equation of '{name}' depends on t itself, and only an autonomous model "
-                "has equilibria to analyse; simulate it",
-                model.file,
-                model.written["equations"].mapping()[name].line,
-            )
+    if field.timed:
+        name = model.states[field.timed[0]]
+        raise UnsupportedModel(
+            f"the equation of '{name}' depends on t itself, and only an autonomous model "
+            "has equilibria to analyse; simulate it",
+            model.file,
+            model.written["equations"].mapping()[name].line,
+        )
     return field

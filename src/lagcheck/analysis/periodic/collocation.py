@@ -93,7 +93,9 @@ class Collocation:
         for i, terms in enumerate(rule.terms):
             stretch = self.path.stretch(i, times)
             for term in terms:
-                lags, weights = sample_term(term, values, self.path.frequency)
+                lags, weights = sample_term(
+                    term, values, self.path.frequency if term.ranges else 0.0
+                )
                 if lags.min() < -1e-9 * self.profile.period:
                     raise NumericalError("a delay points to the future")
                 yield (
@@ -127,7 +129,7 @@ class Collocation:
         profile, index = self.profile, self.index
         by_log_period = np.zeros(index.shape)
         by_log_period[:, :, 1:] = -np.swapaxes(self.rates * self.half_widths, 0, 1)
-        joined = np.setdiff1d(np.arange(len(index)), list(self.jumps))
+        joined = np.delete(np.arange(len(index)), list(self.jumps))
         blocks: list[tuple[Indices, Indices, Any]] = [
             (index[..., None], index[..., None, :], _OWN_BLOCK),
             (index[joined, :, :1], index[joined] - index[0].size, -1.0),

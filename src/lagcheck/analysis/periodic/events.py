@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from lagcheck.analysis.periodic.newton import TOLERANCE, solve_orbit
 from lagcheck.analysis.periodic.orbit import Orbit
@@ -68,7 +68,9 @@ def _fold(walker: Walker, a: Orbit, b: Orbit, sign: float) -> Orbit:
         found[share] = walker.between(a, b, share, 1e-7)
         return -sign * walker.value(found[share])
 
-    best = minimize_scalar(lowness, bounds=(0, 1), method="bounded", options={"xatol": 1e-4})
+    best = scipy.optimize.minimize_scalar(
+        lowness, bounds=(0, 1), method="bounded", options={"xatol": 1e-4}
+    )
     return solve_orbit(found[best.x], TOLERANCE, walker.heading(a, b))
 
 

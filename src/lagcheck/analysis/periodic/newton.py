@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from lagcheck.analysis.numeric import Array
-from lagcheck.analysis.periodic.collocation import Collocation
+from lagcheck.analysis.periodic.collocation import Collocation, Jacobian
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.profile import Profile
 from lagcheck.analysis.periodic.system import PeriodicSystem
@@ -120,8 +120,8 @@ def _newton(
         if heading:
             moved = _equations(_moved(model, heading, 1e-7), profile).residual
             columns.append((moved - residual).ravel() / 1e-7)
-        top = sparse.hstack([jacobian.wrapped(), np.reshape(columns, (-1, size)).T])
-        step = _solve(sparse.vstack([top, border]), np.append(-residual, np.zeros(len(border))))
+        matrix = _bordered(jacobian, np.reshape(columns, (-1, size)), border)
+        step = _solve(matrix, np.append(-residual, np.zeros(len(border))))
         length = float(np.abs(step).max())
         if length > 4 * before:
             break
@@ -152,9 +152,21 @@ def _equations(model: Model, profile: Profile) -> Collocation:
     return equations
 
 
-def _solve(matrix: sparse.coo_array, right: Array) -> Array:
+def _bordered(jacobian: Jacobian, columns: Array, rows: Array) -> sparse.csc_array:
+    """The matrix for a periodic change, with these columns added and then these rows."""
+    size, inner = jacobian.size, jacobian.wrapped()
+    right, below = np.nonzero(columns.T), np.nonzero(rows)
+    entries = np.concatenate([inner.data, columns.T[right], rows[below]])
+    places = (
+        np.concatenate([inner.row, right[0], size + below[0]]),
+        np.concatenate([inner.col, size + right[1], below[1]]),
+    )
+    return sparse.csc_array((entries, places), (size + len(rows),) * 2)
+
+
+def _solve(matrix: sparse.csc_array, right: Array) -> Array:
     try:
-        step = splu(sparse.csc_array(matrix), permc_spec="NATURAL").solve(right)
+        step = splu(matrix, permc_spec="NATURAL").solve(right)
     except RuntimeError:
         step = np.array([np.nan])
     if not np.isfinite(step).all():

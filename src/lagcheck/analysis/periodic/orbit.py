@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.periodic import floquet
 from lagcheck.analysis.periodic.collocation import Collocation
-from lagcheck.analysis.periodic.profile import DEGREE, Profile, phases_in
+from lagcheck.analysis.periodic.profile import DEGREE, TO_SLOPE, Profile, phases_in
 from lagcheck.analysis.periodic.system import PeriodicSystem
 from lagcheck.analysis.spectrum import Roots
 from lagcheck.model import Model
@@ -18,6 +18,7 @@ from lagcheck.solve import Trajectory
 
 _MULTIPLIERS = 6
 _PROBES = np.linspace(-1, 1, 17)
+_AT_PROBES = legendre.legvander(_PROBES, DEGREE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,7 @@ class Orbit:
     def sample(self, periods: int = 1) -> Trajectory:
         """A table fine enough to plot, with both sides of each jump."""
         profile = self.profile
-        stored = np.einsum("kij,pj->kpi", profile.series, legendre.legvander(_PROBES, DEGREE))
+        stored = np.einsum("kij,pj->kpi", profile.series, _AT_PROBES)
         states = np.tile(
             profile.coordinates.states(stored).reshape(-1, stored.shape[2]), (periods, 1)
         )
@@ -89,13 +90,20 @@ class Orbit:
     def _extremes(self, sign: int) -> dict[str, float]:
         best = []
         for series in np.swapaxes(sign * self.profile.series, 0, 1):
-            heights = (series @ legendre.legvander(_PROBES, DEGREE).T).max(axis=1)
-            candidates = []
+            heights = (series @ _AT_PROBES.T).max(axis=1)
+            peak = -np.inf
             for polynomial in series[np.argsort(-heights)[:3]]:
-                turns = legendre.legroots(legendre.legtrim(legendre.legder(polynomial), 1e-15))
-                candidates.append(
-                    legendre.legval([-1, 1, *turns.real.clip(-1, 1)], polynomial).max()
-                )
-            best.append(sign * max(candidates))
+                # A Legendre polynomial stays within -1 and 1, which bounds the series.
+                if not polynomial[0] + np.abs(polynomial[1:]).sum() <= peak:
+                    peak = max(peak, _peak(polynomial))
+            best.append(sign * peak)
         states = self.profile.coordinates.states(np.array(best)) + 0.0
         return dict(zip(self.model.states, states.tolist(), strict=True))
+
+
+def _peak(polynomial: Array) -> float:
+    """The largest value of a Legendre series on [-1, 1]."""
+    places, slope = [-1.0, 1.0], TO_SLOPE @ polynomial
+    if abs(slope[0]) < np.abs(slope[1:]).sum():  # or else the slope keeps its sign
+        places += [*legendre.legroots(legendre.legtrim(slope, 1e-15)).real.clip(-1, 1)]
+    return float(legendre.legval(places, polynomial).max())

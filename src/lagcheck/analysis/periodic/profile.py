@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -77,7 +78,7 @@ class Profile:
 
         A phase on a mesh point belongs to the interval before it, as the time of an impulse does.
         """
-        phase = np.nan_to_num(phase).clip(-1e9, 1e9)
+        phase = np.where(np.isnan(phase), 0.0, phase).clip(-1e9, 1e9)
         turns = np.floor(phase - _SAME_PHASE)
         count = len(self.series)
         k = (np.searchsorted(self.mesh, phase - turns - _SAME_PHASE) - 1).clip(0, count - 1)
@@ -160,10 +161,18 @@ class ProfilePath:
     """A profile as functions of time, for expressions to read their past from."""
 
     def __init__(self, profile: Profile, is_level: bool = False) -> None:
-        self.profile, self.is_level, self._slopes = profile, is_level, profile.slopes
+        self.profile, self.is_level = profile, is_level
         self._located: dict[tuple[Any, bytes], tuple[NDArray[np.intp], Array]] = {}
+        self._values: dict[tuple[int, Any, bytes], Any] = {}
+
+    @cached_property
+    def frequency(self) -> float:
         # A panel of 20 Gauss nodes, 16/frequency long, then spans about five short intervals.
-        self.frequency = 3.2 / float(np.quantile(np.diff(profile.mesh), 0.2) * profile.period)
+        return 3.2 / float(np.quantile(np.diff(self.profile.mesh), 0.2) * self.profile.period)
+
+    @cached_property
+    def _slopes(self) -> Array:
+        return self.profile.slopes
 
     def levelled(self) -> "ProfilePath":
         return ProfilePath(self.profile, is_level=True)
@@ -180,8 +189,16 @@ class ProfilePath:
         return np.einsum("...j,...j->...", series[k % len(series), state], basis)
 
     def value(self, state: int, time: Array) -> Any:
-        stored, coordinates = self._read(self.profile.series, state, time), self.profile.coordinates
-        return np.exp(stored) if coordinates.logged[state] else stored * coordinates.units[state]
+        time = np.asarray(time)
+        key = (state, time.shape, time.tobytes())
+        if key not in self._values:
+            stored, coordinates = (
+                self._read(self.profile.series, state, time),
+                self.profile.coordinates,
+            )
+            is_logged, unit = coordinates.logged[state], coordinates.units[state]
+            self._values[key] = np.exp(stored) if is_logged else stored * unit
+        return self._values[key]
 
     def stretch(self, state: int, time: Array) -> Any:
         """The derivative of the state by its stored form."""
