@@ -122,7 +122,10 @@ def boundary_equilibria(trial: Trial) -> Finding:
 def _levels(model: Model) -> Point:
     """Where each species settles while the others are held fixed: Lemma 1, from the model."""
     rates = _adult_rates(model)
-    return tuple(sp.solve(sp.expand(rates[s] / symbol(s)), symbol(s))[0] for s in ADULTS)
+    return tuple(
+        sp.solve(sp.expand(rates[s] / symbol(s)), symbol(s), simplify=False, check=False)[0]
+        for s in ADULTS
+    )
 
 
 def _opposite(model: Model, y: sp.Expr, z: sp.Expr) -> Point:

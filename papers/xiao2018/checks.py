@@ -61,7 +61,9 @@ def _trend(values: list[float], sign: int, what: str, most: float) -> Finding:
 
 
 def _positive_equilibrium(model: Model) -> dict[sp.Symbol, sp.Expr]:
-    solutions = sp.solve(steady_equations(model), model.state_symbols, dict=True)
+    solutions = sp.solve(
+        steady_equations(model), model.state_symbols, dict=True, simplify=False, check=False
+    )
     return next(solution for solution in solutions if all(solution.values()))
 
 

@@ -24,10 +24,17 @@ def _exact(model: Model, expression: sp.Expr) -> sp.Expr:
 @cache
 def _interior(model: Model) -> dict[sp.Symbol, sp.Expr]:
     """The interior equilibrium as a function of the tax."""
-    equations = [_exact(model, equation) for equation in steady_equations(model)]
-    for solution in sp.solve(equations, model.state_symbols, dict=True):
+    # Without the factors that vanish on the boundary, each equation is linear in some state.
+    rates = (_exact(model, equation) for equation in steady_equations(model))
+    equations = [
+        sp.Mul(*(factor for factor in sp.Mul.make_args(rate) if not factor.is_Symbol))
+        for rate in rates
+    ]
+    for solution in sp.solve(
+        equations, model.state_symbols, dict=True, manual=True, simplify=False, check=False
+    ):
         if len(solution) == len(model.states) and all(solution.values()):
-            return solution
+            return {state: sp.cancel(formula) for state, formula in solution.items()}
     raise Undecided("the model has no interior equilibrium")
 
 

@@ -1,6 +1,8 @@
 """Deciding whether two formulas are the same."""
 
 import math
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -11,6 +13,14 @@ from lagcheck.analysis import evaluate
 from lagcheck.analysis.steady import with_factors_outside
 from lagcheck.claims.evidence import Undecided
 from lagcheck.model.nodes import Quadrature, to_plain_sympy
+
+_PRECISE: dict[type, Callable[..., Any]] = {
+    sp.Add: lambda *terms: sum(terms),
+    sp.Mul: lambda *factors: math.prod(factors),
+    sp.Pow: pow,
+    sp.exp: mpmath.exp,
+    sp.log: mpmath.log,
+}
 
 
 def is_identity(left: sp.Expr, right: sp.Expr) -> bool:
@@ -43,14 +53,14 @@ def _cancels(difference: sp.Expr) -> bool:
     roots = {base: sp.Dummy() for base in reversed(list(sp.ordered(radicands)))}
     field = sp.QQ.frac_field(sp.Dummy(), *roots.values(), *sp.ordered(difference.free_symbols))
 
-    def numerator(expression: sp.Expr) -> sp.Expr:
+    def numerator(expression: sp.Expr) -> Any:
         halves = [power for power in expression.atoms(sp.Pow) if not power.exp.is_Integer]
         named = expression.xreplace({p: roots[p.base] ** (2 * p.exp) for p in halves})
-        return field.from_sympy(named).numer.as_expr()
+        return field.from_sympy(named).numer
 
     remainder = numerator(difference)
     for base, root in roots.items():
-        remainder = sp.prem(remainder, numerator(root**2 - base), root)
+        remainder = remainder.prem(numerator(root**2 - base), field.symbols.index(root))
     return bool(remainder == 0)
 
 
@@ -61,14 +71,33 @@ def _differs_somewhere(difference: sp.Expr) -> bool:
         labels = [name.name for name in names]
         values = (evaluate(difference, dict(zip(labels, p, strict=True))) for p in points)
         return any(math.isfinite(value) and abs(value) > 1e-6 for value in values)
-    function = sp.lambdify(
-        names, to_plain_sympy(difference), "mpmath", dummify=True, docstring_limit=0
-    )
+    plain = to_plain_sympy(difference)
 
     def value(point: list[float], digits: int) -> Any:
         with mpmath.workdps(digits):
-            return function(*map(mpmath.mpf, point))
+            return _precisely(plain, dict(zip(names, map(mpmath.mpf, point), strict=True)))
 
     # Terms that cancel leave noise, which changes with the precision; a true value stays.
     pairs = ((value(point, 50), value(point, 150)) for point in points)
     return any(not fine.imag and abs(rough - fine) < 1e-12 * abs(fine) for rough, fine in pairs)
+
+
+def _precisely(expression: sp.Expr, known: dict[sp.Expr, Any]) -> Any:
+    """The value at mpmath's precision. `known` starts with the symbols, and gains each part."""
+    if expression not in known:
+        if expression.is_Rational:
+            value = mpmath.mpf(expression.p) / expression.q
+        elif function := _PRECISE.get(type(expression)):
+            value = function(*(_precisely(part, known) for part in expression.args))
+        else:
+            symbols, function = _lambdified(expression)
+            value = function(*(known[symbol] for symbol in symbols))
+        known[expression] = value
+    return known[expression]
+
+
+@lru_cache(maxsize=256)
+def _lambdified(expression: sp.Expr) -> tuple[list[sp.Symbol], Callable[..., Any]]:
+    """This takes far longer than the evaluations do, so it is kept for the rarer functions."""
+    symbols = sorted(expression.free_symbols, key=str)
+    return symbols, sp.lambdify(symbols, expression, "mpmath", dummify=True, docstring_limit=0)
