@@ -54,7 +54,7 @@ class Curve:
         nearest = sorted(distinct, key=lambda e: abs(math.log(e / error)))[:FITTED_POINTS]
         seconds = [distinct[e] for e in nearest]
         if max(distinct) <= error:  # always better than asked: do not extrapolate
-            return statistics.median(seconds)
+            return distinct[max(distinct)]
         line = theilslopes(np.log(seconds), np.log(np.divide(nearest, error)), method="joint")
         return math.exp(line.intercept)
 
