@@ -1,53 +1,65 @@
-"""Running a notebook in a process of its own."""
+"""Running a notebook in a kernel of its own."""
 
-import json
-import multiprocessing
 import os
-import subprocess
+import re
 import sys
 import tempfile
-import threading
 from pathlib import Path
+from typing import Any
 
-from nbformat import NotebookNode, from_dict
+import zmq
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbformat import NotebookNode
 
 from lagcheck.errors import LagcheckError
-from lagcheck.report import shell
+
+_LONGEST_SOCKET_FOLDER = 85  # a Unix socket's whole path holds about 104 bytes
 
 
 class NotebookFailed(LagcheckError):
     """A cell raised an exception, or the kernel died."""
 
 
+class _ThisInterpreter(KernelSpecManager):
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        argv.append("--HistoryManager.enabled=False")
+        return KernelSpec(argv=argv, language="python", display_name="Python 3")
+
+
 def execute(notebook: NotebookNode, source: Path, text: str) -> None:
     """Fill in the notebook's outputs. `source` and its `text` serve to locate a failure."""
-    cells = [cell for cell in notebook.cells if cell.cell_type == "code" and cell.source.strip()]
-    with tempfile.TemporaryDirectory(prefix="lagcheck-") as name:
-        folder = Path(name)
-        (folder / shell.CELLS).write_text(json.dumps([cell.source for cell in cells]))
-        if _run_apart(folder) != 0 or not (folder / shell.RESULTS).exists():
-            raise NotebookFailed(f"{source}: the kernel died, perhaps for want of memory")
-        results = json.loads((folder / shell.RESULTS).read_bytes())
-    if failure := results["failure"]:
-        line = line_of(cells[len(results["outputs"]) - 1].source, text) + failure["line"] - 1
-        raise NotebookFailed(f"{source}:{line}: {failure['message']}")
-    for count, (cell, outputs) in enumerate(zip(cells, results["outputs"], strict=True), 1):
-        cell.execution_count, cell.outputs = count, from_dict(outputs)
+    with tempfile.TemporaryDirectory(prefix="lagcheck-") as folder:
+        # Kernels that start together race for TCP ports; sockets in a private folder cannot.
+        has_ipc = zmq.has("ipc") and os.name == "posix" and len(folder) < _LONGEST_SOCKET_FOLDER
+        address: dict[str, Any] = {"transport": "ipc", "ip": f"{folder}/k"} if has_ipc else {}
+        manager = AsyncKernelManager(
+            kernel_spec_manager=_ThisInterpreter(),
+            connection_file=os.path.join(folder, "kernel.json"),
+            **address,
+        )
+        client = NotebookClient(notebook, manager, record_timing=False, coalesce_streams=True)
+        client.startup_timeout = 300
+        environment = os.environ | {"IPYTHONDIR": folder, "PYTHONHASHSEED": "0"}
+        try:
+            client.execute(cleanup_kc=True, env=environment)
+        except CellExecutionError as error:
+            line = _failed_line(notebook, text, error.traceback)
+            raise NotebookFailed(f"{source}:{line}: {error.ename}: {error.evalue}") from None
+        except DeadKernelError:
+            raise NotebookFailed(f"{source}: the kernel died, perhaps for want of memory") from None
 
 
 def line_of(fragment: str, text: str) -> int:
     return text.count("\n", 0, max(0, text.find(fragment))) + 1
 
 
-def _run_apart(folder: Path) -> int | None:
-    """Run the cells with PYTHONHASHSEED=0, so that sets keep one order. Gives the exit status."""
-    # A fork keeps our imports, but also our seed, and is safe only on Linux with no other thread.
-    can_fork = sys.platform == "linux" and threading.active_count() == 1
-    if can_fork and not sys.flags.hash_randomization:
-        child = multiprocessing.get_context("fork").Process(target=shell.run_cells, args=[folder])
-        child.start()
-        child.join()
-        return child.exitcode
-    command = [sys.executable, "-m", shell.__name__, str(folder)]
-    environment = os.environ | {"PYTHONHASHSEED": "0"}
-    return subprocess.run(command, env=environment, stdin=subprocess.DEVNULL).returncode
+def _failed_line(notebook: NotebookNode, text: str, traceback: str) -> int:
+    failed = [
+        c for c in notebook.cells if any(o.output_type == "error" for o in c.get("outputs", ()))
+    ]
+    within = re.search(r"In\[\d+\], line (\d+)", re.sub(r"\x1b\[[\d;]*m", "", traceback))
+    return line_of(failed[0].source if failed else "", text) + (int(within[1]) - 1 if within else 0)

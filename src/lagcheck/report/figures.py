@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 from lagcheck.errors import InputError
 from lagcheck.files import write_whole
 from lagcheck.model.latex import name_to_latex
-from lagcheck.report.svg import to_svg
 from lagcheck.solve import Trajectory
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -109,11 +108,9 @@ def spectrum(axes: Axes, roots: ArrayLike, **style: Any) -> None:
 
 def picture(figure: Figure, kind: str = "svg") -> bytes:
     """The figure as a file, with no date in it, so that it is the same on every run."""
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}[kind]
+    buffer = io.BytesIO()
     with mpl.rc_context(STYLE):
-        if kind == "svg":
-            return to_svg(figure).encode()
-        undated = {"pdf": {"CreationDate": None}, "png": {}}[kind]
-        buffer = io.BytesIO()
         figure.savefig(buffer, format=kind, metadata=undated)
     return buffer.getvalue()
 

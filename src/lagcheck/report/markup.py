@@ -4,38 +4,17 @@ import re
 from functools import cache
 from html import escape
 from typing import Any
-from xml.etree.ElementTree import Element
 
 import ziamath
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 from mdit_py_plugins.anchors import anchors_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
-from ziamath.nodes.mrow import Mrow
 
 from lagcheck.errors import InputError
 
 _POINTS_PER_EM = 16
 _GLYPH = re.compile(r'<symbol id="([^"]+)"[^>]*?(?:/>|>.*?</symbol>)')  # a space has no outline
-_RIGID_OPERATORS = frozenset("+-−±=≠≈<>≤≥,.;:·⋅×*∗′")
-
-
-class _Row(Mrow, tag="mrow"):  # type: ignore[misc, call-arg]
-    """ziamath's row, which this subclass replaces by its tag.
-
-    ziamath sets each row twice, first to learn how tall its brackets must be, so the work doubles
-    with every level of nesting. A row in which nothing can stretch needs no first time.
-    """
-
-    def _get_height_nostretch(self, line: list[Element], **options: Any) -> Any:
-        if any(_may_stretch(element) for child in line for element in child.iter()):
-            return super()._get_height_nostretch(line, **options)
-        return 0.0, 0.0
-
-
-def _may_stretch(element: Element) -> bool:
-    is_rigid = element.text in _RIGID_OPERATORS and element.get("stretchy") != "true"
-    return element.tag == "mfenced" or (element.tag == "mo" and not is_rigid)
 
 
 @cache

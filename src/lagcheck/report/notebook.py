@@ -5,6 +5,8 @@ from pathlib import Path
 
 import jupytext
 import nbformat
+from jinja2 import FileSystemLoader
+from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
 from lagcheck.claims.paper import Paper
@@ -14,7 +16,7 @@ from lagcheck.files import read_text, write_whole
 from lagcheck.report.execution import execute, line_of
 from lagcheck.report.markup import markdown, share_glyphs
 from lagcheck.report.placeholders import fill
-from lagcheck.report.templating import render_template
+from lagcheck.report.templating import FILTERS, TEMPLATES
 
 
 def render_notebook(source: Path, paper: Paper, results: Path) -> None:
@@ -26,9 +28,7 @@ def render_notebook(source: Path, paper: Paper, results: Path) -> None:
         if cell.cell_type == "markdown":
             cell.source = _filled(cell.source, paper, record, source, text)
     execute(notebook, source, text)
-    # No versions, which differ between machines.
-    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    notebook.metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
+    _make_repeatable(notebook)
     page = _page(notebook, record)
 
     (results / "figures").mkdir(exist_ok=True)
@@ -52,10 +52,25 @@ def _filled(prose: str, paper: Paper, record: PaperRecord, source: Path, text: s
     return filled
 
 
+def _make_repeatable(notebook: NotebookNode) -> None:
+    """Drop what differs between runs and machines: versions, and warnings with their paths."""
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook.metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+
+
 def _page(notebook: NotebookNode, record: PaperRecord) -> str:
+    exporter = HTMLExporter(
+        template_file="report.html.j2",
+        extra_loaders=[FileSystemLoader(TEMPLATES)],
+        filters=FILTERS,
+        default_preprocessors=[],
+    )
+    exporter.environment.autoescape = True
     opening = next((cell.source for cell in notebook.cells if cell.cell_type == "markdown"), "")
     heading = re.match(r"# (.+)", opening)
     title = heading[1] if heading else record.citation["title"]
-    return share_glyphs(
-        render_template("report.html.j2", cells=notebook.cells, record=record, title=title)
-    )
+    page, _ = exporter.from_notebook_node(notebook, {"record": record, "title": title})
+    return share_glyphs(page)
