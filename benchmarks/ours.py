@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from benchmarks.processes import OTHER_MODEL, in_new_process, only_core_cached
 from lagcheck.model import Model, load_model
-from lagcheck.solve import simulate
+from lagcheck.solve import sample
 
 TINY_SPAN = 1e-3
 
 
 def solve(model: Model, until: float, step: float, rtol: float, atol: float) -> NDArray[np.float64]:
     """From a loaded model to its outputs, a row for each time."""
-    trajectory = simulate(model, until, rtol=rtol, atol=atol).sample(step)
+    trajectory = sample(model, until, step, rtol=rtol, atol=atol)
     return np.array(list(trajectory.states.values())).T
 
 

@@ -160,3 +160,34 @@ def test_help_imports_nothing_heavy():
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
     assert "simulate" in done.stdout
     assert not any(name in done.stderr for name in ("numba", "sympy", "matplotlib"))
+
+
+def test_sweep_prints_a_row_for_each_point(lagcheck, tmp_path):
+    (tmp_path / "m.yaml").write_text(
+        "equations: {x: a*x^2 - x}\nparameters: {a: 1}\nhistory: {x: 3}"
+    )
+    line = "sweep --vary a=0:2:2 --vary x=1:1:1 --until 5 --json"
+    status, found, err = lagcheck(line, tmp_path / "m.yaml", "--out", tmp_path / "s.csv")
+    calm, wild = found["points"]
+    assert (status, calm["parameters"], calm["history"]) == (0, {"a": 0}, {"x": 1})
+    assert (calm["min"]["x"], calm["max"]["x"]) == pytest.approx((math.exp(-5), math.exp(-4)))
+    assert wild["min"] is None
+    assert "blows up" in wild["error"]
+    assert "1 of 2 points failed" in err
+    assert (tmp_path / "s.csv").read_text().startswith("a,x,x_min,x_max,error\n0.0,1.0,0.0067")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--vary tau=0:1", "NAME=LO:HI:N"),
+        ("--vary tua=0:1:3", "did you mean 'tau'"),
+        ("--vary tau=0:1:3 --vary tau=1:2:3", "twice"),
+        ("--vary tau=0:1:3 --seed 1", "--sample"),
+        ("--vary tau=0:1 --sample 0", "from 1"),
+    ],
+)
+def test_a_bad_sweep(lagcheck, options, message):
+    status, _, err = lagcheck(f"sweep gestation.yaml --until 5 {options}")
+    assert status == 2
+    assert message in err

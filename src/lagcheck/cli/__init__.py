@@ -4,9 +4,12 @@ from collections.abc import Sequence
 
 from lagcheck.cli.arguments import build_parser
 from lagcheck.cli.output import explained
+from lagcheck.process import collect_less
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
+    if argv is None:
+        collect_less()
     arguments = build_parser().parse_args(argv)
     return explained(lambda: arguments.run(arguments))

@@ -39,11 +39,32 @@ def build_parser() -> argparse.ArgumentParser:
         return sub
 
     simulate = command("simulate", "solve a model in time", "model.yaml --until 100 --plot run.png")
-    simulate.add_argument("--until", required=True, metavar="T", help="the end time")
     simulate.add_argument("--step", metavar="H", help="time between outputs (default: 1,000 steps)")
-    simulate.add_argument("--rtol", metavar="R", help="relative tolerance (default: 1e-8)")
-    simulate.add_argument("--atol", metavar="A", help="absolute tolerance (default: 1e-12)")
     simulate.add_argument("--out", metavar="F.csv", help="write the trajectory as CSV")
+
+    sweep = command(
+        "sweep",
+        "solve a model at many points, for each state's late minimum and maximum",
+        "model.yaml --vary tau=0:2:41 --until 1000 --out sweep.csv",
+    )
+    sweep.add_argument(
+        "--vary",
+        required=True,
+        action="append",
+        metavar="NAME=LO:HI:N",
+        help="a parameter, or a state's history, and its N values; add :log for a geometric series",
+    )
+    sweep.add_argument(
+        "--sample", type=int, metavar="N", help="N random points in ranges LO:HI, not a grid"
+    )
+    sweep.add_argument("--seed", type=int, metavar="S", help="the sample's seed (default: 0)")
+    sweep.add_argument("--after", metavar="T0", help="when late begins (default: the last fifth)")
+    sweep.add_argument("--threads", type=int, metavar="N", help="(default: all cores)")
+    sweep.add_argument("--out", metavar="F.csv", help="write the table as CSV")
+    for sub in (simulate, sweep):
+        sub.add_argument("--until", required=True, metavar="T", help="the end time")
+        sub.add_argument("--rtol", metavar="R", help="relative tolerance (default: 1e-8)")
+        sub.add_argument("--atol", metavar="A", help="absolute tolerance (default: 1e-12)")
 
     equilibria = command(
         "equilibria",

@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -41,6 +41,26 @@ def _model(name: str) -> Model:
 def read_option(flag: str, text: str) -> float:
     with _option(flag, text):
         return read_number(text)
+
+
+def read_tolerances(arguments: argparse.Namespace) -> dict[str, float]:
+    given = {name: getattr(arguments, name) for name in ("rtol", "atol")}
+    return {k: read_option(f"--{k}", text) for k, text in given.items() if text is not None}
+
+
+def read_axes(texts: Sequence[str], form: str) -> dict[str, list[float | str]]:
+    """Each --vary of a sweep, in this form and perhaps with ":log"."""
+    axes: dict[str, list[float | str]] = {}
+    for text in texts:
+        with _option("--vary", text):
+            name, span = _split(text, form)
+            numbers = span.removesuffix(":log").split(":")
+            if len(numbers) != form.count(":") + 1:
+                raise InputError(f"write it as {form}, or {form}:log")
+            if name in axes:
+                raise InputError(f"'{name}' is varied twice")
+            axes[name] = [*map(read_number, numbers), *["log"] * span.endswith(":log")]
+    return axes
 
 
 def read_near(text: str | None, model: Model) -> dict[str, float] | None:

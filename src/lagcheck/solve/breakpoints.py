@@ -8,8 +8,9 @@ for in the finished step, as in Guglielmi and Hairer, Adv. Comput. Math. 29 (200
 import math
 
 from lagcheck.solve.jit import compiled
-from lagcheck.solve.past import ROUNDING, count_below, evaluate, resolution, step_value
-from lagcheck.solve.workspace import TERMS, Run
+from lagcheck.solve.layout import ROUNDING, TERMS, Run, Status
+from lagcheck.solve.past import count_below, resolution, step_value
+from lagcheck.solve.taps import evaluate
 
 SMOOTH_ORDER = 99
 _PROBE = 0.4472135955  # irrational, so that a periodic gauge cannot hide between the samples
@@ -30,6 +31,7 @@ def _read_gauges(run: Run, time: float) -> None:
     for i in range(run.n):
         run.y_trial[i] = step_value(run, run.steps, i, time)
     run.gauges(run, time, run.y_trial, run.margins)
+    run.budget -= 1 + run.size // 8
 
 
 @compiled
@@ -71,6 +73,20 @@ def _may_dip(run: Run) -> bool:
         if 8 * bend > (math.sqrt(left) + math.sqrt(right)) ** 2:
             return True
     return False
+
+
+@compiled
+def is_clear(run: Run) -> bool:
+    """Whether the step's own lookups show that nothing came near to crossing."""
+    for slot in range(run.slots):
+        if math.isnan(run.lag[slot]):
+            early, late = run.earliest[slot], run.latest[slot]
+            margin = min(
+                _cell_margin(run, slot, early, run.t), _cell_margin(run, slot, late, run.t)
+            )
+            if not (early <= late and margin > late - early + run.t_new - run.t):
+                return False
+    return bool(run.switches == 0)
 
 
 @compiled
@@ -160,9 +176,9 @@ def hold_present(run: Run) -> None:
     """Open the next step as a constant, for whatever reads it before it is tried."""
     run.mesh[run.steps], run.width[run.steps] = run.t, 1.0
     for i in range(run.n):
-        first = (run.steps * run.n + i) * TERMS
+        first = run.steps * TERMS * run.stride + i
         for power in range(TERMS):
-            run.polynomials[first + power] = 0.0
+            run.polynomials[first + power * run.stride] = 0.0
         run.polynomials[first] = run.y[i]
 
 
@@ -214,3 +230,15 @@ def settle(run: Run, order: int) -> None:
             order = min(order, _pass_gauges(run))
         if order == SMOOTH_ORDER:
             break
+
+
+@compiled
+def restart(run: Run, order: int) -> int:
+    """Carry on from a breakpoint of this order at the present."""
+    settle(run, order)
+    run.smooth = 0
+    if run.watched and future_begins(run, run.t) < math.inf:
+        return Status.FUTURE.value
+    run.quadrature_failed = 0
+    is_finite = evaluate(run, run.t, run.y, run.stages)
+    return Status.SMOOTH.value if is_finite else Status.NOT_FINITE.value

@@ -3,11 +3,32 @@
 import numpy as np
 
 from lagcheck import errors
-from lagcheck.solve.problem import Problem
-from lagcheck.solve.workspace import Status
+from lagcheck.solve.layout import Status
+from lagcheck.solve.problem import Problem, check_span
+from lagcheck.solve.schedule import impulse_times
+
+_BAD_VALUES = {
+    Status.BAD_HISTORY: ("history", "y"),
+    Status.BAD_INITIAL: ("initial value", "f_trial"),
+    Status.BAD_IMPULSE: ("value after the impulse", "f_trial"),
+}
 
 
-def diagnose(problem: Problem, status: Status) -> errors.SolverError:
+def diagnose(problem: Problem, status: Status) -> errors.LagcheckError:
+    """The error to raise; one in the input is raised at once."""
+    run = problem.run
+    check_span(run.start, run.until)
+    if status == Status.BAD_SCHEDULE:
+        impulse_times(problem.model, problem.arrays["timing"].tolist(), run.until, run.start)
+    if status in _BAD_VALUES:
+        what, field = _BAD_VALUES[status]
+        return not_finite(problem, what, problem.states_in(field))
+    if status in (Status.FULL, Status.HOPELESS):
+        return out_of_steps(problem, bool(run.is_stiff))
+    return _failed_step(problem, status)
+
+
+def _failed_step(problem: Problem, status: Status) -> errors.SolverError:
     run, file = problem.run, problem.model.file
     t = run.t
     at = f"at t = {t:.8g}"
@@ -19,18 +40,19 @@ def diagnose(problem: Problem, status: Status) -> errors.SolverError:
         )
     if status == Status.FUTURE:
         return future_delay(problem)
-    slopes = problem.arrays["stages"][: run.n]
+    slopes = problem.states_in("stages")
     if (state := _exploding_state(problem)) is not None:
         return errors.BlowUp(
             f"{file}: the solution blows up {at}: {problem.model.states[state]} has reached "
-            f"{problem.y[state]:.3g}, with slope {slopes[state]:.3g}",
+            f"{problem.arrays['y'][state]:.3g}, with slope {slopes[state]:.3g}",
             t,
         )
     if np.any(problem.delayed_times() > t + 1e-9 * max(1.0, abs(t))) and status == Status.COLLAPSED:
         return future_delay(problem)
     if run.quadrature_failed:
         return errors.NotANumber(f"{file}: an integral does not converge {at}", t)
-    for values in (slopes, problem.arrays["f_trial"]):
+    stages = problem.arrays["stages"].reshape(-1, run.stride)[:, : run.visible]
+    for values in (*stages, problem.states_in("f_trial")):
         if not np.isfinite(values).all():
             return not_finite(problem, "derivative", values)
     return errors.StepCollapse(
@@ -59,8 +81,9 @@ def not_finite(problem: Problem, what: str, values: np.ndarray) -> errors.NotANu
 def out_of_steps(problem: Problem, is_stiff: bool) -> errors.SolverError:
     run, file = problem.run, problem.model.file
     if _exploding_state(problem) is not None:
-        return diagnose(problem, Status.COLLAPSED)
-    progress = f"at t = {run.t:.8g}, after {run.steps:,} steps, the step size is {run.h:.2g}"
+        return _failed_step(problem, Status.COLLAPSED)
+    steps = run.dropped + run.steps
+    progress = f"at t = {run.t:.8g}, after {steps:,} steps, the step size is {run.h:.2g}"
     if is_stiff:
         return errors.Stiffness(
             f"{file}: the delay equation is too stiff for an explicit method: {progress}; "
@@ -75,15 +98,15 @@ def out_of_steps(problem: Problem, is_stiff: bool) -> errors.SolverError:
 
 def _exploding_state(problem: Problem) -> int | None:
     """A state that is huge, or that would double in no time at all."""
-    run, y = problem.run, problem.y
+    run, y = problem.run, problem.states_in("y")
     with np.errstate(all="ignore"):
-        doubling_time = y / problem.arrays["stages"][: run.n]
-    has_grown = np.abs(y) > np.abs(problem.arrays["origin"])
+        doubling_time = y / problem.states_in("stages")
+    has_grown = np.abs(y) > np.abs(problem.states_in("origin"))
     is_sudden = has_grown & (doubling_time > 0) & (doubling_time < 1e-9 * (run.t - run.start))
     exploding = is_sudden | (np.abs(y) > 1e100)
     return int(np.argmax(np.abs(y) * exploding)) if exploding.any() else None
 
 
 def _present(problem: Problem) -> str:
-    shown = zip(problem.model.states[:6], problem.y, strict=False)
+    shown = zip(problem.model.states[:6], problem.states_in("y"), strict=False)
     return ", ".join(f"{name} = {value:.4g}" for name, value in shown)

@@ -1,57 +1,44 @@
-"""Compiling with numba, and the cache of compiled code on disk."""
+"""Compiling the core's functions with numba, which is needed only to build the core."""
 
-import atexit
-import hashlib
-import os
-import shutil
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
+import inspect
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
-from platformdirs import user_cache_path
+
+from lagcheck.solve.cstruct import numba_signature
+from lagcheck.solve.emit.machine import exported
+from lagcheck.solve.layout import FLOAT, FLOATS, INT, RUN, SERVICES, VOID, Floats, Run
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-@cache
-def cache_folder() -> Path:
-    """A writable folder for this version of the solver; LAGCHECK_CACHE moves it.
-
-    numba notices an edit only in the file of the function it cached, not in those it calls, so
-    the folder is named after all of the solver's source.
-    """
-    source = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    version = hashlib.sha256(source + numba.__version__.encode()).hexdigest()[:16]
-    folder = Path(os.environ.get("LAGCHECK_CACHE") or user_cache_path("lagcheck")) / version
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    if not os.access(folder, os.W_OK):
-        folder = Path(tempfile.mkdtemp(prefix="lagcheck-"))
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
-
-
-@contextmanager
-def _caching_here() -> Iterator[None]:
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-    try:
-        yield
-    finally:
-        numba.config.CACHE_DIR = theirs
+_KINDS = {None: VOID, Run: RUN, Floats: FLOATS, float: FLOAT, int: INT, bool: INT}
+FUNCTIONS: dict[str, tuple[Callable[..., Any], Any]] = {}
+"""Each function of the core with its signature, by its symbol."""
 
 
 def compiled(function: Function) -> Function:
-    """Compile a function that only other compiled code calls. 1/0 is inf, not an exception."""
-    with _caching_here():
-        options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-        return cast(Function, numba.njit(cache=True, **options)(function))
+    """Mark a function that only compiled code calls; its annotations are its C signature.
+
+    Callers see only a declaration. numba would otherwise compile each function again inside every
+    function above it.
+    """
+    name, hints = function.__name__, inspect.get_annotations(function)
+    symbol = exported(name if name in SERVICES else f"{function.__module__}.{name}")
+    kinds = [_KINDS[hint] for hint in (hints.pop("return"), *hints.values())]
+    signature = numba_signature(tuple(kinds))
+    FUNCTIONS[symbol] = function, signature
+    return cast(Function, numba.types.ExternalFunction(symbol, signature))
 
 
-def compile_callback(function: Callable[..., Any], signature: Any) -> Any:
-    """Compile a function with a C signature. Its `address` lives as long as the result."""
-    with _caching_here():
-        return numba.cfunc(signature, cache=True, error_model="numpy")(function)
+def llvm_text(symbol: str) -> str:
+    """One function, compiled on its own. 1/0 is inf in it, not an exception."""
+    for other in FUNCTIONS:
+        llvm.add_symbol(other, 1)  # numba loads what it compiles, though it is never run here
+    function, signature = FUNCTIONS[symbol]
+    code = numba.cfunc(signature, error_model="numpy", _nrt=False, no_rewrites=True)(function)
+    # Once a function is inside its C wrapper, LLVM sees that it never raises, and drops the
+    # wrapper's calls to numba's runtime.
+    text = str(code.inspect_llvm()).replace(code.native_name, symbol)
+    return text.replace("noinline", "alwaysinline")

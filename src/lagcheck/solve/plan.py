@@ -1,7 +1,7 @@
 """What the solver has to know of a model's form: its delayed times, switches and integrals."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 
@@ -15,9 +15,7 @@ from lagcheck.model.nodes import (
     switch_points,
     symbol,
 )
-
-CONSTANTS, HISTORY_GAPS, INITIAL, FIRST_IMPULSE = range(4)
-"""The numbers of the groups of expressions that the generated `group` evaluates."""
+from lagcheck.solve.chains import Chains, Link
 
 
 @dataclass(frozen=True)
@@ -30,6 +28,23 @@ class Plan:
     history: tuple[sp.Expr, ...]
     initial: tuple[sp.Expr, ...]
     impulses: tuple[Impulse, ...]
+    start: sp.Expr = sp.S.Zero
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.equations, self.history, self.initial, self.impulses))
+
+    @property
+    def rates(self) -> list[sp.Expr]:
+        """The equations as they are solved: the model's own, then those of its links."""
+        return self._chained[0]
+
+    @property
+    def links(self) -> list[Link]:
+        return self._chained[1]
 
     @cached_property
     def slots(self) -> list[sp.Expr]:
@@ -39,12 +54,20 @@ class Plan:
 
     @cached_property
     def switches(self) -> list[sp.Expr]:
-        return list(dict.fromkeys(p.args[0] for p in self._watched if isinstance(p, Where)))
+        gaps = dict.fromkeys(part.args[0] for part in self._watched if isinstance(part, Where))
+        return [gap for gap in gaps if not self.is_constant(gap)]
 
     @cached_property
     def constant_lags(self) -> dict[int, sp.Expr]:
         lags = {slot: TIME - time for slot, time in enumerate(self.slots)}
-        return {slot: lag for slot, lag in lags.items() if self._is_constant(lag)}
+        return {slot: lag for slot, lag in lags.items() if self.is_constant(lag)}
+
+    @cached_property
+    def taps(self) -> list[tuple[int, int]]:
+        """Each (slot, state) that the equations read at a constant lag, in order."""
+        slots = {self.slots[slot]: slot for slot in self.constant_lags}
+        reads = (part.args for part in self._parts if isinstance(part, Past))
+        return sorted((slots[time], int(state)) for state, time in reads if time in slots)
 
     @cached_property
     def history_gaps(self) -> list[sp.Expr]:
@@ -52,16 +75,19 @@ class Plan:
         return [gap for gap in gaps if TIME in gap.free_symbols and self._is_closed(gap)]
 
     @cached_property
-    def history_points(self) -> list[sp.Expr]:
-        return [point for past in self.history for point in switch_points(past, TIME)]
+    def timing(self) -> list[list[sp.Expr]]:
+        return [[*i.at] if i.every is None else [i.every] for i in self.impulses]
 
     @cached_property
-    def groups(self) -> list[list[sp.Expr]]:
-        timing = [[*i.at] if i.every is None else [i.every] for i in self.impulses]
-        constants = [*self.constant_lags.values(), *self.history_points]
-        constants += [time for times in timing for time in times]
-        jumps = [list(impulse.values) for impulse in self.impulses]
-        return [constants, self.history_gaps, list(self.initial), *jumps]
+    def constants(self) -> dict[str, list[sp.Expr]]:
+        """What the core needs at the start of a run, by the field that points to it."""
+        return {
+            "constants": [self.start],
+            "given_lag": [self.constant_lags.get(slot, sp.nan) for slot in range(len(self.slots))],
+            "history_point": [p for past in self.history for p in switch_points(past, TIME)],
+            "timing": [time for times in self.timing for time in times],
+            "chain_shape": [value for link in self.links for value in link.shape],
+        }
 
     @cached_property
     def is_forced(self) -> bool:
@@ -71,18 +97,35 @@ class Plan:
             TIME in e.xreplace(hidden).free_symbols for e in (*self.equations, *self.history)
         )
 
+    @property
+    def size(self) -> int:
+        return len(self._parts)
+
+    def is_constant(self, expression: sp.Expr) -> bool:
+        """Whether the inputs alone decide it."""
+        return not self._unknowns(expression)
+
     @cached_property
-    def has_integrals(self) -> bool:
-        return any(isinstance(part, Quadrature) and part.has(Past) for part in self._parts)
+    def _chained(self) -> tuple[list[sp.Expr], list[Link]]:
+        chains = Chains(self.states, self.is_constant)
+        rewritten = {
+            part: chains.rewrite(part)
+            for part in subexpressions(*self.equations)
+            if isinstance(part, Quadrature) and self._is_closed(part)
+        }
+        links = list(chains.links.values())
+        self._known_unknowns.update({link.state: frozenset({TIME}) for link in links})
+        rates = [equation.xreplace(rewritten) for equation in self.equations]
+        return [*rates, *(link.slope for link in links)], links
 
     @cached_property
     def _parts(self) -> list[sp.Expr]:
-        return list(subexpressions(*self.equations))
+        return list(subexpressions(*self.rates))
 
     @cached_property
     def _watched(self) -> list[sp.Expr]:
         """The lookups and switches that do not vary under an integral."""
-        parts = subexpressions(*self.equations, *self._integral_ends)
+        parts = subexpressions(*self.rates, *self._integral_ends)
         return [
             part
             for part in parts
@@ -95,15 +138,27 @@ class Plan:
         ends = (time for integral in integrals for time in _times_at_limits(integral))
         return [time for time in ends if self._is_closed(time) and not time.has(sp.zoo, sp.nan)]
 
-    @cached_property
-    def _known(self) -> set[sp.Symbol]:
-        return {TIME, *self.states, *self.inputs}
-
     def _is_closed(self, expression: sp.Expr) -> bool:
-        return bool(expression.free_symbols <= self._known)
+        return self._unknowns(expression) <= {TIME}
 
-    def _is_constant(self, expression: sp.Expr) -> bool:
-        return not expression.has(Past, TIME, *self.states)
+    @cached_property
+    def _known_unknowns(self) -> dict[sp.Expr, frozenset[sp.Symbol]]:
+        changing = dict.fromkeys(self.states, frozenset({TIME}))
+        return changing | dict.fromkeys(self.inputs, frozenset())
+
+    def _unknowns(self, expression: sp.Expr) -> frozenset[sp.Symbol]:
+        """Its free variables of integration, and TIME if it changes during a run."""
+        known = self._known_unknowns
+        if expression not in known:
+            parts = list(map(self._unknowns, expression.args))
+            if isinstance(expression, Quadrature):
+                parts[:2] = [parts[0] - parts[1]]
+            elif isinstance(expression, Past):
+                parts.append(frozenset({TIME}))
+            elif expression.is_Symbol:
+                parts.append(frozenset({expression}))
+            known[expression] = frozenset().union(*parts)
+        return known[expression]
 
 
 def _times_at_limits(expression: sp.Expr) -> list[sp.Expr]:
@@ -117,20 +172,48 @@ def _times_at_limits(expression: sp.Expr) -> list[sp.Expr]:
     return list(dict.fromkeys(times))
 
 
+def history_input(state: int) -> sp.Symbol:
+    """The input that stands for this state's history, where that is a plain number."""
+    return symbol(f"_history{state}")
+
+
 def plan_of(model: Model) -> tuple[Plan, list[float]]:
     """The model's plan, and the values of its inputs.
 
     A history that is a plain number is an input like a parameter, so changing it compiles nothing.
     """
-    inputs = {symbol(name): value for name, value in model.parameters.items()}
-
-    def lifted(name: str, expressions: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
-        names = {i: symbol(f"_{name}{i}") for i, e in enumerate(expressions) if e.is_number}
-        inputs.update({names[i]: float(expressions[i]) for i in names})
-        return tuple(names.get(i, expression) for i, expression in enumerate(expressions))
-
-    history, initial = lifted("history", model.history), lifted("initial", model.initial)
-    plan = Plan(
-        model.state_symbols, tuple(inputs), model.equations, history, initial, model.impulses
+    plan, numbers = _plan(
+        model.states,
+        tuple(model.parameters),
+        model.equations,
+        model.history,
+        model.initial,
+        model.impulses,
+        model.start,
     )
-    return plan, list(inputs.values())
+    return plan, [*model.parameters.values(), *numbers]
+
+
+@lru_cache(maxsize=256)
+def _plan(
+    states: tuple[str, ...],
+    parameters: tuple[str, ...],
+    equations: tuple[sp.Expr, ...],
+    history: tuple[sp.Expr, ...],
+    initial: tuple[sp.Expr, ...],
+    impulses: tuple[Impulse, ...],
+    start: sp.Expr,
+) -> tuple[Plan, list[float]]:
+    numbers: dict[sp.Symbol, float] = {}
+
+    def lifted(name: sp.Symbol, expression: sp.Expr) -> sp.Expr:
+        if not expression.is_number:
+            return expression
+        numbers[name] = float(expression)
+        return name
+
+    history = tuple(lifted(history_input(i), past) for i, past in enumerate(history))
+    initial = tuple(lifted(symbol(f"_initial{i}"), value) for i, value in enumerate(initial))
+    inputs = (*map(symbol, parameters), *numbers)
+    plan = Plan(tuple(map(symbol, states)), inputs, equations, history, initial, impulses, start)
+    return plan, list(numbers.values())

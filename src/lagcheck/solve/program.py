@@ -1,32 +1,43 @@
-"""A model's callbacks, compiled and cached by the hash of their source."""
+"""A model's machine code, cached by the hash of what it computes."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from lagcheck.files import import_file, write_whole
-from lagcheck.solve.codegen import generate
-from lagcheck.solve.jit import cache_folder, compile_callback
+from lagcheck.solve.cache import cached
+from lagcheck.solve.core import load_core
+from lagcheck.solve.emit.callbacks import emit_callbacks
+from lagcheck.solve.emit.expressions import nesting
+from lagcheck.solve.emit.machine import Library, object_code
+from lagcheck.solve.emit.step import emit_step
+from lagcheck.solve.layout import CALLBACKS
 from lagcheck.solve.plan import Plan
-from lagcheck.solve.workspace import CALLBACKS
 
 
 @dataclass(frozen=True)
 class Program:
     plan: Plan
+    library: Library
     levels: int
-    callbacks: dict[str, Any]
+    constants: int
+    shared: int
+    has_slow_steps: bool
+    """Whether integrals are so nested that one step, or one impulse, might outlast a Ctrl-C."""
+    idle: list[Any] = field(default_factory=list)
+    """Workspaces to use again: setting one up takes as long as a short run."""
 
 
 @lru_cache(maxsize=256)
 def compile_plan(plan: Plan) -> Program:
-    source = generate(plan)
-    name = f"lagcheck_model_{hashlib.sha256(source.encode()).hexdigest()[:24]}"
-    path = cache_folder() / f"{name}.py"  # numba caches only functions that live in a file
-    if not path.exists():
-        write_whole(path, source)
-    module = import_file(name, path)
-    needed = {key: signature for key, signature in CALLBACKS.items() if hasattr(module, key)}
-    callbacks = {key: compile_callback(getattr(module, key), needed[key]) for key in needed}
-    return Program(plan, module.LEVELS, callbacks)
+    load_core()  # a model's code calls it
+    unit, derivative = emit_callbacks(plan)
+
+    def compile_unit() -> bytes:
+        emit_step(unit.module, derivative, len(plan.rates))
+        return object_code([str(unit.module)], CALLBACKS)
+
+    name = f"model-{hashlib.sha256(str(unit.module).encode()).hexdigest()[:24]}"
+    library = Library(cached(name, compile_unit), CALLBACKS)
+    has_slow_steps = nesting(*plan.rates, *plan.history) > 1 or unit.levels > 2
+    return Program(plan, library, unit.levels, len(unit.constants), unit.shared, has_slow_steps)

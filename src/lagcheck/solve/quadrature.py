@@ -11,12 +11,10 @@ from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
 from lagcheck.solve.jit import compiled
-from lagcheck.solve.past import ROUNDING, count_below, resolution
-from lagcheck.solve.workspace import MAX_BISECTIONS, Floats, Run
+from lagcheck.solve.layout import MAX_BISECTIONS, ROUNDING, STEPS_PER_PANEL, Floats, Run
+from lagcheck.solve.past import count_below, resolution
 
 _LO, _HI, _VALUE, _ERROR, _SIZE = range(5)
-# No panel starts out longer than this many steps, so none can straddle a spike unseen.
-_STEPS_PER_PANEL = 8
 
 
 def _kronrod_rule() -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
@@ -79,7 +77,7 @@ def cut_at_breakpoints(
     """Cut where the time offset + slope*s meets a breakpoint, and between runs of steps."""
     early = min(offset + slope * lo, offset + slope * hi)
     late = max(offset + slope * lo, offset + slope * hi)
-    for stride in (1, _STEPS_PER_PANEL):
+    for stride in (1, STEPS_PER_PANEL):
         times = run.break_time if stride == 1 else run.mesh
         length = run.breaks if stride == 1 else run.steps
         first = (count_below(times, length, early) + stride - 1) // stride
@@ -94,6 +92,7 @@ def _apply_rule(run: Run, number: int, row: int, t: float, y: Floats) -> None:
     half = (run.panels[row + _HI] - run.panels[row + _LO]) / 2
     middle = run.panels[row + _LO] + half
     value = error = size = at_left = at_right = 0.0
+    run.budget -= 50
     for node in range(15):
         sample = run.integrand(run, number, middle + half * NODES[node], t, y)
         value += WEIGHTS[node] * sample
@@ -116,7 +115,7 @@ def integrate(
     run: Run, level: int, number: int, lo: float, hi: float, t: float, y: Floats
 ) -> float:
     """Bisect the worst panel until the error is within the run's tolerance; NaN if it never is."""
-    if lo == hi or not math.isfinite(hi - lo):
+    if lo == hi or run.cancelled or not math.isfinite(hi - lo):
         return hi - lo
     for panel in range(run.panel_count[level]):
         _apply_rule(run, number, _row(run, level, panel), t, y)

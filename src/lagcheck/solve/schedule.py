@@ -1,4 +1,4 @@
-"""When a model's impulses fall."""
+"""When a model's impulses fall, and what is wrong with times that the core has refused."""
 
 import heapq
 import math
@@ -6,18 +6,17 @@ from collections.abc import Iterator, Sequence
 
 from lagcheck.errors import InputError
 from lagcheck.model import Model
-
-MAX_IMPULSES = 1_000_000
+from lagcheck.solve.layout import MAX_IMPULSES
 
 
 def impulse_times(
-    model: Model, timing: Sequence[float], until: float
+    model: Model, timing: Sequence[float], until: float, start: float | None = None
 ) -> Iterator[tuple[float, int]]:
     """(time, number of the impulse), in order, before `until`.
 
     `timing` holds the values of each impulse's `every` or `at`, one after another.
     """
-    start, values = model.start_time, iter(timing)
+    start, values = model.start_time if start is None else start, iter(timing)
     series = []
     for number, impulse in enumerate(model.impulses):
         try:

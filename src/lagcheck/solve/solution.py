@@ -1,15 +1,18 @@
 """A finished run, which can be read at any time between its start and its end."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lagcheck.errors import InputError
-from lagcheck.solve.past import ROUNDING
+from lagcheck.solve.core import load_core
+from lagcheck.solve.layout import ROUNDING, TERMS
 from lagcheck.solve.problem import Problem
+from lagcheck.solve.schedule import impulse_times
 from lagcheck.solve.trajectory import Trajectory
-from lagcheck.solve.workspace import TERMS
+from lagcheck.solve.workspace import Memory
 
 DEFAULT_INTERVALS = 1000
 MAX_VALUES = 20_000_000
@@ -18,30 +21,47 @@ MAX_VALUES = 20_000_000
 class Solution:
     """`mesh` holds the ends of the steps, `jump_times` the times of the impulses."""
 
-    def __init__(self, problem: Problem, jump_times: list[float]) -> None:
+    def __init__(self, problem: Problem) -> None:
         run, arrays = problem.run, problem.arrays
         self.model = problem.model
         self.start: float = run.start
-        self.until = problem.until
+        self.until: float = run.until
         self.steps: int = run.steps
         self.rejected: int = run.rejected
-        self.jump_times = np.array(jump_times)
-        self.mesh = arrays["mesh"][: run.steps + 1]
-        self._origin = arrays["origin"]
-        self._width = arrays["width"]
-        self._polynomials = arrays["polynomials"].reshape(-1, run.n, TERMS)
+        self.mesh = arrays["mesh"][: run.steps + 1].copy()
+        self._timing = arrays["timing"].tolist()
+        self._origin = problem.states_in("origin").copy()
+        self._width = arrays["width"][: run.steps + 1].copy()
+        polynomials = arrays["polynomials"].reshape(-1, TERMS, run.stride)[: run.steps + 1]
+        # A workspace that will be used again is small; a large one is not worth a second copy.
+        self._polynomials = polynomials.copy() if problem.is_reusable else polynomials
+
+    @cached_property
+    def jump_times(self) -> NDArray[np.float64]:
+        end = self.until - float(self._slack(np.array(self.until)))
+        times = np.array([time for time, _ in impulse_times(self.model, self._timing, end)])
+        return times[np.diff(times, prepend=-np.inf) > self._slack(times)]
 
     def __call__(self, t: ArrayLike) -> NDArray[np.float64]:
         """The states at `t`, with shape (*t.shape, n). At an impulse, the value from before it."""
         times = np.asarray(t, dtype=float)
-        flat = times.ravel()
-        slack = self._slack(flat)
-        if not np.all((flat >= self.start - slack) & (flat <= self.until + slack)):
+        slack = self._slack(times)
+        if not np.all((times >= self.start - slack) & (times <= self.until + slack)):
             raise InputError(f"the solution runs from t = {self.start:g} to {self.until:g} only")
-        steps = np.searchsorted(self.mesh[:-1], flat - slack) - 1
-        values = self._in_steps(steps.clip(0), flat)
-        values[steps < 0] = self._origin
-        return values.reshape(*times.shape, len(self._origin))
+        values = np.empty((*times.shape, len(self._origin)))
+        memory = Memory(
+            visible=len(self._origin),
+            stride=self._polynomials.shape[2],
+            start=self.start,
+            steps=self.steps,
+            outputs=times.size,
+        )
+        arrays = {"mesh": self.mesh, "width": self._width, "polynomials": self._polynomials}
+        arrays |= {"origin": self._origin, "output_times": times, "output": values}
+        for name, array in arrays.items():
+            memory.attach(name, array)
+        load_core().write_outputs(memory.address, math.inf)
+        return values
 
     @property
     def final(self) -> dict[str, float]:
@@ -60,20 +80,14 @@ class Solution:
                 np.searchsorted(jumps, times - self._slack(times)).clip(max=len(jumps) - 1)
             ]
             times = np.concatenate([times[np.abs(times - next_jump) > self._slack(times)], jumps])
-        after = self._in_steps(np.searchsorted(self.mesh[:-1], jumps, side="right") - 1, jumps)
+        following = np.searchsorted(self.mesh, jumps + self._slack(jumps), side="right") - 1
+        after = self._polynomials[following, 0, : len(self._origin)]
         values, times = np.concatenate([self(times), after]), np.concatenate([times, jumps])
         order = np.argsort(times, kind="stable")
         return Trajectory(times[order], dict(zip(self.model.states, values[order].T, strict=True)))
 
     def _slack(self, times: NDArray[np.float64]) -> NDArray[np.float64]:
         return ROUNDING * np.maximum(np.abs(times), abs(self.start))
-
-    def _in_steps(self, steps: NDArray[np.intp], times: NDArray[np.float64]) -> NDArray[np.float64]:
-        theta = ((times - self.mesh[steps]) / self._width[steps])[:, None]
-        values = np.zeros((len(times), len(self._origin)))
-        for power in reversed(range(TERMS)):
-            values = values * theta + self._polynomials[steps, :, power]
-        return values
 
 
 def output_times(
@@ -89,6 +103,9 @@ def output_times(
         raise InputError(f"a step of {step:g} gives {intervals:.3g} rows; choose a longer one")
     count = math.ceil(intervals * (1 - 1e-12))
     # Dividing gives 0.3 where multiplying gives 0.30000000000000004.
-    per_unit = 1 / step
-    offsets = np.arange(count) / per_unit if per_unit.is_integer() else np.arange(count) * step
-    return np.append(start + offsets, until)
+    per_unit, counts = 1 / step, np.arange(count + 1.0)
+    times = counts / per_unit if per_unit.is_integer() else counts * step
+    if start:
+        times += start
+    times[-1] = until
+    return times

@@ -1,0 +1,49 @@
+"""The cache of compiled code on disk."""
+
+import atexit
+import hashlib
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import llvmlite
+from platformdirs import user_cache_path
+
+from lagcheck.errors import InputError
+from lagcheck.files import write_whole
+from lagcheck.solve.emit.machine import processor
+
+
+@cache
+def cache_folder() -> Path:
+    """A writable folder for this solver on this processor; LAGCHECK_CACHE moves it.
+
+    The nodes of a cluster may share a home folder, and not an instruction set.
+    """
+    source = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    machine = repr((llvmlite.__version__, processor())).encode()
+    version = hashlib.sha256(source + machine).hexdigest()[:16]
+    folder = Path(os.environ.get("LAGCHECK_CACHE") or user_cache_path("lagcheck")) / version
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    if not os.access(folder, os.W_OK):
+        folder = Path(tempfile.mkdtemp(prefix="lagcheck-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+def cached(name: str, make: Callable[[], bytes]) -> bytes:
+    """What `make` returns, made once. A damaged file is made again, and never run."""
+    path = cache_folder() / name
+    with suppress(OSError):
+        stored = path.read_bytes()
+        if stored[:32] == hashlib.sha256(stored[32:]).digest():
+            return stored[32:]
+    content = make()
+    with suppress(InputError):  # a full disk costs only the next run's time
+        write_whole(path, hashlib.sha256(content).digest() + content)
+    return content

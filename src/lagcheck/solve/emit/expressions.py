@@ -1,0 +1,233 @@
+"""Machine code for sympy expressions.
+
+No name from the model file enters it: states and parameters become indices. Each distinct
+subexpression is computed once, and what the parameters alone decide is computed once a run.
+The arithmetic is as written, with no fused or reordered operation that could spoil an exact zero.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from llvmlite import ir
+
+from lagcheck.model.nodes import (
+    TIME,
+    Past,
+    Quadrature,
+    Where,
+    affine,
+    subexpressions,
+    switch_points,
+)
+from lagcheck.solve.chains import Carried
+from lagcheck.solve.emit.builder import Function, Value
+from lagcheck.solve.layout import FLOAT, FLOATS, NODE_COUNT, RUN
+from lagcheck.solve.plan import Plan
+
+_C_FUNCTIONS = {sp.exp: "exp", sp.log: "log", sp.sin: "sin", sp.cos: "cos", sp.tan: "tan"}
+_C_FUNCTIONS |= {sp.tanh: "tanh"}
+
+
+class Unit:
+    """What the functions of one model share while they are emitted."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.module = plan, ir.Module()
+        self.all_states = [*plan.states, *(link.state for link in plan.links)]
+        self.states = _numbered(self.all_states)
+        self.inputs, self.slots = _numbered(plan.inputs), _numbered(plan.slots)
+        self.switches, self.taps = _numbered(plan.switches), _numbered(plan.taps)
+        self.constants = [value for values in plan.constants.values() for value in values]
+        self.hoisted: dict[sp.Expr, int] = {}
+        self.integrands: list[Any] = []
+        self.levels = self.shared = 0
+
+    def function(self, signature: tuple[str, ...], inline: bool = False) -> Function:
+        return Function(self.module, f"part{len(self.module.globals)}", signature, inline)
+
+    def hoist(self, expression: sp.Expr) -> int:
+        if expression not in self.hoisted:
+            self.hoisted[expression] = len(self.constants)
+            self.constants.append(expression)
+        return self.hoisted[expression]
+
+
+@dataclass
+class Block:
+    """Straight-line code within one function."""
+
+    unit: Unit
+    code: Function
+    t: Value
+    y: Value
+    node: Value | None = None
+    """Given where constant lags are to be read from the taps."""
+    bound: Mapping[sp.Symbol, int] = field(default_factory=dict)
+    """The level of each variable of integration in force."""
+    hoists: bool = True
+    obeys_switches: bool = True
+    earlier: dict[sp.Expr, "Block"] = field(default_factory=dict)
+    """Where a value was computed, among blocks that run one after another."""
+    known: dict[sp.Expr, Value] = field(default_factory=dict)
+
+    def value(self, expression: sp.Expr) -> Value:
+        if expression not in self.known:
+            self.known[expression] = self._fetch(expression) or self._compute(expression)
+        return self.known[expression]
+
+    def _fetch(self, expression: sp.Expr) -> Value | None:
+        unit, code = self.unit, self.code
+        if expression in self.bound:
+            return code["bound"][self.bound[expression]]
+        if expression in unit.states:
+            return self.y[unit.states[expression]]
+        if expression in unit.inputs:
+            return code["parameters"][unit.inputs[expression]]
+        if expression == TIME:
+            return self.t
+        if expression.is_Atom:
+            return code.number(float(expression))
+        if self.hoists and unit.plan.is_constant(expression):
+            return code["constants"][unit.hoist(expression)]
+        source = self.earlier.setdefault(expression, self)
+        if source is not self:
+            unit.shared += 1
+            source.code["shared"][unit.shared - 1] = source.known[expression]
+            return code["shared"][unit.shared - 1]
+        return None
+
+    def _compute(self, expression: sp.Expr) -> Value:
+        if isinstance(expression, Quadrature):
+            return self._call_integral(expression)
+        if isinstance(expression, Carried):
+            return self._carried(*expression.args)
+        if isinstance(expression, Past):
+            return self._past(int(expression.args[0]), expression.args[1])
+        if expression.is_Add:
+            return reduce(Value.__add__, self._operands(sp.Add, expression.args))
+        if expression.is_Mul:
+            return self._product(expression.args)
+        if expression.is_Pow:
+            return self._power(*expression.args)
+        first, *others = map(self.value, expression.args)
+        if isinstance(expression, Where):
+            return self._is_above(expression.args[0]).choose(*others)
+        if isinstance(expression, sp.Abs):  # sympy's own rewriting of sqrt(x^2)
+            return abs(first)
+        if isinstance(expression, sp.cot):  # and of tan(x + pi/2)
+            return 1.0 / first.pure_call("tan")
+        return first.pure_call(_C_FUNCTIONS[type(expression)])
+
+    def _operands(self, operation: Any, parts: tuple[sp.Expr, ...]) -> list[Value]:
+        """The constants as one, and then the others, the simplest first as they are ready first."""
+        constants = [part for part in parts if self.hoists and self.unit.plan.is_constant(part)]
+        others = sorted((part for part in parts if part not in constants), key=_depth)
+        if len(constants) > 1:
+            constants = [operation(*constants, evaluate=False)]
+        return list(map(self.value, [*constants, *others]))
+
+    def _product(self, factors: tuple[sp.Expr, ...]) -> Value:
+        below = [factor for factor in factors if factor.is_Pow and factor.exp == -1]
+        above = self._operands(sp.Mul, tuple(f for f in factors if f not in below) or (sp.S.One,))
+        divisors = (self.value(factor.base) for factor in below)
+        return reduce(Value.__truediv__, divisors, reduce(Value.__mul__, above))
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> Value:
+        x = self.value(base)
+        if exponent.is_Integer and abs(exponent) <= 64:
+            power = x
+            for digit in f"{abs(int(exponent)):b}"[1:]:
+                power = power * power * x if digit == "1" else power * power
+            return power if exponent > 0 else 1.0 / power
+        p = self.value(exponent)
+        power = x.intrinsic("sqrt") if exponent == sp.S.Half else x.pure_call("pow", p)
+        # A population that dies out may pass zero by the tolerance, and then has no real power.
+        is_dust = power.compare("!=", power) & x.compare(">=", self.code["atol"] * -100.0)
+        at_zero = p.compare(">", 0.0).choose(self.code.number(0.0), float("inf"))
+        return (is_dust & x.compare("<", 0.0) & p.compare("==", p)).choose(at_zero, power)
+
+    def _is_above(self, gap: sp.Expr) -> Value:
+        test, code = self.value(gap).compare(">", 0.0), self.code
+        if gap in self.unit.switches and self.obeys_switches:
+            mode = code["mode"][self.unit.switches[gap]].compare("==", 1)
+            return code["locked"].compare("==", 1).choose(mode, test)
+        return test
+
+    def _past(self, state: int, time: sp.Expr) -> Value:
+        unit, code = self.unit, self.code
+        if time not in unit.slots:
+            return code.call("past_anywhere", state, self.value(time), self.t)
+        slot, present = unit.slots[time], self.y[state]
+        if self.node is None or (slot, state) not in unit.taps:
+            return code.call("past_in_slot", slot, state, self.value(time), self.t, present)
+        tap = code["taps"].at(self.node)[unit.taps[slot, state] * NODE_COUNT]
+        return code["given_lag"][slot].compare("==", 0.0).choose(present, tap)
+
+    def _carried(self, carried: sp.Expr, otherwise: sp.Expr) -> Value:
+        result, quick = self.code.local(1), self.value(carried)
+        with self.code.branches(self.code["chained"].compare("==", 1)) as (then, or_else):
+            with then:
+                result[0] = quick
+            with or_else:
+                is_integral = isinstance(otherwise, Quadrature)
+                result[0] = self._call_integral(otherwise) if is_integral else self.code.number(0.0)
+        return result[0]
+
+    def _inside(self, code: Function, t: Value, y: Value, **more: Any) -> "Block":
+        options: dict[str, Any] = {"bound": self.bound, "hoists": self.hoists} | more
+        return Block(self.unit, code, t, y, obeys_switches=self.obeys_switches, **options)
+
+    def _call_integral(self, integral: Quadrature) -> Value:
+        code = self.unit.function((FLOAT, RUN, FLOAT, FLOATS))
+        code.finish(self._inside(code, *code.arguments)._integral(integral))
+        # States that are passed on by address cannot stay in registers.
+        reads_present = any(
+            part in self.unit.states or (isinstance(part, Past) and part.args[1] in self.unit.slots)
+            for part in subexpressions(integral)
+        )
+        return self.code.call(code.raw, self.t, self.y if reads_present else self.code["y"])
+
+    def _integral(self, integral: Quadrature) -> Value:
+        body, variable, lo, hi = integral.args
+        unit, code, level = self.unit, self.code, nesting(body)
+        unit.levels = max(unit.levels, level + 1)
+        integrand = unit.function((FLOAT, RUN, FLOAT, FLOAT, FLOATS), inline=True)
+        s, t, y = integrand.arguments
+        integrand["bound"][level] = s
+        inner = self._inside(integrand, t, y, bound={**self.bound, variable: level})
+        integrand.finish(inner.value(body))
+        unit.integrands.append(integrand.raw)
+        number = len(unit.integrands) - 1
+
+        limits = self.value(lo), self.value(hi)
+        times = dict.fromkeys(p.args[1] for p in subexpressions(body) if isinstance(p, Past))
+        lines = [affine(time, variable) for time in times if time.free_symbols <= body.free_symbols]
+        # All is worked out before `begin`, as it may hold an integral of the same level.
+        points = list(map(self.value, switch_points(body, variable)))
+        crossings = [list(map(self.value, line)) for line in lines if line]
+        code.call("begin", level, *limits)
+        for point in points:
+            code.call("cut", level, point)
+        for offset, slope in crossings:
+            code.call("cut_at_breakpoints", level, *limits, offset, slope)
+        return code.call("integrate", level, number, *limits, self.t, self.y)
+
+
+def nesting(*expressions: sp.Expr) -> int:
+    """How many integrals are nested here, so that one never shares memory with its own parts."""
+    levels: dict[sp.Expr, int] = {}
+    for part in subexpressions(*expressions):
+        levels[part] = max(map(levels.__getitem__, part.args), default=0)
+        levels[part] += isinstance(part, Quadrature)
+    return max(levels.values(), default=0)
+
+
+def _depth(expression: sp.Expr) -> int:
+    return sum(len(part.args) for part in expression.args) + len(expression.args)
+
+
+def _numbered(items: Any) -> dict[Any, int]:
+    return {item: number for number, item in enumerate(items)}
