@@ -4,9 +4,16 @@ import sys
 from pathlib import Path
 
 from lagcheck.cli.steps import junit
-from lagcheck.cli.workflow import chosen_papers, hold_lock, paper_files, source
+from lagcheck.cli.workflow import (
+    chosen_papers,
+    hold_lock,
+    paper_files,
+    source,
+    sweep_chunks,
+)
 
 PAPERS = chosen_papers(config)
+CHUNKS = sweep_chunks(PAPERS, config)
 STEP = [sys.executable, "-m", "lagcheck.cli.steps"]
 SOLVER = ["model", "solve"]
 CHECKER = [*SOLVER, "analysis", "claims"]
@@ -14,6 +21,23 @@ CHECKER = [*SOLVER, "analysis", "claims"]
 
 wildcard_constraints:
     paper="[^/]+",
+    sweep="[^/]+",
+
+
+localrules:
+    gather,
+    verify,
+    summary,
+
+
+def sweeps(wildcards):
+    names = CHUNKS[wildcards.paper]
+    return expand(rules.gather.output, paper=wildcards.paper, sweep=names)
+
+
+def chunks(wildcards):
+    count = CHUNKS[wildcards.paper][wildcards.sweep]
+    return expand(rules.sweep.output, **wildcards, chunk=range(count), chunks=count)
 
 
 onstart:
@@ -47,6 +71,7 @@ rule compile:
         ".snakemake/timings/compile.tsv"
     conda:
         "environment.yml"
+    threads: 4
     params:
         step=STEP,
     message:
@@ -76,11 +101,50 @@ rule solve:
         "{params.step:q} solve {log:q} {wildcards.paper:q}"
 
 
+rule sweep:
+    input:
+        lambda wildcards: paper_files(wildcards.paper, claims=False),
+        source(*SOLVER, "claims/paper.py", "claims/sweeps.py"),
+        rules.compile.output,
+    output:
+        "results/{paper}/chunks/{sweep}/{chunk}-of-{chunks}.csv",
+    log:
+        "results/{paper}/chunks/{sweep}/{chunk}-of-{chunks}.log",
+    conda:
+        "environment.yml"
+    threads: 2
+    params:
+        step=STEP,
+    message:
+        "Sweeping {wildcards.sweep} of {wildcards.paper}, chunk {wildcards.chunk}"
+    shell:
+        "{params.step:q} sweep_chunk {log:q} {output:q} {wildcards.paper:q} {wildcards.sweep} "
+        "{wildcards.chunk} {wildcards.chunks}"
+
+
+rule gather:
+    input:
+        chunks,
+    output:
+        "results/{paper}/sweeps/{sweep}.csv",
+    log:
+        "results/{paper}/logs/gather-{sweep}.log",
+    conda:
+        "environment.yml"
+    params:
+        step=STEP,
+    message:
+        "Gathering the sweep {wildcards.sweep} of {wildcards.paper}"
+    shell:
+        "{params.step:q} gather {log:q} {output:q} {input:q}"
+
+
 rule check:
     input:
         lambda wildcards: paper_files(wildcards.paper),
         source(*CHECKER),
         rules.solve.output,
+        sweeps,
     output:
         "results/{paper}/claims.json",
     log:
@@ -123,6 +187,7 @@ rule render:
         lambda wildcards: paper_files(wildcards.paper),
         source(*CHECKER, "report"),
         rules.solve.output,
+        sweeps,
         rules.check.output,
         rules.verify.output,
     output:

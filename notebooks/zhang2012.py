@@ -265,7 +265,8 @@ report.show_figure(
 
 # %%
 figure, axes = figures.panels(height=3.8)
-bifurcations.draw_chart(axes, report.checks.tax_delay_chart(model))
+chart = report.checks.tax_delay_chart(model)
+bifurcations.draw_chart(axes, chart)
 low_tax = report.paper.model("low-tax")
 for point, text, offset in [
     (model, "the paper's point", (-92, -12)),
@@ -280,6 +281,22 @@ report.show_figure(
     "**Ours.** The critical delay against the tax. The paper's point lies inside the stable region, "
     "not on its edge. The cycle is born attracting along the solid part, and repelling along the "
     "dashed part.",
+)
+
+# %% [markdown]
+# Simulation, which knows nothing of characteristic roots, draws the same border.
+
+# %%
+sweep = report.sweeps["tax-and-delay"]
+figure, axes = figures.panels(height=3.8)
+figures.sweep_map(axes, sweep, sweep["x_max"] - sweep["x_min"], "late swing of the prey")
+for curve in chart.curves:
+    axes.plot(*curve.parameters.T, color=figures.COLOURS[1])
+report.show_figure(
+    figure,
+    "sweep",
+    "**Ours.** Each cell is one long run from the same history, and the line is the critical delay. "
+    "Lasting swings begin at the line. At low taxes they begin at full size, and a little early.",
 )
 
 # %%

@@ -44,3 +44,6 @@ runs:
   restless: {set: restless, until: 600, step: 0.1}
   small-push: {set: low-tax, history: {x: 1.25, y1: 0.53, y2: 0.48, E: 4.2}, until: 2500, step: 0.5}
   large-push: {set: low-tax, history: {x: 2.5, y1: 0.53, y2: 0.48, E: 4.2}, until: 2500, step: 0.5}
+
+sweeps:
+  tax-and-delay: {set: B, vary: {sigma: [0.5, 3.7, 49], tau: [0, 3, 31]}, until: 2000}

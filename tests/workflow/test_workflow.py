@@ -12,6 +12,7 @@ import pytest
 from support import ROOT, edit, write_paper
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
+SWEEP = "sweeps:\n  delays: {vary: {tau: [-1, 2, 7]}, until: 50}\n"
 
 
 def snakemake(folder, *arguments):
@@ -25,6 +26,7 @@ def new_project(folder):
         shutil.copy(ROOT / name, folder)
     for name in ("one", "two"):
         write_paper(folder, name)
+    edit(folder / "papers/two/paper.yaml", "runs:", f"{SWEEP}runs:")
     return folder
 
 
@@ -100,6 +102,24 @@ def test_one_paper_alone_keeps_the_whole_summary(project):
         "two.html",
     ]
     assert (project / "results/SUMMARY.md").read_text() == before
+
+
+def test_a_sweep_in_chunks_gives_the_same_file(built, project):
+    sweep = "results/two/sweeps/delays.csv"
+    (project / sweep).unlink()
+    status, log = snakemake(project, sweep, "--config", "chunk=3")
+    assert status == 0, log
+    assert len(list(project.glob("results/two/chunks/delays/*-of-3.csv"))) == 3
+    assert (project / sweep).read_text() == (built / sweep).read_text()
+    assert (built / sweep).read_text().count("FutureDelay") == 2
+
+
+def test_a_job_keeps_to_its_threads(project):
+    probe = "import os\nfrom lagcheck.process import available_threads\n"
+    probe += "assert (available_threads(), os.environ['OPENBLAS_NUM_THREADS']) == (3, '3')\n"
+    edit(project / "notebooks/two.py", "report = ", f"{probe}report = ")
+    status, log = snakemake(project, "--cores", "3", "--set-threads", "render=3")
+    assert status == 0, log
 
 
 def test_an_unknown_paper_is_named(built):

@@ -8,6 +8,7 @@ from lagcheck.analysis import Equilibrium, equilibrium_near, find_equilibria
 from lagcheck.claims.paper import Paper
 from lagcheck.claims.printed import Printed
 from lagcheck.claims.runs import Runs
+from lagcheck.claims.sweeps import Sweeps
 from lagcheck.errors import LagcheckError
 from lagcheck.model import Model
 
@@ -24,6 +25,10 @@ class Trial:
     paper: Paper
     runs: Runs
     printed: Mapping[str, Printed]
+
+    @property
+    def sweeps(self) -> Sweeps:
+        return Sweeps(self.paper, self.runs.folder and self.runs.folder.with_name("sweeps"))
 
 
 @dataclass(frozen=True)

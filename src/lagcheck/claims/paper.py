@@ -14,6 +14,7 @@ SETTING_KEYS = ("model", "set", "parameters", "history", "initial")
 """The keys with which a run or a claim says which model and which numbers it means."""
 
 _CITATION_KEYS = ("title", "authors", "journal", "year", "doi", "summary")
+_SECTIONS = ("symbols", "sets", "runs", "sweeps")
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,11 @@ class Paper:
     def __init__(self, folder: Path) -> None:
         self.folder, self.id = folder, folder.absolute().name
         document = load_document(folder / "paper.yaml")
-        self._fields = document.fields(["title"], [*_CITATION_KEYS[1:], "symbols", "sets", "runs"])
+        self._fields = document.fields(["title"], [*_CITATION_KEYS[1:], *_SECTIONS])
         self.citation = {k: self._fields[k].text() for k in _CITATION_KEYS if k in self._fields}
         self.symbols = {k: e.text() for k, e in mapping_at(self._fields, "symbols").items()}
         self.sets = mapping_at(self._fields, "sets")
+        self.sweeps = mapping_at(self._fields, "sweeps")
         self._models: dict[str, Model] = {}
 
     def model(self, set: str | None = None, file: str = "model.yaml") -> Model:

@@ -1,8 +1,9 @@
-"""The steps that the Snakefile runs: python -m lagcheck.cli.steps STEP LOG [PAPER ...].
+"""The steps that the Snakefile runs: python -m lagcheck.cli.steps STEP LOG [ARGUMENT ...].
 
 Paths are relative to the working directory. A step imports only what it runs.
 """
 
+import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -12,13 +13,14 @@ from lagcheck.claims.summary import junit_xml, summary_markdown, tally_text
 from lagcheck.cli.output import explained
 from lagcheck.errors import LagcheckError
 from lagcheck.files import read_text, write_json, write_whole
+from lagcheck.process import collect_less
 
 PAPERS, NOTEBOOKS, RESULTS = Path("papers"), Path("notebooks"), Path("results")
 TIMINGS = Path(".snakemake/timings")
 
 
 def compile_core() -> str:
-    from lagcheck.solve.stepping import load_core
+    from lagcheck.solve.core import load_core
 
     load_core()
     return "the solver's core is compiled"
@@ -31,6 +33,22 @@ def solve(paper: str) -> str:
     loaded = Paper(PAPERS / paper)
     failures = store_runs(loaded, RESULTS / paper / "runs")
     return "\n".join(f"{name}: {failures.get(name, 'solved')}" for name in loaded.runs)
+
+
+def sweep_chunk(target: str, paper: str, name: str, chunk: str, chunks: str) -> str:
+    from lagcheck.claims.paper import Paper
+    from lagcheck.claims.sweeps import solve_sweep
+
+    result = solve_sweep(Paper(PAPERS / paper), name, int(chunk), int(chunks))
+    result.save(target)
+    return f"{len(result.points)} points, of which {len(result.failures)} failed"
+
+
+def gather(target: str, *chunks: str) -> str:
+    from lagcheck.solve import Sweep
+
+    Sweep.join([Sweep.load(chunk) for chunk in chunks]).save(target)
+    return "gathered"
 
 
 def check(paper: str) -> str:
@@ -86,16 +104,17 @@ def _record(paper: str) -> PaperRecord:
 
 
 STEPS: dict[str, Callable[..., str]] = {
-    step.__name__: step for step in (compile_core, solve, check, verify, render, summary, site)
+    step.__name__: step
+    for step in (compile_core, solve, sweep_chunk, gather, check, verify, render, summary, site)
 }
 
 
 def main(argv: Sequence[str]) -> int:
-    step, log, *papers = argv
+    step, log, *arguments = argv
 
     def logged() -> int:
         try:
-            write_whole(Path(log), STEPS[step](*papers) + "\n")
+            write_whole(Path(log), STEPS[step](*arguments) + "\n")
         except LagcheckError as error:
             write_whole(Path(log), f"{error}\n")
             raise
@@ -105,4 +124,7 @@ def main(argv: Sequence[str]) -> int:
 
 
 if __name__ == "__main__":
+    # Snakemake tells BLAS the job's threads by this variable; sweeps keep to the same number.
+    os.environ["LAGCHECK_THREADS"] = os.environ.get("OMP_NUM_THREADS", "1")
+    collect_less()
     sys.exit(main(sys.argv[1:]))

@@ -1,14 +1,20 @@
 """What the Snakefile needs to know: which papers there are, and which files each step reads."""
 
+import math
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+from lagcheck.claims.paper import Paper
+from lagcheck.claims.sweeps import read_sweep
 from lagcheck.cli.steps import NOTEBOOKS, PAPERS
 from lagcheck.errors import InputError, unknown
 
 _PACKAGE = Path(__file__).parent.parent
+_CONFIG_KEYS = ("papers", "chunk")
+_POINTS_PER_CHUNK = 1000
 _held_locks: list[IO[str]] = []
 
 
@@ -17,9 +23,9 @@ def chosen_papers(config: Mapping[str, Any]) -> list[str]:
     known = sorted(path.parent.name for path in PAPERS.glob("*/paper.yaml"))
     wanted = config.get("papers", known)
     names = wanted if isinstance(wanted, list) else str(wanted).replace(",", " ").split()
-    try:
-        for key in config.keys() - {"papers"}:
-            raise InputError(unknown("config key", key, ["papers"]))
+    with _or_exit():
+        for key in config.keys() - _CONFIG_KEYS:
+            raise InputError(unknown("config key", key, _CONFIG_KEYS))
         if not names:
             raise InputError("there is no paper to build; each is a folder under papers/")
         for name in map(str, names):
@@ -27,15 +33,38 @@ def chosen_papers(config: Mapping[str, Any]) -> list[str]:
                 raise InputError(unknown("paper", name, known))
             if not (NOTEBOOKS / f"{name}.py").exists():
                 raise InputError("the paper's notebook is missing", str(NOTEBOOKS / f"{name}.py"))
+    return sorted(set(map(str, names)))
+
+
+def sweep_chunks(papers: Sequence[str], config: Mapping[str, Any]) -> dict[str, dict[str, int]]:
+    """For each paper, how many jobs each sweep takes at `--config chunk=POINTS` points a job."""
+    size = config.get("chunk", _POINTS_PER_CHUNK)
+    with _or_exit():
+        if not (isinstance(size, int) and size > 0):
+            raise InputError(f"the config key 'chunk' must be a whole number from 1, not '{size}'")
+        return {
+            paper: {name: math.ceil(points / size) for name, points in _sweep_sizes(paper).items()}
+            for paper in papers
+        }
+
+
+def _sweep_sizes(paper: str) -> dict[str, int]:
+    sweeps = Paper(PAPERS / paper).sweeps
+    return {name: len(read_sweep(entry).points) for name, entry in sweeps.items()}
+
+
+@contextmanager
+def _or_exit() -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         print(f"lagcheck: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
-    return sorted(set(map(str, names)))
 
 
 def source(*parts: str) -> list[str]:
     """The files of these packages or modules of lagcheck, and those that every step runs."""
-    files = [_PACKAGE / name for name in ("errors.py", "files.py", "cli/steps.py")]
+    files = [_PACKAGE / name for name in ("errors.py", "files.py", "process.py", "cli/steps.py")]
     for part in (_PACKAGE / part for part in parts):
         files += [part] if part.is_file() else sorted(part.rglob("*"))
     return [str(file) for file in files if file.suffix in (".py", ".j2", ".css")]

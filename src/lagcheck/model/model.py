@@ -53,6 +53,8 @@ class Model:
 
     @property
     def start_time(self) -> float:
+        if self.start is sp.S.Zero:  # as it mostly is; sympy would take as long as a short run
+            return 0.0
         return float(self.start.subs({s: self.parameters[s.name] for s in self.start.free_symbols}))
 
     def expression(self, text: str) -> sp.Expr:

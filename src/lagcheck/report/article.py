@@ -10,6 +10,7 @@ from lagcheck.claims.custom import load_checks
 from lagcheck.claims.paper import load_paper
 from lagcheck.claims.record import PaperRecord
 from lagcheck.claims.runs import Runs
+from lagcheck.claims.sweeps import Sweeps
 from lagcheck.errors import InputError
 from lagcheck.model.latex import model_to_latex, name_to_latex
 from lagcheck.report import figures
@@ -25,6 +26,7 @@ class Report:
         results = self.paper.folder.parent.parent / "results" / self.paper.id
         self.record = PaperRecord.load(results / "claims.json")
         self.runs = Runs(self.paper, results / "runs")
+        self.sweeps = Sweeps(self.paper, results / "sweeps")
         figures.use_style()
 
     @property

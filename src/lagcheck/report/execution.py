@@ -15,6 +15,7 @@ from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode
 
 from lagcheck.errors import LagcheckError
+from lagcheck.process import GC_THRESHOLD
 
 _LONGEST_SOCKET_FOLDER = 85  # a Unix socket's whole path holds about 104 bytes
 
@@ -27,6 +28,7 @@ class _ThisInterpreter(KernelSpecManager):
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         argv.append("--HistoryManager.enabled=False")
+        argv.append(f"--IPKernelApp.exec_lines=__import__('gc').set_threshold({GC_THRESHOLD})")
         return KernelSpec(argv=argv, language="python", display_name="Python 3")
 
 
@@ -42,7 +44,7 @@ def execute(notebook: NotebookNode, source: Path, text: str) -> None:
             **address,
         )
         client = NotebookClient(notebook, manager, record_timing=False, coalesce_streams=True)
-        client.startup_timeout = 300
+        client.startup_timeout, client.shutdown_kernel = 300, "immediate"
         environment = os.environ | {"IPYTHONDIR": folder, "PYTHONHASHSEED": "0"}
         try:
             client.execute(cleanup_kc=True, env=environment)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from lagcheck.errors import InputError
 from lagcheck.files import write_whole
 from lagcheck.model.latex import name_to_latex
-from lagcheck.solve import Trajectory
+from lagcheck.solve import Sweep, Trajectory
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness."""
@@ -104,6 +104,17 @@ def spectrum(axes: Axes, roots: ArrayLike, **style: Any) -> None:
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.plot(values.real, values.imag, **cast(Any, {"marker": "o", "linestyle": "", **style}))
     axes.set(xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")
+
+
+def sweep_map(axes: Axes, sweep: Sweep, values: ArrayLike, meaning: str, **style: Any) -> None:
+    """A value for each point of a grid in two names, as colour. A point that failed is blank."""
+    lines = [list(dict.fromkeys(column)) for column in sweep.points.values.T.tolist()]
+    if len(lines) != 2 or len(lines[0]) * len(lines[1]) != len(sweep.points):
+        raise InputError("a map needs a sweep over a grid in two names")
+    cells = np.reshape(values, (len(lines[0]), -1)).T
+    mesh = axes.pcolormesh(*lines, cells, **{"cmap": "Blues", "rasterized": True, **style})
+    axes.figure.colorbar(mesh, ax=axes, label=meaning)
+    axes.set(xlabel=label(sweep.points.names[0]), ylabel=label(sweep.points.names[1]))
 
 
 def picture(figure: Figure, kind: str = "svg") -> bytes:
