@@ -34,6 +34,7 @@ def python(*arguments: object, cache: Path | None = None, folder: Path = ROOT) -
     """Run this interpreter, with this lagcheck, and time it from its start to its exit."""
     path = os.pathsep.join([str(Path(lagcheck.__file__).absolute().parent.parent), str(ROOT)])
     environment = {**os.environ, "PYTHONPATH": path}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or each start would parse the source again
     if cache:
         environment["LAGCHECK_CACHE"] = str(cache)
     command = [sys.executable, *map(str, arguments)]

@@ -3,9 +3,16 @@
 import argparse
 import importlib
 from collections.abc import Callable
-from importlib import metadata
 
 _STATUS = "exit status: 0 done, 1 a check failed, 2 bad input, 3 the numerics failed"
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib import metadata  # slow to import, and no other command needs it
+
+        print(metadata.version("lagcheck"))
+        parser.exit()
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -14,7 +21,7 @@ def build_parser() -> argparse.ArgumentParser:
         description="Solve population models with delay, and check what papers claim of them.",
         epilog=_STATUS,
     )
-    parser.add_argument("--version", action="version", version=metadata.version("lagcheck"))
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(
