@@ -1,0 +1,127 @@
+"""A slow second solver, to confirm a run: the method of steps on scipy's RK45.
+
+It shares no numerical code with lagcheck.solve. It locates no discontinuity but the impulses, so
+it is good to about four digits.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import RK45
+
+from lagcheck.analysis.numeric import PATH, Array, as_function, as_joint_function, evaluate
+from lagcheck.errors import NumericalError
+from lagcheck.model import Model
+from lagcheck.solve.schedule import impulse_times
+
+_RTOL, _ATOL = 1e-7, 1e-20
+_MAX_STEPS = 30_000
+_STEPS_WORTH_KEEPING_TO_A_LAG = 4000
+
+
+class SecondSolution:
+    """Like a Solution, it has a `mesh` and can be called at any times."""
+
+    def __init__(self, model: Model, until: float) -> None:
+        self.model, self.until = model, until
+        self._parameters = {name: np.float64(value) for name, value in model.parameters.items()}
+        self._history = [as_function(past) for past in model.history]
+        self._rates = as_joint_function(model.equations)
+        self._ends = [model.start_time]
+        self._pieces: list[Callable[[Any], Array]] = []
+        self._t, self._shortest_lag = model.start_time, math.inf
+        self._y = np.array([past({**self._parameters, "t": self._t}) for past in self._history])
+        with np.errstate(all="ignore"):
+            self._solve()
+        self.mesh = np.array(self._ends)
+
+    def __call__(self, t: ArrayLike) -> Array:
+        times = np.asarray(t, float)
+        flat = times.ravel()
+        values = np.empty((len(flat), len(self._y)))
+        pieces = np.searchsorted(self._ends, flat).clip(1, len(self._pieces)) - 1
+        order = np.argsort(pieces, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(pieces[order])) + 1):
+            values[rows] = self._pieces[pieces[rows[0]]](flat[rows]).T
+        return values.reshape(*times.shape, -1)
+
+    def _solve(self) -> None:
+        model = self.model
+        timing = [e for i in model.impulses for e in (i.at if i.every is None else [i.every])]
+        schedule = impulse_times(model, [evaluate(e, self._parameters) for e in timing], self.until)
+        jumps = [as_joint_function(impulse.values) for impulse in model.impulses]
+        y = self._at(as_joint_function(model.initial), self._t, self._y)
+        for time, number in schedule:
+            y = self._at(jumps[number], time, self._step_to(time, y))
+        self._step_to(self.until, y)
+
+    def _step_to(self, stop: float, y: Array) -> Array:
+        if stop <= self._ends[-1]:
+            return y
+        self._last = y
+        solver = RK45(
+            lambda t, y: self._at(self._rates, t, y),
+            self._ends[-1],
+            y,
+            stop,
+            rtol=_RTOL,
+            atol=_ATOL,
+        )
+        least = (self.until - self._ends[0]) / _STEPS_WORTH_KEEPING_TO_A_LAG
+        while solver.status == "running":
+            solver.max_step, self._shortest_lag = max(self._shortest_lag, least), math.inf
+            solver.step()
+            if solver.status == "failed" or len(self._pieces) > _MAX_STEPS:
+                raise NumericalError(f"the second solver gave up at t = {solver.t:.6g}")
+            self._ends.append(solver.t)
+            self._pieces.append(solver.dense_output())
+            self._last = solver.y
+        return np.asarray(solver.y)
+
+    def _at(self, function: Callable[..., list[Any]], t: float, y: Array) -> Array:
+        self._t, self._y = t, y
+        states = dict(zip(self.model.states, y, strict=True))
+        return np.array(function({**self._parameters, **states, "t": t, PATH: self}), float)
+
+    # The rest is the past, as analysis.numeric asks for it.
+
+    def value(self, state: int, time: Any) -> Any:
+        if np.ndim(time):
+            return np.vectorize(self._value, otypes=[float])(state, time)
+        if time < self._t:
+            self._shortest_lag = min(self._shortest_lag, self._t - time)
+        return self._value(state, time)
+
+    def _value(self, state: int, time: float) -> Any:
+        if time >= self._t and self._t > self._ends[0]:
+            return self._y[state]
+        if time <= self._ends[0]:
+            return self._history[state]({**self._parameters, "t": time})
+        if time <= self._ends[-1]:
+            return self._pieces[bisect_left(self._ends, time) - 1](time)[state]
+        # Inside the step being tried: the last piece, continued and bent to meet both its ends.
+        knots = np.array([self._ends[-1], time, self._t])
+        guess = self._pieces[-1](knots)[state] if self._pieces else np.zeros(3)
+        misses = [self._last[state] - guess[0], self._y[state] - guess[2]]
+        return guess[1] + np.interp(time, knots[::2], misses)
+
+    @property
+    def frequency(self) -> float:
+        return 4 / float(np.diff(self._ends[-9:]).mean()) if self._pieces else 0.0
+
+    def levelled(self) -> "_Level":
+        return _Level(self._y)
+
+
+class _Level:
+    frequency = 0.0
+
+    def __init__(self, y: Array) -> None:
+        self.y = y
+
+    def value(self, state: int, time: Any) -> Any:
+        return self.y[state]
