@@ -8,12 +8,14 @@ from lagcheck.cli.workflow import (
     chosen_papers,
     hold_lock,
     paper_files,
+    search_settings,
     source,
     sweep_chunks,
 )
 
 PAPERS = chosen_papers(config)
 CHUNKS = sweep_chunks(PAPERS, config)
+SEED, EFFORT, ROUNDS = search_settings(config)
 STEP = [sys.executable, "-m", "lagcheck.cli.steps"]
 SOLVER = ["model", "solve"]
 CHECKER = [*SOLVER, "analysis", "claims"]
@@ -139,12 +141,33 @@ rule gather:
         "{params.step:q} gather {log:q} {output:q} {input:q}"
 
 
+rule search:
+    input:
+        lambda wildcards: paper_files(wildcards.paper),
+        source(*CHECKER),
+        rules.compile.output,
+    output:
+        "results/{paper}/searches/seed-{seed}/{first}-{last}.json",
+    log:
+        "results/{paper}/searches/seed-{seed}/{first}-{last}.log",
+    conda:
+        "environment.yml"
+    params:
+        step=STEP,
+    message:
+        "Searching the theorems of {wildcards.paper}, rounds {wildcards.first} to {wildcards.last}"
+    shell:
+        "{params.step:q} search {log:q} {output:q} {wildcards.paper:q} {wildcards.seed} "
+        "{wildcards.first} {wildcards.last}"
+
+
 rule check:
     input:
         lambda wildcards: paper_files(wildcards.paper),
         source(*CHECKER),
         rules.solve.output,
         sweeps,
+        rounds=expand("results/{{paper}}/searches/seed-{s}/{r}.json", s=SEED, r=ROUNDS),
     output:
         "results/{paper}/claims.json",
     log:
@@ -155,10 +178,11 @@ rule check:
         "environment.yml"
     params:
         step=STEP,
+        search=[SEED, EFFORT],
     message:
         "Checking the claims of {wildcards.paper}"
     shell:
-        "{params.step:q} check {log:q} {wildcards.paper:q}"
+        "{params.step:q} check {log:q} {wildcards.paper:q} {params.search} {input.rounds:q}"
 
 
 # Fails if a verdict or a value has moved. It is apart from `check` because Snakemake deletes a

@@ -14,6 +14,7 @@ set-resources:
   compile: {mem_mb: 2000, runtime: 10}
   solve: {mem_mb: 1000, runtime: 10}
   sweep: {mem_mb: 1000, runtime: 30}
+  search: {mem_mb: 1500, runtime: 60}
   check: {mem_mb: 1500, runtime: 30}
   render: {mem_mb: 2000, runtime: 20}
   site: {mem_mb: 1000, runtime: 10}

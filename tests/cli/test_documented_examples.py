@@ -2,7 +2,7 @@ import re
 import shlex
 
 import pytest
-from support import ROOT
+from support import ROOT, write_paper
 
 from lagcheck.claims.checking import check_paper
 from lagcheck.claims.paper import Paper
@@ -48,3 +48,15 @@ def test_the_paper_example(tmp_path):
         (tmp_path / f"{name}.yaml").write_text(text)
     record = check_paper(Paper(tmp_path))
     assert (record.tally, record.problems) == ({"reproduced": 1}, [])
+
+
+def test_the_theorem_the_formula_and_the_certificate(tmp_path):
+    [claims], functions = blocks("docs/theorems.md", "yaml"), blocks("docs/proofs.md", "python")
+    claims += """\
+  - {id: f, where: here, says: this, check: {kind: python, function: characteristic_equation}}
+  - {id: c, where: here, says: this, set: slow, check: {kind: stability, stable: true},
+     certificate: unstable}
+"""
+    record = check_paper(Paper(write_paper(tmp_path, claims=claims, checks="\n".join(functions))))
+    assert [claim.verdict for claim in record.claims] == ["supported", "reproduced", "refuted"]
+    assert (record["c"].certified, record.problems) == (True, [])

@@ -31,3 +31,24 @@ def test_every_symbol_is_explained(name):
 
 def test_the_library_knows_no_paper_by_name(name):
     assert not [path for path in ROOT.glob("src/**/*.py") if name in path.read_text()]
+
+
+def test_every_statement_and_figure_has_a_claim(name):
+    paper = Paper(ROOT / "papers" / name)
+    assert paper.statements
+    assert {c for claim, _ in load_claims(paper) for c in claim.covers} == set(paper.statements)
+
+
+def test_at_most_one_claim_in_ten_is_unchecked(name):
+    verdicts = [e.verdict for c, e in load_claims(Paper(ROOT / "papers" / name)) if not c.ours]
+    assert 10 * verdicts.count("unchecked") <= len(verdicts)
+
+
+def test_a_refuted_claim_has_its_cause_and_a_repair_that_holds(name):
+    claims = load_claims(Paper(ROOT / "papers" / name))
+    for refuted in (claim for claim, expected in claims if expected.verdict == "refuted"):
+        repairs = [(claim, expected) for claim, expected in claims if refuted.id in claim.repairs]
+        assert refuted.cause, refuted.id
+        assert refuted.theorem or refuted.command, refuted.id
+        assert {e.verdict for _, e in repairs} in ({"supported"}, {"reproduced"}), refuted.id
+        assert all(claim.theorem for claim, _ in repairs) or not refuted.theorem, refuted.id

@@ -2,42 +2,96 @@
 
 import json
 import math
+import shlex
 from dataclasses import replace
 from pathlib import Path
 
+from flint import ctx
+
+from lagcheck.claims.balls import BITS, Unproved
+from lagcheck.claims.certificates import Proof
 from lagcheck.claims.claim import Claim, Expectation, load_claims
-from lagcheck.claims.custom import CheckCrashed
+from lagcheck.claims.custom import CheckCrashed, find_function
 from lagcheck.claims.evidence import Finding, Trial, Undecided
 from lagcheck.claims.kinds import read_check
 from lagcheck.claims.paper import Paper
 from lagcheck.claims.quantities import Quantities
 from lagcheck.claims.record import ClaimRecord, PaperRecord
 from lagcheck.claims.runs import Runs
+from lagcheck.claims.searching import Searches
+from lagcheck.claims.theorems.statement import read_theorem
+from lagcheck.claims.theorems.theorem import Theorem
+from lagcheck.claims.theorems.verdict import conclude, statement_record
 from lagcheck.errors import NumericalError, UnsupportedModel, unknown
+from lagcheck.model.document import Entry
 from lagcheck.model.latex import expression_to_latex
 
 
-def check_paper(paper: Paper, stored_runs: Path | None = None) -> PaperRecord:
+def check_paper(
+    paper: Paper, stored_runs: Path | None = None, searches: Searches | None = None
+) -> PaperRecord:
     """Check every claim. Runs are read from `stored_runs` if given, and else solved as needed."""
     claims, runs = load_claims(paper), Runs(paper, stored_runs)
     for claim, _ in claims:  # a mistake in the last claim is reported before the first is computed
-        read_check(claim.check)
-    records = [_held_against(judge(claim, paper, runs), expected) for claim, expected in claims]
-    return PaperRecord(paper.id, records, paper.citation, runs.failures)
+        if claim.check:
+            read_check(claim.check)
+        if claim.theorem:
+            read_theorem(claim.theorem, claim.model, paper)
+    records = [
+        _held_against(judge(claim, paper, runs, searches), expected) for claim, expected in claims
+    ]
+    return PaperRecord(paper.id, records, paper.citation, runs.failures, paper.statements)
 
 
-def judge(claim: Claim, paper: Paper, runs: Runs) -> ClaimRecord:
+def judge(claim: Claim, paper: Paper, runs: Runs, searches: Searches | None = None) -> ClaimRecord:
     printed = {name: number.text for name, number in claim.printed.items()}
     record = ClaimRecord(claim.id, claim.where, claim.says, "unchecked", printed, {}, claim.assumes)
-    kind, options = read_check(claim.check)
+    record = replace(record, covers=[*claim.covers], ours=claim.ours, repairs=[*claim.repairs])
+    trial, finding = Trial(claim.model, paper, runs, claim.printed), Finding()
     try:
         with claim.entry.blamed():
-            finding = kind.check(Trial(claim.model, paper, runs, claim.printed), options, claim)
-        return _decided(record, claim, finding)
+            if claim.check:
+                kind, options = read_check(claim.check)
+                finding = kind.check(trial, options, claim)
+            if claim.theorem:
+                theorem = read_theorem(claim.theorem, claim.model, paper)
+                record, finding = _searched(record, finding, theorem, paper, searches or Searches())
+                if finding.holds is None:
+                    raise Undecided(finding.evidence)
+        record = _decided(record, claim, finding)
+        return _certified(record, trial, claim.certificate) if claim.certificate else record
     except (Undecided, UnsupportedModel) as reason:
         return replace(record, evidence=str(reason))
     except (NumericalError, CheckCrashed) as error:
         return replace(record, evidence=str(error), problems=[f"the check failed: {error}"])
+
+
+def _searched(
+    record: ClaimRecord, finding: Finding, theorem: Theorem, paper: Paper, searches: Searches
+) -> tuple[ClaimRecord, Finding]:
+    """The claim's own check may have broken the theorem already; the search is not told."""
+    command = shlex.join(["lagcheck", "examine", paper.id, record.id])
+    has_example = finding.holds is not None and not finding.holds
+    outcome = conclude(theorem, searches.of(record.id, theorem), command, has_example)
+    search = {"seed": searches.seed, "effort": searches.effort, **outcome.search}
+    return replace(record, theorem=statement_record(theorem), search=search), replace(
+        finding,
+        holds=outcome.holds,
+        evidence=f"{finding.evidence} {outcome.evidence}".strip(),
+        counterexample={**(finding.counterexample or {}), **(outcome.counterexample or {})},
+    )
+
+
+def _certified(record: ClaimRecord, trial: Trial, entry: Entry) -> ClaimRecord:
+    try:
+        with ctx.workprec(BITS), entry.blamed():
+            proof = Proof(trial.model)
+            find_function(trial.paper, entry)(trial, proof)
+        if not proof.inequalities:
+            raise Unproved("it proves no inequality")
+    except Unproved as error:
+        return replace(record, problems=[f"the certificate fails: {error}"])
+    return replace(record, certified=True, certificate=proof.steps)
 
 
 def _decided(record: ClaimRecord, claim: Claim, finding: Finding) -> ClaimRecord:
@@ -69,11 +123,14 @@ def _decided(record: ClaimRecord, claim: Claim, finding: Finding) -> ClaimRecord
     verdict = _verdict(claim, finding, agreement)
     is_wrong = verdict in ("differs", "refuted")
     counterexample = finding.counterexample or {"parameters": dict(claim.model.parameters)}
+    if claim.command:
+        counterexample = {**counterexample, "command": claim.command}
     return replace(
         record,
         verdict=verdict,
         computed=computed,
         agreement=agreement,
+        corrections=[dict(correction) for correction in finding.corrections],
         evidence=" ".join(filter(None, evidence)),
         cause=" ".join(filter(None, [claim.cause, finding.cause])) if is_wrong else "",
         counterexample=json.loads(json.dumps(counterexample, default=float))

@@ -8,8 +8,11 @@ from lagcheck.claims.record import VERDICTS
 from lagcheck.model import Model
 from lagcheck.model.document import Entry, items_at, load_document, mapping_at
 
-_REQUIRED = ("id", "where", "says", "check")
-_OPTIONAL = (*SETTING_KEYS, "values", "printed", "given", "assumes", "cause", "expect", "recorded")
+_REQUIRED = ("id", "where", "says")
+_OPTIONAL = (
+    *("check", "theorem", "certificate", "covers", "ours", "repairs", "command"),
+    *(*SETTING_KEYS, "values", "printed", "given", "assumes", "cause", "expect", "recorded"),
+)
 
 
 @dataclass(frozen=True)
@@ -20,13 +23,19 @@ class Claim:
     where: str
     says: str
     model: Model
-    check: Entry
+    check: Entry | None
     values: dict[str, Entry]
     printed: dict[str, Printed]
     given: list[Entry]
     assumes: list[str]
     cause: str
     entry: Entry
+    theorem: Entry | None = None
+    certificate: Entry | None = None
+    covers: tuple[str, ...] = ()
+    ours: bool = False
+    repairs: tuple[str, ...] = ()
+    command: str = ""
 
 
 @dataclass(frozen=True)
@@ -48,12 +57,16 @@ def load_claims(paper: Paper) -> list[tuple[Claim, Expectation]]:
             first = claims[claim.id][0].entry.line
             raise entry.error(f"the id '{claim.id}' is given twice, first on line {first}")
         claims[claim.id] = claim, expectation
+    for claim, _ in claims.values():
+        for repaired in items_at(claim.entry.mapping(), "repairs"):
+            repaired.choice("claim", [other for other in claims if other != claim.id])
     return list(claims.values())
 
 
 def _model(fields: dict[str, Entry], paper: Paper) -> Model:
     """A claim about a run has that run's numbers, in its hypotheses too."""
-    run = None if fields["check"].is_text else fields["check"].mapping().get("run")
+    check = fields.get("check")
+    run = check.mapping().get("run") if check and not check.is_text else None
     if run is None:
         return paper.setting(fields)
     for key in SETTING_KEYS:
@@ -65,22 +78,33 @@ def _model(fields: dict[str, Entry], paper: Paper) -> Model:
 def _read(entry: Entry, paper: Paper) -> tuple[Claim, Expectation]:
     fields = entry.fields(_REQUIRED, _OPTIONAL)
     require_plain_name(fields["id"].text(), fields["id"])
+    if "check" not in fields and "theorem" not in fields:
+        raise entry.error(f"'check' is missing from {entry.label}")
+    covers = [item.choice("statement", paper.statements) for item in items_at(fields, "covers")]
+    where = fields["where"].text()
+    ours = fields["ours"].flag() if "ours" in fields else "repairs" in fields
 
     def numbers(key: str) -> dict[str, Printed]:
         return {name: Printed.read(value) for name, value in mapping_at(fields, key).items()}
 
     claim = Claim(
         id=fields["id"].text(),
-        where=fields["where"].text(),
+        where=where,
         says=fields["says"].text(),
         model=_model(fields, paper),
-        check=fields["check"],
+        check=fields.get("check"),
         values=mapping_at(fields, "values"),
         printed=numbers("printed"),
         given=items_at(fields, "given"),
         assumes=[assumption.text() for assumption in items_at(fields, "assumes")],
         cause=fields["cause"].text() if "cause" in fields else "",
         entry=entry,
+        theorem=fields.get("theorem"),
+        certificate=fields.get("certificate"),
+        covers=tuple(covers or [where] * (where in paper.statements and not ours)),
+        ours=ours,
+        repairs=tuple(item.text() for item in items_at(fields, "repairs")),
+        command=fields["command"].text() if "command" in fields else "",
     )
     expected = fields["expect"].choice("verdict", VERDICTS) if "expect" in fields else None
     return claim, Expectation(expected, numbers("recorded"))

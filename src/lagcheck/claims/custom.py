@@ -2,8 +2,10 @@
 
 import hashlib
 import traceback
+from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from lagcheck.claims.evidence import Finding, Trial
 from lagcheck.claims.paper import Paper
@@ -28,19 +30,28 @@ def load_checks(paper: Paper) -> ModuleType:
         raise _located(error, paper) from None
 
 
-def run_function(trial: Trial, entry: Entry) -> Finding:
-    module, name = load_checks(trial.paper), entry.text()
+def find_function(paper: Paper, entry: Entry) -> Callable[..., Any]:
+    """The function that the entry names. An exception of its own becomes a CheckCrashed."""
+    module, name = load_checks(paper), entry.text()
     functions = [key for key, value in vars(module).items() if callable(value)]
     if name not in functions:
         raise entry.error(unknown("function in checks.py", name, functions))
-    try:
-        finding = getattr(module, name)(trial)
-    except LagcheckError:
-        raise
-    except Exception as error:
-        raise CheckCrashed(str(_located(error, trial.paper))) from error
+
+    def guarded(*arguments: object) -> Any:
+        try:
+            return getattr(module, name)(*arguments)
+        except LagcheckError:
+            raise
+        except Exception as error:
+            raise CheckCrashed(str(_located(error, paper))) from error
+
+    return guarded
+
+
+def run_function(trial: Trial, entry: Entry) -> Finding:
+    finding = find_function(trial.paper, entry)(trial)
     if not isinstance(finding, Finding):
-        raise entry.error(f"{name} must return a Finding, not {type(finding).__name__}")
+        raise entry.error(f"{entry.text()} must return a Finding, not {type(finding).__name__}")
     return finding
 
 

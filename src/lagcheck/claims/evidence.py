@@ -1,6 +1,6 @@
 """What a check is given, and what it hands back. A paper's checks.py imports these."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,6 +38,7 @@ class Finding:
     `values` are compared by name with what was printed. A formula sets `identity`, and a statement
     sets `holds`. `evidence` says in a sentence or two what was done, and `cause` why the paper
     differs; both may hold $LaTeX$. `spans` gives the range of a value that rests on rounded inputs.
+    `corrections` come from `formulas.compare_formulas`.
     """
 
     values: Mapping[str, float] = field(default_factory=dict)
@@ -47,6 +48,7 @@ class Finding:
     cause: str = ""
     counterexample: Mapping[str, Any] | None = None
     spans: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    corrections: Sequence[Mapping[str, str]] = ()
 
 
 def the_equilibrium(model: Model, near: Mapping[str, float] | None = None) -> Equilibrium:

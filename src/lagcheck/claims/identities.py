@@ -12,7 +12,7 @@ import sympy as sp
 from lagcheck.analysis import evaluate
 from lagcheck.analysis.steady import with_factors_outside
 from lagcheck.claims.evidence import Undecided
-from lagcheck.model.nodes import Quadrature, to_plain_sympy
+from lagcheck.model.nodes import Past, Quadrature, Slope, symbol, to_plain_sympy
 
 _PRECISE: dict[type, Callable[..., Any]] = {
     sp.Add: lambda *terms: sum(terms),
@@ -30,6 +30,13 @@ def is_identity(left: sp.Expr, right: sp.Expr) -> bool:
     Undecided.
     """
     difference = sp.sympify(left - right, strict=True).replace(Quadrature, with_factors_outside)
+    if difference.has(Past, Slope):
+        if _cancels(difference):
+            return True
+        if any(integral.has(Past, Slope) for integral in difference.atoms(Quadrature)):
+            raise Undecided("the two sides hold integrals of the past that do not cancel")
+        pasts = sp.ordered(difference.atoms(Past, Slope))
+        difference = difference.xreplace({p: symbol(f"_past{k}") for k, p in enumerate(pasts)})
     if _differs_somewhere(difference):
         return False
     if _cancels(difference):

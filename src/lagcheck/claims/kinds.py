@@ -14,6 +14,7 @@ from lagcheck.analysis.steady import at_rest, steady_equations
 from lagcheck.claims.claim import Claim
 from lagcheck.claims.custom import run_function
 from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
+from lagcheck.claims.formulas import correction
 from lagcheck.claims.identities import is_identity
 from lagcheck.claims.printed import Printed
 from lagcheck.claims.quantities import Quantities
@@ -46,7 +47,7 @@ def read_check(entry: Entry) -> tuple[Kind, Options]:
         return kind, entry.fields(["kind", *kind.required], kind.optional)
     if kind.required:
         raise entry.error(f"a check of kind '{entry.text()}' needs '{kind.required[0]}'")
-    return kind, {}
+    return kind, {"kind": entry}
 
 
 def _states(model: Model, entry: Entry) -> dict[str, Entry]:
@@ -171,11 +172,16 @@ def _formula(trial: Trial, options: Options, claim: Claim) -> Finding:
         return at_rest(model.scope.read(entry), model.state_symbols)
 
     if set(options) == {"kind", "left", "right"}:
-        same = is_identity(read(options["left"]), read(options["right"]))
+        sides = read(options["left"]), read(options["right"])
+        same = is_identity(*sides)
         how = "simplifies to zero" if same else "is not zero at a sample point"
-        return Finding(identity=same, evidence=f"The difference of the two sides {how}.")
+        evidence = f"The difference of the two sides {how}."
+        corrections = [] if same else [correction("the left side", *sides)]
+        return Finding(identity=same, evidence=evidence, corrections=corrections)
     if set(options) != {"kind", "equilibrium"}:
-        raise claim.check.error("a formula check takes 'left' and 'right', or else 'equilibrium'")
+        raise options["kind"].error(
+            "a formula check takes 'left' and 'right', or else 'equilibrium'"
+        )
     point = {symbol(name): read(e) for name, e in _states(model, options["equilibrium"]).items()}
     for _ in model.states:  # one state's formula may use the others
         point = {state: formula.xreplace(point) for state, formula in point.items()}

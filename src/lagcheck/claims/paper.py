@@ -7,14 +7,14 @@ from pathlib import Path
 
 from lagcheck.errors import InputError, unknown
 from lagcheck.model import Model, load_model
-from lagcheck.model.document import Entry, load_document, mapping_at
+from lagcheck.model.document import Entry, items_at, load_document, mapping_at
 from lagcheck.model.scope import read_number
 
 SETTING_KEYS = ("model", "set", "parameters", "history", "initial")
 """The keys with which a run or a claim says which model and which numbers it means."""
 
 _CITATION_KEYS = ("title", "authors", "journal", "year", "doi", "summary")
-_SECTIONS = ("symbols", "sets", "runs", "sweeps")
+_SECTIONS = ("statements", "symbols", "sets", "runs", "sweeps")
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Paper:
         self._fields = document.fields(["title"], [*_CITATION_KEYS[1:], *_SECTIONS])
         self.citation = {k: self._fields[k].text() for k in _CITATION_KEYS if k in self._fields}
         self.symbols = {k: e.text() for k, e in mapping_at(self._fields, "symbols").items()}
+        self.statements = [entry.text() for entry in items_at(self._fields, "statements")]
         self.sets = mapping_at(self._fields, "sets")
         self.sweeps = mapping_at(self._fields, "sweeps")
         self._models: dict[str, Model] = {}

@@ -1,7 +1,6 @@
 """Evaluating a claim's expressions, from the parameters and from what its check found."""
 
 import math
-import operator
 from collections.abc import Mapping
 
 import sympy as sp
@@ -9,11 +8,9 @@ import sympy as sp
 from lagcheck.analysis import evaluate
 from lagcheck.analysis.steady import at_rest
 from lagcheck.claims.evidence import Undecided
+from lagcheck.claims.inequalities import Inequality
 from lagcheck.model import Model
 from lagcheck.model.document import Entry
-from lagcheck.model.syntax import parse
-
-_COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
 class Quantities:
@@ -33,15 +30,9 @@ class Quantities:
 
     def compare(self, entry: Entry) -> tuple[bool, str]:
         """Whether an inequality holds, and the inequality in numbers."""
-        scope = self.model.scope.with_constants(self.found)
-        with entry.blamed():
-            tree = parse(entry.text())
-            if tree.kind != "compare":
-                raise entry.error(f"'{entry.text()}' must be an inequality, such as a < b")
-            sides = [self._number(scope.translate(part), entry) for part in tree.parts]
-        links = list(zip(tree.text.split(), sides, sides[1:], strict=False))
-        in_numbers = f"{sides[0]:.7g}" + "".join(f" {sign} {right:.7g}" for sign, _, right in links)
-        return all(_COMPARE[sign](left, right) for sign, left, right in links), in_numbers
+        inequality = Inequality.read(entry, self.model, self.found)
+        sides = [self._number(side, entry) for side in inequality.sides]
+        return inequality.is_met_by(sides), inequality.in_numbers(sides)
 
     def _number(self, expression: sp.Expr, entry: Entry) -> float:
         with entry.blamed():

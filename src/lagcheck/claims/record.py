@@ -30,6 +30,14 @@ class ClaimRecord:
     counterexample: dict[str, Any] | None = None
     expect: str | None = None
     problems: list[str] = field(default_factory=list)
+    covers: list[str] = field(default_factory=list)
+    ours: bool = False
+    repairs: list[str] = field(default_factory=list)
+    corrections: list[dict[str, str]] = field(default_factory=list)
+    theorem: dict[str, Any] | None = None
+    search: dict[str, Any] | None = None
+    certified: bool = False
+    certificate: list[str] = field(default_factory=list)
 
     def computed_text(self, name: str) -> str:
         """A computed value, to two more digits than were printed for it and at least six."""
@@ -49,6 +57,7 @@ class PaperRecord:
     claims: list[ClaimRecord]
     citation: dict[str, str] = field(default_factory=dict)
     failed_runs: dict[str, str] = field(default_factory=dict)
+    statements: list[str] = field(default_factory=list)
 
     def __getitem__(self, claim_id: str) -> ClaimRecord:
         for claim in self.claims:
@@ -58,7 +67,8 @@ class PaperRecord:
 
     @property
     def tally(self) -> dict[str, int]:
-        counts = Counter(claim.verdict for claim in self.claims)
+        """Of the paper's own claims: our repairs and additions do it no credit."""
+        counts = Counter(claim.verdict for claim in self.claims if not claim.ours)
         return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
 
     @property
@@ -66,7 +76,16 @@ class PaperRecord:
         """Everything that turns the workflow red, each naming its claim or run."""
         claims = [f"claim '{c.id}': {problem}" for c in self.claims for problem in c.problems]
         runs = [f"run '{name}': {reason}" for name, reason in self.failed_runs.items()]
-        return [f"{self.paper}, {problem}" for problem in claims + runs]
+        bare = [f"statement '{name}': no claim covers it" for name in self.uncovered]
+        return [f"{self.paper}, {problem}" for problem in claims + runs + bare]
+
+    @property
+    def uncovered(self) -> list[str]:
+        covered = {name for claim in self.claims for name in claim.covers}
+        return [name for name in self.statements if name not in covered]
+
+    def repairs_of(self, claim_id: str) -> list[ClaimRecord]:
+        return [claim for claim in self.claims if claim_id in claim.repairs]
 
     def as_json(self) -> dict[str, Any]:
         return {"format": FORMAT, **asdict(self)}

@@ -20,6 +20,7 @@ def junit_xml(records: Sequence[PaperRecord]) -> str:
     for record in records:
         tests = [(c.id, f"{c.verdict}: {c.says}", c.problems) for c in record.claims]
         tests += [(f"run {name}", "", [reason]) for name, reason in record.failed_runs.items()]
+        tests += [(name, "", ["no claim covers it"]) for name in record.uncovered]
         failures = str(sum(bool(problems) for _, _, problems in tests))
         counts = {"tests": str(len(tests)), "failures": failures, "errors": "0"}
         suite = ElementTree.SubElement(suites, "testsuite", {"name": record.paper, **counts})
@@ -59,7 +60,13 @@ def number_cells(claim: ClaimRecord) -> tuple[str, str]:
 def _section(record: PaperRecord) -> str:
     rows = [["claim", "where", "printed", "computed", "verdict"], ["---"] * 5]
     for claim in record.claims:
-        verdict = claim.verdict + (" (with assumptions)" if claim.assumes else "")
+        marks = {
+            "ours": claim.ours,
+            "certified": claim.certified,
+            "with assumptions": claim.assumes,
+        }
+        shown = ", ".join(mark for mark, applies in marks.items() if applies)
+        verdict = claim.verdict + f" ({shown})" * bool(shown)
         rows.append([f"`{claim.id}`", claim.where, *number_cells(claim), verdict])
     table = "\n".join(
         "| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |" for row in rows

@@ -35,13 +35,7 @@ def build_parser() -> argparse.ArgumentParser:
             sub.add_argument(
                 "model", metavar="MODEL", help="a model file, or a paper's id or folder"
             )
-            sub.add_argument(
-                "--set",
-                action="append",
-                default=[],
-                metavar="NAME=VALUE",
-                help="change a parameter; may be repeated",
-            )
+            _add_changes(sub)
         sub.add_argument("--json", action="store_true", help="print JSON instead of a table")
         return sub
 
@@ -116,15 +110,37 @@ def build_parser() -> argparse.ArgumentParser:
         sub.add_argument(
             "--near", metavar="x=1,y=2", help="take the one equilibrium, of any sign, nearest this"
         )
-    for sub in (simulate, equilibria, orbit, branch):
-        sub.add_argument("--plot", metavar="F.png", help="draw it, as .png, .svg or .pdf")
 
     check = command("check", "check the claims of papers", "papers/mine --strict", on_model=False)
     check.add_argument(
         "papers", nargs="*", metavar="PAPER", help="an id or a folder (default: all)"
     )
     check.add_argument("--strict", action="store_true", help="also fail on differs and refuted")
+    check.add_argument("--seed", type=int, default=0, metavar="S", help="of the searches")
+    check.add_argument("--effort", default="default", help="'thorough' searches 100 times as far")
+
+    examine = command(
+        "examine",
+        "hold one case against a theorem: its hypotheses in numbers, and its conclusion",
+        "papers/mine theorem-2 --set tau=3 --plot case.png",
+        on_model=False,
+    )
+    examine.add_argument("paper", metavar="PAPER", help="an id or a folder")
+    examine.add_argument("claim", metavar="CLAIM", help="the id of a claim with a theorem")
+    _add_changes(examine)
+    for sub in (simulate, equilibria, orbit, branch, examine):
+        sub.add_argument("--plot", metavar="F.png", help="draw it, as .png, .svg or .pdf")
     return parser
+
+
+def _add_changes(sub: argparse.ArgumentParser) -> None:
+    for flag, form, what in (
+        ("--set", "NAME=VALUE", "a parameter"),
+        ("--history", "STATE=EXPRESSION", "a state's history"),
+    ):
+        sub.add_argument(
+            flag, action="append", default=[], metavar=form, help=f"change {what}; may be repeated"
+        )
 
 
 def _lazily(name: str) -> Callable[[argparse.Namespace], int]:

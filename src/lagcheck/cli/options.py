@@ -21,7 +21,13 @@ def _option(flag: str, text: str) -> Iterator[None]:
 
 
 def read_model(arguments: argparse.Namespace) -> Model:
-    model = _model(arguments.model)
+    return with_changes(_model(arguments.model), arguments)
+
+
+def with_changes(model: Model, arguments: argparse.Namespace) -> Model:
+    for text in getattr(arguments, "history", ()):
+        with _option("--history", text):
+            model = model.with_history(dict([_split(text, "STATE=EXPRESSION")]))
     for text in arguments.set:
         with _option("--set", text):
             name, value = _split(text, "NAME=VALUE")

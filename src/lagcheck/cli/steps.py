@@ -51,11 +51,21 @@ def gather(target: str, *chunks: str) -> str:
     return "gathered"
 
 
-def check(paper: str) -> str:
+def search(target: str, paper: str, seed: str, first: str, last: str) -> str:
+    from lagcheck.claims.paper import Paper
+    from lagcheck.claims.searching import store_rounds
+
+    store_rounds(Paper(PAPERS / paper), int(seed), range(int(first), int(last) + 1), Path(target))
+    return f"searched rounds {first} to {last}"
+
+
+def check(paper: str, seed: str = "0", effort: str = "default", *rounds: str) -> str:
     from lagcheck.claims.checking import check_paper
     from lagcheck.claims.paper import Paper
+    from lagcheck.claims.searching import Searches
 
-    record = check_paper(Paper(PAPERS / paper), RESULTS / paper / "runs")
+    searches = Searches(int(seed), effort, [Path(file) for file in rounds])
+    record = check_paper(Paper(PAPERS / paper), RESULTS / paper / "runs", searches)
     record.save(RESULTS / paper / "claims.json")
     return "\n".join(f"{claim.id}: {claim.verdict}" for claim in record.claims)
 
@@ -105,7 +115,10 @@ def _record(paper: str) -> PaperRecord:
 
 STEPS: dict[str, Callable[..., str]] = {
     step.__name__: step
-    for step in (compile_core, solve, sweep_chunk, gather, check, verify, render, summary, site)
+    for step in (
+        *(compile_core, solve, sweep_chunk, gather, search),
+        *(check, verify, render, summary, site),
+    )
 }
 
 

@@ -7,14 +7,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+from lagcheck.claims.effort import rounds_of
 from lagcheck.claims.paper import Paper
 from lagcheck.claims.sweeps import read_sweep
 from lagcheck.cli.steps import NOTEBOOKS, PAPERS
 from lagcheck.errors import InputError, unknown
 
 _PACKAGE = Path(__file__).parent.parent
-_CONFIG_KEYS = ("papers", "chunk")
-_POINTS_PER_CHUNK = 1000
+_CONFIG_KEYS = ("papers", "chunk", "effort", "seed")
+_POINTS_PER_CHUNK, _ROUNDS_PER_CHUNK = 1000, 9
 _held_locks: list[IO[str]] = []
 
 
@@ -46,6 +47,17 @@ def sweep_chunks(papers: Sequence[str], config: Mapping[str, Any]) -> dict[str, 
             paper: {name: math.ceil(points / size) for name, points in _sweep_sizes(paper).items()}
             for paper in papers
         }
+
+
+def search_settings(config: Mapping[str, Any]) -> tuple[int, str, list[str]]:
+    """The seed, the effort, and each job's rounds as "first-last". The check does round 0."""
+    seed, effort = config.get("seed", 0), str(config.get("effort", "default"))
+    with _or_exit():
+        if not (isinstance(seed, int) and seed >= 0):
+            raise InputError(f"the config key 'seed' must be a whole number from 0, not '{seed}'")
+        end = rounds_of(effort)
+    firsts = range(1, end, _ROUNDS_PER_CHUNK)
+    return seed, effort, [f"{k}-{min(k + _ROUNDS_PER_CHUNK, end) - 1}" for k in firsts]
 
 
 def _sweep_sizes(paper: str) -> dict[str, int]:

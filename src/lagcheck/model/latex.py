@@ -2,15 +2,18 @@
 
 import re
 
+import sympy as sp
+
 from lagcheck.model.document import items_at, mapping_at
 from lagcheck.model.model import Model
+from lagcheck.model.nodes import to_plain_sympy
 from lagcheck.model.syntax import Tree, parse
 
 _GREEK = (
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|"
     "phi|chi|psi|omega|Gamma|Delta|Theta|Lambda|Pi|Sigma|Phi|Psi|Omega"
 )
-_OPERATORS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
+OPERATORS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
 
 
 def name_to_latex(name: str) -> str:
@@ -26,6 +29,14 @@ def name_to_latex(name: str) -> str:
 
 def expression_to_latex(text: str) -> str:
     return _latex(parse(text))
+
+
+def sympy_to_latex(expression: sp.Expr) -> str:
+    """For a derived formula, which no file has written down."""
+    plain = to_plain_sympy(sp.sympify(expression, strict=True))
+    bound = {"_s0": "s", "_s1": "u", "_s2": "v"}
+    names = {s: name_to_latex(bound.get(s.name, s.name)) for s in plain.atoms(sp.Symbol)}
+    return str(sp.latex(plain, symbol_names=names)).replace(r"\int\limits", r"\int")
 
 
 def model_to_latex(model: Model) -> list[tuple[str, str]]:
@@ -72,7 +83,7 @@ def _latex(tree: Tree) -> str:
             base = _bracketed(base) if "^" in base and tree.parts[0].kind != "group" else base
             return f"{base}^{{{_bare(tree.parts[1])}}}"
         case "compare":
-            operators = ["", *(_OPERATORS[operator] for operator in tree.text.split())]
+            operators = ["", *(OPERATORS[operator] for operator in tree.text.split())]
             links = zip(operators, map(_latex, tree.parts), strict=True)
             return " ".join(f"{operator} {side}" for operator, side in links).strip()
     return _call(tree.text, tree.parts)

@@ -6,6 +6,7 @@ from types import ModuleType
 from IPython.display import HTML, Markdown, display
 from matplotlib.figure import Figure
 
+from lagcheck.claims.claim import load_claims
 from lagcheck.claims.custom import load_checks
 from lagcheck.claims.paper import load_paper
 from lagcheck.claims.record import PaperRecord
@@ -14,6 +15,7 @@ from lagcheck.claims.sweeps import Sweeps
 from lagcheck.errors import InputError
 from lagcheck.model.latex import model_to_latex, name_to_latex
 from lagcheck.report import figures
+from lagcheck.report.counterexamples import run_figure
 from lagcheck.report.placeholders import fill
 from lagcheck.report.templating import render_template
 
@@ -57,7 +59,17 @@ class Report:
     def show_claims(self, *ids: str) -> None:
         """Each claim in full: printed beside computed, the verdict, evidence and assumptions."""
         for claim_id in ids:
-            display(HTML(render_template("claim.html.j2", claim=self.record[claim_id])))
+            claim, repairs = self.record[claim_id], self.record.repairs_of(claim_id)
+            display(HTML(render_template("claim.html.j2", claim=claim, repairs=repairs)))
+
+    def show_counterexample(self, claim_id: str, caption: str) -> None:
+        """The run that breaks a claim's theorem, saved as `claim_id`-counterexample.svg."""
+        found = self.record[claim_id].counterexample
+        if not found:
+            raise InputError(f"the claim '{claim_id}' has no counterexample")
+        [model] = [claim.model for claim, _ in load_claims(self.paper) if claim.id == claim_id]
+        figure = run_figure(model.with_parameters(found["parameters"]), found.get("run", {}))
+        self.show_figure(figure, f"{claim_id}-counterexample", caption)
 
     def show_figure(self, figure: Figure, name: str, caption: str) -> None:
         """Show a figure, which is also saved as `name`.svg. The caption may hold placeholders."""

@@ -1,7 +1,7 @@
 """Results in a notebook's prose.
 
     {{ computed CLAIM NAME [FORMAT] }}   {{ printed CLAIM NAME }}   {{ verdict CLAIM }}
-    {{ parameter SET NAME [FORMAT] }}    {{ tally }}
+    {{ parameter SET NAME [FORMAT] }}    {{ tally }}   {{ search CLAIM COUNT }}
 
 SET is a parameter set, a run, or `default`. FORMAT is Python's, such as .4f.
 """
@@ -36,6 +36,9 @@ def _value(words: list[str], paper: Paper, record: PaperRecord) -> str:
             return tally_text(record)
         case ["verdict", claim]:
             return record[claim].verdict
+        case ["search", claim, count]:
+            counts = {k: n for k, n in (record[claim].search or {}).items() if type(n) is int}
+            return f"{_pick('count', count, counts):,}"
         case ["printed", claim, name]:
             return _pick("printed value", name, record[claim].printed)
         case ["computed", claim, name, *style] if len(style) < 2:
@@ -50,7 +53,7 @@ def _value(words: list[str], paper: Paper, record: PaperRecord) -> str:
                 _pick("parameter", name, dict(model.parameters)), style[0] if style else "g"
             )
     raise InputError(
-        "this is not a placeholder of the form computed, printed, verdict or parameter"
+        "this is not a placeholder of the form computed, printed, verdict, search or parameter"
     )
 
 

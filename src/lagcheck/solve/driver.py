@@ -28,16 +28,18 @@ def simulate(
     rtol: float = RTOL,
     atol: float = ATOL,
     max_step: float = math.inf,
+    max_steps: float = math.inf,
 ) -> Solution:
     """Solve a model from its start to `until`, and keep all of it.
 
     Each step, and the solution stored inside it, is kept within atol + rtol*|y| for each state.
-    A run that cannot go on raises a SolverError that names the cause and the time.
+    A run that cannot go on raises a SolverError that names the cause and the time; so does
+    one that takes more than `max_steps` steps.
     """
     check_span(model.start_time, until)
     with loaded(model, until, rtol, atol, max_step) as problem:
         problem.run.may_forget = 0
-        _solve(problem)
+        _solve(problem, max_steps)
         return Solution(problem)
 
 
@@ -62,18 +64,18 @@ def sample(
     return Trajectory(times, dict(zip(model.states, values.T, strict=True)))
 
 
-def _solve(problem: Problem) -> None:
+def _solve(problem: Problem, max_steps: float = math.inf) -> None:
     if not problem.program.has_slow_steps:
-        return drive(problem, Action.SOLVE)
+        return drive(problem, Action.SOLVE, max_steps)
     # Python sees Ctrl-C only between calls, so this thread stays free for it.
     with ThreadPoolExecutor(1) as worker:
         try:
-            worker.submit(drive, problem, Action.SOLVE).result()
+            worker.submit(drive, problem, Action.SOLVE, max_steps).result()
         finally:
             problem.run.cancelled = 1
 
 
-def drive(problem: Problem, action: Action) -> None:
+def drive(problem: Problem, action: Action, max_steps: float = math.inf) -> None:
     """Set the core going, and see the run that it is then in to its end, unless it is cancelled."""
     run, enter, implicit = problem.run, load_core().enter, None
     step_limit = min(MAX_STEPS, MAX_PAST_BYTES // problem.step_bytes)
@@ -86,6 +88,8 @@ def drive(problem: Problem, action: Action) -> None:
 
             implicit = implicit or ImplicitStepper(problem)
             status = implicit.step()
+        if run.dropped + run.steps > max_steps:
+            raise failures.out_of_steps(problem, bool(run.is_stiff))
         if status == Status.DONE:
             return
         if status == Status.FULL and run.capacity < step_limit:

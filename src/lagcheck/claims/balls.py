@@ -1,0 +1,123 @@
+"""Ball arithmetic: each result is a ball that is certain to hold the true value."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from flint import acb, acb_mat, arb, arb_mat
+
+from lagcheck.errors import LagcheckError
+from lagcheck.model.nodes import Quadrature, Where
+
+Ball = Any
+"""python-flint's arb, or its complex acb."""
+
+BITS = 160
+_WRITTEN_DIGITS = 12
+_METHODS = {sp.exp: "exp", sp.log: "log", sp.sin: "sin", sp.cos: "cos", sp.tan: "tan"}
+_METHODS |= {sp.tanh: "tanh", sp.acos: "acos", sp.atan: "atan"}
+
+
+class Unproved(LagcheckError):
+    """A step of a certificate does not hold, or the balls are too wide to tell."""
+
+
+def as_written(value: float) -> Ball:
+    """0.1 is one tenth. A long float, as from exp(1), is a ball around all that rounds to it."""
+    text = f"{value:.{_WRITTEN_DIGITS}g}"
+    if float(text) != value:
+        return arb(value, 2 * math.ulp(value))
+    return arb(Fraction(text).numerator) / Fraction(text).denominator
+
+
+def enclose(expression: sp.Expr, values: Mapping[str, Ball]) -> Ball:
+    known: dict[sp.Expr, Ball] = {}
+
+    def ball(part: sp.Expr) -> Ball:
+        if part not in known:
+            known[part] = _operation(part, values, ball)
+        return known[part]
+
+    return ball(sp.sympify(expression, strict=True))
+
+
+def _operation(part: sp.Expr, values: Mapping[str, Ball], ball: Callable[[sp.Expr], Ball]) -> Ball:
+    if part.is_Symbol and part.name in values:
+        return values[part.name]
+    if part.is_Rational:
+        return arb(part.p) / part.q
+    if part in (sp.pi, sp.E):
+        return arb.pi() if part == sp.pi else arb.const_e()
+    if part.is_Add or part.is_Mul:
+        return (sum if part.is_Add else math.prod)(map(ball, part.args))
+    if part.is_Pow and part.exp.is_Integer and abs(part.exp) < 100:
+        power = math.prod([ball(part.base)] * abs(int(part.exp)))  # also of a ball around zero
+        return power if part.exp > 0 else 1 / power
+    if part.is_Pow:
+        return ball(part.base) ** ball(part.exp)
+    if type(part) in _METHODS:
+        return getattr(ball(part.args[0]), _METHODS[type(part)])()
+    if isinstance(part, Where):
+        gap, above, below = part.args
+        if ball(gap) > 0 or ball(gap) <= 0:
+            return ball(above if ball(gap) > 0 else below)
+        return ball(above).union(ball(below))
+    if isinstance(part, Quadrature):
+        return _integral(part, values, ball(part.args[2]), ball(part.args[3]))
+    raise Unproved(f"{part} has no value in ball arithmetic")
+
+
+def _integral(integral: Quadrature, values: Mapping[str, Ball], lo: Ball, hi: Ball) -> Ball:
+    body, variable, _, _ = integral.args
+    branching = [*body.atoms(Where, sp.log, sp.acos, sp.atan)]
+    branching += [power.base for power in body.atoms(sp.Pow) if not power.exp.is_Integer]
+    if any(variable in part.free_symbols for part in branching):
+        raise Unproved("an integrand with a switch, a root or a logarithm cannot be enclosed")
+    total = acb.integral(lambda s, _: acb(enclose(body, {**values, variable.name: s})), lo, hi)
+    is_complex = any(isinstance(values[s.name], acb) for s in integral.free_symbols)
+    return total if is_complex else total.real
+
+
+def only_zero(
+    function: Callable[[list[Ball]], Sequence[Ball]],
+    slopes: Callable[[list[Ball]], Sequence[Sequence[Ball]]],
+    guess: Sequence[complex],
+) -> list[Ball]:
+    """Balls that hold exactly one zero of a smooth function, by Krawczyk's test."""
+    is_complex = any(isinstance(number, complex) for number in guess)
+    kind, matrix = (acb, acb_mat) if is_complex else (arb, arb_mat)
+    n = len(guess)
+    centre = matrix(n, 1, [kind(number) for number in guess])
+    for _ in range(12):
+        try:
+            inverse = matrix(slopes(centre.entries())).mid().inv().mid()
+        except ZeroDivisionError:
+            raise Unproved("the zero is not a simple one") from None
+        step = inverse * matrix(n, 1, function(centre.entries()))
+        newton, previous = centre - step, centre
+        centre = newton.mid()
+    radius = 4 * max(float(abs(entry).upper()) for entry in step.entries()) + 1e-40
+    spread = acb(arb(0, radius), arb(0, radius)) if is_complex else arb(0, radius)
+    box = [entry + spread for entry in previous.entries()]
+    identity = matrix([[int(i == j) for j in range(n)] for i in range(n)])
+    image = newton + (identity - inverse * matrix(slopes(box))) * (matrix(n, 1, box) - previous)
+    if not all(b.contains_interior(k) for b, k in zip(box, image.entries(), strict=True)):
+        raise Unproved("Krawczyk's test finds no zero near the guess")
+    return list(image.entries())
+
+
+def ball_text(ball: Ball, digits: int = 10) -> str:
+    """In LaTeX, with no more digits than are certain; a mark shows where more would follow."""
+    if isinstance(ball, acb):
+        imaginary = rf" \pm {ball_text(abs(ball.imag), digits)}\, i"
+        return ball_text(ball.real, digits) + imaginary * (not ball.imag.contains(0))
+    text = f"{float(ball):.{max(1, min(digits, int(0.3 * ball.rel_accuracy_bits())))}g}"
+    mantissa, _, exponent = text.partition("e")
+    is_exact = ball.overlaps(arb(text)) and ball.rad() < 1e-30
+    return (
+        r"{\approx}" * (not is_exact)
+        + mantissa
+        + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
+    )

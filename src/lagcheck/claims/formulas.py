@@ -1,0 +1,52 @@
+"""Holding printed formulas against derived ones, and pointing at the part that differs."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from lagcheck.claims.evidence import Finding
+from lagcheck.claims.identities import is_identity
+from lagcheck.model.latex import sympy_to_latex
+
+_MAX_OPERATIONS_TO_EXPAND = 200
+
+
+def compare_formulas(pairs: Mapping[str, tuple[sp.Expr, sp.Expr]]) -> Finding:
+    """Each is (printed, derived), under a name that may hold $LaTeX$."""
+    wrong = {name: pair for name, pair in pairs.items() if not is_identity(*pair)}
+    right = [name for name in pairs if name not in wrong]
+    said = [f"Shown symbolically to be right: {', '.join(right)}."] if right else []
+    said += [f"Not an identity: {', '.join(wrong)}."] if wrong else []
+    return Finding(
+        identity=not wrong,
+        evidence=" ".join(said),
+        corrections=[correction(name, *pair) for name, pair in wrong.items()],
+    )
+
+
+def correction(name: str, printed: sp.Expr, derived: sp.Expr) -> dict[str, str]:
+    """The right formula, and where the two part: the print `has` what `should` be, in LaTeX."""
+    has, should = differing_parts(printed, derived)
+    parts = {"printed": printed, "derived": derived, "has": has, "should": should}
+    return {"name": name} | {key: sympy_to_latex(part) for key, part in parts.items()}
+
+
+def differing_parts(printed: sp.Expr, derived: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """What is left of each when the terms, factors and functions that they share are gone."""
+    pair = printed, derived = sp.sympify(printed, strict=True), sp.sympify(derived, strict=True)
+    for kind in (sp.Add, sp.Mul):
+        if shared := set(kind.make_args(printed)) & set(kind.make_args(derived)):
+            rests = (kind(*(a for a in kind.make_args(e) if a not in shared)) for e in pair)
+            inner = differing_parts(*rests) if printed != derived else pair
+            # "Has -1 for 1" would not say which term has the wrong sign.
+            return pair if kind is sp.Mul and {abs(part) for part in inner} == {1} else inner
+    if printed.func == derived.func and len(printed.args) == len(derived.args):
+        unequal = [(a, b) for a, b in zip(printed.args, derived.args, strict=True) if a != b]
+        if len(unequal) == 1:
+            return differing_parts(*unequal[0])
+    if sum(map(sp.count_ops, pair)) < _MAX_OPERATIONS_TO_EXPAND:
+        terms = [set(sp.Add.make_args(sp.expand(e, power_exp=False))) for e in pair]
+        left = sp.Add(*(terms[0] - terms[1])), sp.Add(*(terms[1] - terms[0]))
+        if sum(map(sp.count_ops, left)) < sum(map(sp.count_ops, pair)):
+            return left
+    return pair

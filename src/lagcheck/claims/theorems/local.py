@@ -1,0 +1,179 @@
+"""Conclusions that need no run: an equilibrium's stability, and inequalities."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import arb, ctx
+from numpy.typing import NDArray
+
+from lagcheck.analysis import Equilibrium, find_equilibria
+from lagcheck.analysis.equilibria import neutral_band
+from lagcheck.analysis.numeric import Array
+from lagcheck.analysis.stability import stabilities
+from lagcheck.analysis.steady import steady_field
+from lagcheck.claims.balls import BITS, Ball, Unproved, as_written, enclose
+from lagcheck.claims.inequalities import Inequality
+from lagcheck.claims.theorems.cases import EQUILIBRIA, Cases
+from lagcheck.claims.theorems.theorem import Sighting
+from lagcheck.errors import NumericalError
+from lagcheck.model import Model
+from lagcheck.solve import simulate
+
+_PUSH = 1e-4
+_E_FOLDS = 16
+_MAX_STEPS = 200_000
+
+
+def _outcome(truth: float) -> bool | None:
+    return None if np.isnan(truth) else bool(truth)
+
+
+@dataclass(frozen=True)
+class Stability:
+    is_stable: bool
+    is_global = False
+
+    @property
+    def text(self) -> str:
+        return f"the equilibrium is {'locally stable' if self.is_stable else 'unstable'}"
+
+    def applies(self, cases: Cases) -> NDArray[np.bool_]:
+        return np.asarray(np.isfinite(cases.equilibrium).all(axis=1))
+
+    def outcomes(self, cases: Cases) -> Iterator[bool | None]:
+        _require_rest(cases)
+        model = cases.space.model
+        for row, stable in enumerate(stabilities(model, cases.equilibrium, cases.parameters)):
+            if np.isnan(stable) or stable == self.is_stable:
+                yield _outcome(stable == self.is_stable if np.isfinite(stable) else stable)
+            else:
+                root = _rightmost(cases.model(row), cases.equilibrium[row])
+                yield False if root and (root.real < 0) != self.is_stable else None
+
+    def look_at(self, case: Cases) -> Sighting:
+        _require_rest(case)
+        model, x = case.model(0), case.equilibrium[0]
+        place = ", ".join(
+            f"{name} = {value:.7g}" for name, value in zip(model.states, x, strict=True)
+        )
+        root = _rightmost(model, x)
+        if root is None:
+            return Sighting(None, f"At {place} the characteristic roots do not decide stability.")
+        shown = f"{root.real:.8g}" + (f" ± {abs(root.imag):.8g}i" if root.imag else "")
+        seen = f"At {place} the rightmost characteristic root is {shown}."
+        run, growth = _pushed(model, x, root)
+        confirmed = ""
+        if growth > 10 if root.real > 0 else growth < 0.1:
+            confirmed = (
+                f"In a simulation, a small push {'grows' if root.real > 0 else 'dies away'}."
+            )
+        return Sighting((root.real < 0) == self.is_stable, seen, confirmed, run)
+
+
+def _require_rest(cases: Cases) -> None:
+    """A slip in `at` would otherwise have every case judged at the wrong point."""
+    field, x = steady_field(cases.space.model), cases.equilibrium
+    residual, size = (f(x, cases.parameters) for f in (field.residual, field.size))
+    if np.mean((np.abs(residual) > 1e-6 * size).any(axis=1)) > 0.05:
+        raise cases.space.entry.error("the formulas under 'at' are not an equilibrium")
+
+
+def _rightmost(model: Model, x: Array) -> complex | None:
+    try:
+        root = complex(Equilibrium(model, x).roots[0])
+    except NumericalError:
+        return None
+    return root if abs(root.real) > neutral_band(model, x) else None
+
+
+def _pushed(model: Model, x: Array, root: complex) -> tuple[dict[str, Any], float]:
+    """A run from beside the equilibrium, and by what factor its distance has changed."""
+    scale = np.where(x == 0, np.abs(x).max() or 1.0, np.abs(x))
+    size = _PUSH if root.real > 0 else 100 * _PUSH
+    start = x + size * scale * (1 + np.arange(len(x)) / len(x))
+    history = {name: f"{value:.7g}" for name, value in zip(model.states, start, strict=True)}
+    run = {
+        "history": history,
+        "initial": {name: name for name in model.states},
+        "until": model.start_time + float(f"{_E_FOLDS / abs(root.real):.2g}"),
+        "marks": {name: [value] for name, value in zip(model.states, x.tolist(), strict=True)},
+    }
+    pushed = model.with_history(history).with_initial({name: name for name in model.states})
+    try:
+        solution = simulate(pushed, run["until"], max_steps=_MAX_STEPS)  # type: ignore[arg-type]
+    except NumericalError:
+        return run, np.nan
+    late = solution(np.linspace((solution.start + solution.until) / 2, solution.until, 200))
+    return run, float(np.abs((late - x) / scale).max() / size)
+
+
+@dataclass(frozen=True)
+class Holds:
+    inequalities: list[Inequality]
+    is_global = False
+
+    @property
+    def text(self) -> str:
+        return " and ".join(f"${inequality.latex}$" for inequality in self.inequalities)
+
+    def applies(self, cases: Cases) -> NDArray[np.bool_]:
+        sides = [cases.value(side) for each in self.inequalities for side in each.sides]
+        return np.asarray(~np.isnan(sides).any(axis=0))
+
+    def outcomes(self, cases: Cases) -> Iterator[bool | None]:
+        for row, truth in enumerate(self._truth(cases)):
+            if truth == 0:
+                case = cases.subset(np.array([row]))
+                if EQUILIBRIA in case.known:  # the quick count can be short
+                    case = recounted(case)
+                [truth] = self._truth(case)
+                if truth == 0 and not self._is_surely_broken(case):
+                    truth = np.nan
+            yield _outcome(truth)
+
+    def look_at(self, case: Cases) -> Sighting:
+        shown = [
+            f"${each.latex}$ reads {each.in_numbers([case.value(s)[0] for s in each.sides])}"
+            for each in self.inequalities
+        ]
+        confirmed = "Ball arithmetic agrees, so rounding in the formulas is not the cause."
+        if EQUILIBRIA in case.known:
+            confirmed = "A search from thousands of starts counts the equilibria again."
+        holds = _outcome(self._truth(case)[0])
+        return Sighting(holds, f"{'; '.join(shown)}.", confirmed * self._is_surely_broken(case))
+
+    def _truth(self, cases: Cases) -> Array:
+        truths = np.array([cases.truth(inequality) for inequality in self.inequalities])
+        return np.where((truths == 0).any(axis=0), 0, truths.min(axis=0))
+
+    def _is_surely_broken(self, case: Cases) -> bool:
+        links = (link for inequality in self.inequalities for link in inequality.links)
+        with ctx.workprec(BITS):
+            try:
+                gaps = [(_ball(case, a - b), may_equal) for a, b, may_equal in links]
+            except Unproved:
+                return False
+        return any(gap > 0 if may_equal else gap >= 0 for gap, may_equal in gaps)
+
+
+def _ball(case: Cases, expression: sp.Expr) -> Ball:
+    values = {}
+    for name in (s.name for s in expression.free_symbols):
+        formula, number = case.space.formulas.get(name), float(case[name][0])
+        if isinstance(formula, sp.Expr):
+            values[name] = _ball(case, formula)
+        elif name in case.space.model.parameters or name == EQUILIBRIA:
+            values[name] = as_written(number)
+        else:  # found by iteration
+            values[name] = arb(number, 1e-10 * abs(number))
+    return enclose(expression, values)
+
+
+def recounted(case: Cases) -> Cases:
+    """One case, with its positive equilibria counted by the thorough search."""
+    count = sum(equilibrium.is_positive for equilibrium in find_equilibria(case.model(0)))
+    kept = {k: v for k, v in case.known.items() if k not in case.space.formulas}
+    return Cases(case.space, case.unit, kept | {EQUILIBRIA: np.float64(count)})

@@ -1,0 +1,130 @@
+"""Reading a claim's `theorem`: what it ranges over, its hypotheses and its conclusion."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from lagcheck.analysis.steady import at_rest
+from lagcheck.claims.custom import find_function
+from lagcheck.claims.inequalities import Inequality
+from lagcheck.claims.paper import Paper
+from lagcheck.claims.theorems.cases import EQUILIBRIA, Range, Space
+from lagcheck.claims.theorems.local import Holds, Stability
+from lagcheck.claims.theorems.longterm import Bounded, Keeps, Permanent, TendsTo
+from lagcheck.claims.theorems.theorem import Conclusion, Theorem
+from lagcheck.errors import unknown
+from lagcheck.model import Model
+from lagcheck.model.document import Entry, items_at, mapping_at
+from lagcheck.model.latex import expression_to_latex, name_to_latex
+
+_LEVELS = Range(sp.Rational(1, 100), sp.Integer(100), True, "0.01 to 100")
+_ONE_WORD = ("stable", "unstable", "bounded")
+
+
+def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
+    fields = entry.fields(
+        ["over", "then"], ["let", "at", "if", "tightened", "histories", "example"]
+    )
+    named = _merged(items_at(fields, "let"))
+    for name, definition in named.items():
+        if name in (*model.states, *model.parameters, *model.scope.definitions, EQUILIBRIA, "t"):
+            raise definition.error(f"the name '{name}' is taken")
+    reader = _Reader(model, [*named, EQUILIBRIA])
+    over = _merged(fields["over"].items())
+    for name, span in over.items():
+        with span.blamed():
+            model.require_parameter(name)
+    formulas: dict[str, sp.Expr | Callable[..., Any]] = {
+        name: reader.formula(e)
+        if e.is_text
+        else find_function(paper, e.fields(["function"])["function"])
+        for name, e in named.items()
+    }
+    formulas |= {name: reader.formula(e) for name, e in over.items() if e.is_text}
+    ranges = {name: reader.range(e) for name, e in over.items() if not e.is_text}
+    if not ranges:
+        raise fields["over"].error("'over' needs a parameter with a range, such as r: [0.1, 10]")
+    levels = {name: reader.range(e) for name, e in reader.states(fields.get("histories")).items()}
+    if "at" in fields and fields["at"].is_text:
+        fields.pop("at").choice("equilibrium", ["positive"])
+    point = reader.states(fields.get("at"))
+    if point and (absent := [state for state in model.states if state not in point]):
+        raise fields["at"].error(f"'at' needs a formula for '{absent[0]}' too")
+    formulas |= {name: reader.formula(e) for name, e in point.items()}
+    space = Space(model, ranges, formulas, dict.fromkeys(model.states, _LEVELS) | levels, entry)
+    return Theorem(
+        space,
+        [reader.inequality(hypothesis) for hypothesis in items_at(fields, "if")],
+        reader.conclusion(fields["then"]),
+        reader.conclusion(fields["tightened"]) if "tightened" in fields else None,
+        [_equation(name, e) for name, e in (named | over | point).items() if e.is_text],
+        "example" in fields and fields["example"].flag(),
+    )
+
+
+def _merged(mappings: list[Entry]) -> dict[str, Entry]:
+    """Later ones win, so that a YAML alias can bring in another claim's and one be changed."""
+    return {name: entry for mapping in mappings for name, entry in mapping.mapping().items()}
+
+
+def _equation(name: str, entry: Entry) -> str:
+    return f"${name_to_latex(name)} = {expression_to_latex(entry.text())}$"
+
+
+class _Reader:
+    def __init__(self, model: Model, names: Collection[str]) -> None:
+        self.model, self.scope = model, model.scope.with_constants(names)
+        self.inequality = partial(Inequality.read, model=model, names=names)
+
+    def formula(self, entry: Entry) -> sp.Expr:
+        return at_rest(self.scope.read(entry), self.model.state_symbols)
+
+    def states(self, entry: Entry | None) -> dict[str, Entry]:
+        found = mapping_at({"states": entry} if entry else {}, "states")
+        for name, value in found.items():
+            if name not in self.model.states:
+                raise value.error(unknown("state", name, self.model.states))
+        return found
+
+    def range(self, entry: Entry) -> Range:
+        parts = entry.items()
+        is_linear = len(parts) == 3 and parts[2].text() == "linear"
+        if len(parts) != 2 + is_linear:
+            raise entry.error(f"the range of '{entry.label}' is [lo, hi] or [lo, hi, linear]")
+        lo, hi = map(self.formula, parts[:2])
+        if lo.is_number and hi.is_number and not lo < hi:
+            raise entry.error(f"the range of '{entry.label}' must rise")
+        return Range(lo, hi, not is_linear, f"{parts[0].text()} to {parts[1].text()}")
+
+    def conclusion(self, entry: Entry) -> Conclusion:
+        if entry.is_text:
+            word = entry.choice("conclusion", _ONE_WORD)
+            return Bounded() if word == "bounded" else Stability(word == "stable")
+        fields = entry.fields([], ["holds", "tends to", "eventually", "always", "permanent"])
+        if len(fields) != 1 or next(iter(fields.values())).is_empty:
+            raise entry.error(f"'{entry.label}' takes one conclusion, with something to conclude")
+        [(kind, body)] = fields.items()
+        if kind == "permanent":
+            return Permanent([item.choice("state", self.model.states) for item in body.items()])
+        if kind == "tends to":
+            return self._limit(body)
+        inequalities = [self.inequality(item) for item in body.items()]
+        return Holds(inequalities) if kind == "holds" else Keeps(inequalities, kind == "always")
+
+    def _limit(self, entry: Entry) -> TendsTo:
+        if entry.is_text:
+            entry.choice("limit", ["equilibrium"])
+            states = zip(self.model.states, self.model.state_symbols, strict=True)
+            return TendsTo({name: (state, state) for name, state in states}, "the equilibrium")
+        targets, shown = {}, []
+        for name, target in self.states(entry).items():
+            ends = target.items()
+            if len(ends) not in (1, 2):
+                raise target.error("a limit is a value, or the [least, greatest] of an orbit")
+            targets[name] = self.formula(ends[0]), self.formula(ends[-1])
+            lo, hi = (expression_to_latex(end.text()) for end in (ends[0], ends[-1]))
+            swing = f"${name_to_latex(name)}$ swinging from ${lo}$ to ${hi}$"
+            shown.append(swing if len(ends) == 2 else _equation(name, target))
+        return TendsTo(targets, ", ".join(shown))
