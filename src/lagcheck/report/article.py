@@ -62,22 +62,26 @@ class Report:
             claim, repairs = self.record[claim_id], self.record.repairs_of(claim_id)
             display(HTML(render_template("claim.html.j2", claim=claim, repairs=repairs)))
 
-    def show_counterexample(self, claim_id: str, caption: str) -> None:
+    def show_counterexample(self, claim_id: str, caption: str, alt: str = "") -> None:
         """The run that breaks a claim's theorem, saved as `claim_id`-counterexample.svg."""
         found = self.record[claim_id].counterexample
         if not found:
             raise InputError(f"the claim '{claim_id}' has no counterexample")
         [model] = [claim.model for claim, _ in load_claims(self.paper) if claim.id == claim_id]
         figure = run_figure(model.with_parameters(found["parameters"]), found.get("run", {}))
-        self.show_figure(figure, f"{claim_id}-counterexample", caption)
+        self.show_figure(figure, f"{claim_id}-counterexample", caption, alt)
 
-    def show_figure(self, figure: Figure, name: str, caption: str) -> None:
-        """Show a figure, which is also saved as `name`.svg. The caption may hold placeholders."""
+    def show_figure(self, figure: Figure, name: str, caption: str, alt: str = "") -> None:
+        """Show a figure, which is also saved as `name`.svg. The caption may hold placeholders.
+
+        `alt` describes the picture in plain words, for a reader who cannot see it.
+        """
         if not re.fullmatch(r"\w[\w.-]*", name):
             raise InputError(
                 f"the figure's name '{name}' must be letters, digits, '.', '_' and '-'"
             )
         caption = fill(caption, self.paper, self.record)
         bundle = {"image/svg+xml": figures.picture(figure).decode(), "text/plain": name}
-        display(bundle, raw=True, metadata={"role": "figure", "name": name, "caption": caption})
+        about = {"role": "figure", "name": name, "caption": caption, "alt": alt}
+        display(bundle, raw=True, metadata=about)
         display(Markdown(caption), metadata={"role": "caption"})
