@@ -5,12 +5,15 @@
 # open part can be before the stock collapses, when the nets take young and adults alike. Their
 # answer has three cases, set by the birth rate, and in the middle one a sharp threshold.
 #
-# **Every number in the paper holds**, the threshold $m^*$ = {{ printed m-star m }} to its last digit.
+# **Every number and formula in the paper holds**, the threshold $m^*$ = {{ printed m-star m }} to its
+# last digit, and our search broke none of its six theorems. One sentence of the abstract goes too far:
+# more fishing does not always make the stock slower to settle. We add that the best lasting yield
+# comes with less than half of $m^*$ open.
 
 # %%
 import numpy as np
 
-from lagcheck.analysis import find_equilibria
+from lagcheck.analysis import evaluate, find_equilibria
 from lagcheck.analysis.continuation import Family
 from lagcheck.report import figures
 from lagcheck.report.article import Report
@@ -41,7 +44,21 @@ report.show_symbols()
 # formula, as the value of $\alpha$ at which a root of the linearised model passes through zero.
 
 # %%
-report.show_claims("equilibrium-formula", "birth-threshold", "equilibrium")
+report.show_claims("equilibrium-formula", "linearisation", "theorem-2.1", "theorem-2.2")
+
+# %% [markdown]
+# Stability is global too. The paper proves so with two Lyapunov functions, whose derivatives we take
+# again from the model. One line before (3.8) has the wrong sign on its last term, and the next has it
+# right. For the search, $\alpha_m$ is the birth rate at the threshold.
+
+# %%
+report.show_claims("theorem-3.1", "lyapunov-extinct", "theorem-3.2", "lyapunov-positive")
+
+# %% [markdown]
+# The first example puts one birth rate on each side of the threshold.
+
+# %%
+report.show_claims("birth-threshold", "equilibrium")
 
 
 # %%
@@ -53,7 +70,8 @@ def show_starts(example, name, caption):
     for run in runs:
         right.plot(run.t, run["x2"])
     right.set(xlabel="time $t$", ylabel="$x_2$")
-    report.show_figure(figure, name, caption)
+    alt = "Four paths in the plane of young and adults meet at one point; beside them, the adults over time."
+    report.show_figure(figure, name, caption, alt)
 
 
 show_starts(
@@ -80,7 +98,10 @@ report.show_claims("figure-1", "figure-2")
 # reserve changes how fast or how high, but not whether the stock survives.
 
 # %%
-report.show_claims("case-bounds")
+report.show_claims("theorem-4.1", "theorem-4.2", "unfished-formula")
+
+# %%
+report.show_claims("case-1", "case-2", "case-bounds")
 
 
 # %%
@@ -92,7 +113,10 @@ def show_fractions(example, fractions, until, first, captions):
         axes.set_ylim(bottom=0)
         number = first + offset
         report.show_figure(
-            figure, f"figure-{number}", f"**The paper's Figure {number}, redrawn.** {caption}"
+            figure,
+            f"figure-{number}",
+            f"**The paper's Figure {number}, redrawn.** {caption}",
+            f"The {['young', 'adults'][offset]} over time for three open fractions. The larger the fraction, the lower the curve.",
         )
 
 
@@ -132,7 +156,7 @@ report.show_claims("figures-5-6", "density-slopes")
 # from the model, as the $m$ at which extinction becomes stable, and get {{ computed m-star m }}.
 
 # %%
-report.show_claims("m-star", "m-star-formula")
+report.show_claims("case-3", "m-star-formula", "m-star")
 
 # %%
 threshold = report.record["m-star"].computed["m"]
@@ -148,6 +172,7 @@ report.show_figure(
     "threshold",
     r"**Ours.** At $\alpha$ = {{ parameter middle alpha }} both densities fall steadily as more is "
     "opened, and reach zero together at $m^*$.",
+    "Two curves, young and adults, fall with the open fraction and meet zero at the threshold.",
 )
 
 # %%
@@ -172,12 +197,73 @@ show_fractions(
 report.show_claims("figure-7", "figures-8-9")
 
 # %% [markdown]
+# The abstract states this slowing for every stock in the middle case. The search finds stocks for which
+# it is false at first. Their young mature slowly, so a shock lingers among them, and nets that take
+# the young clear it sooner. Near the threshold every stock does slow down.
+
+# %%
+report.show_claims("slower-when-open")
+
+# %%
+opening, example = report.code("opening"), report.paper.model("middle")
+found = example.with_parameters(report.record["slower-when-open"].counterexample["parameters"])
+
+
+def over_fractions(model, quantity):
+    """A quantity at the positive equilibrium, for open fractions up to the threshold."""
+    [branch] = Family(model, "m", 0, 1).branches()
+    fractions, formula = np.linspace(0, branch.points[:, -1].max(), 120), quantity(model)
+    return fractions, [evaluate(formula, {**model.parameters, "m": m}) for m in fractions]
+
+
+figure, pair = figures.panels(1, 2, height=2.8)
+for axes, model, title in zip(
+    pair, [example, found], ["Example 5.4", "The counterexample"], strict=True
+):
+    axes.plot(*over_fractions(model, opening.rate_of_return))
+    axes.set(title=title, xlabel="open fraction $m$", ylabel="rate of return", ylim=(0, None))
+report.show_figure(
+    figure,
+    "return-rate",
+    "**Ours.** In the paper's example the stock returns ever more slowly as $m$ rises. In the "
+    "counterexample it first returns faster, and slows only towards the threshold.",
+    "On the left a curve falls to zero. On the right one rises to a peak before it falls to zero.",
+)
+
+# %%
+report.show_claims("slower-near-threshold")
+
+# %% [markdown]
+# ## Beyond the paper: the best open fraction
+#
+# This section is ours. The paper asks when the stock survives, and a manager would also ask what it
+# yields. With nothing open there is no catch, and at $m^*$ no stock. In Example 5.4 the lasting yield
+# peaks at $m$ = {{ computed best-yield m .4f }}, where the adults stand at
+# {{ computed best-yield stock .0% }} of their unfished level. Opening more than half of $m^*$ lost
+# yield in each of {{ search best-yield-below-half cases }} cases that we searched.
+
+# %%
+best = report.record["best-yield"].computed
+figure, axes = figures.panels(height=2.8)
+axes.plot(*over_fractions(example, opening.lasting_yield))
+axes.plot(best["m"], best["yield"], "o", label="best yield")
+axes.axvline(threshold, color=figures.GREY, linestyle=":", label="$m^*$")
+axes.set(xlabel="open fraction $m$", ylabel="lasting yield", ylim=(0, None))
+figures.legend_above(axes)
+report.show_figure(
+    figure,
+    "yield",
+    "**Ours.** The catch that Example 5.4 can keep up. It peaks well before the stock is in danger.",
+    "An arch that starts at zero, peaks a little left of its middle and returns to zero at the threshold.",
+)
+
+# %%
+report.show_claims("best-yield", "best-yield-below-half")
+
+# %% [markdown]
 # ## What it means
 #
 # In the middle case a reserve that is too small only delays the end. The approach to the threshold
 # gives a warning, though: the stock recovers ever more slowly. Its rate of return falls from
 # {{ computed figures-8-9 first .3f }} with little open to {{ computed figures-8-9 last .3f }} just
-# below $m^*$.
-#
-# This report checks the paper's numbers, closed forms and examples. Its theorems on global stability
-# agree with every run here, but are not tested over other parameters.
+# below $m^*$ in Example 5.4. A manager who aims at the best yield stays far from that edge.

@@ -1,17 +1,12 @@
-"""Xiao and Lei (2018): the checks that compare several parameter values, or need a derivative."""
+"""Xiao and Lei (2018): the examples that compare several open fractions."""
 
 import numpy as np
-import sympy as sp
 
 from lagcheck.analysis import equilibrium_near, stability_changes
-from lagcheck.analysis.steady import steady_equations
 from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
-from lagcheck.claims.identities import is_identity
 from lagcheck.model import Model
-from lagcheck.model.nodes import symbol
 
 EXTINCT = {"x1": 0.0, "x2": 0.0}
-YOUNG_LOSS = "(E*q1*m + beta + delta1)"
 
 
 def case_bounds(trial: Trial) -> Finding:
@@ -57,40 +52,4 @@ def _trend(values: list[float], sign: int, what: str, most: float) -> Finding:
         evidence=f"Over {len(values)} values of $m$ from 0.1 to {most}, {what} goes from "
         f"{values[0]:.4g} to {values[-1]:.4g}, {'' if holds else 'not '}"
         f"{'rising' if sign > 0 else 'falling'} at every step.",
-    )
-
-
-def _positive_equilibrium(model: Model) -> dict[sp.Symbol, sp.Expr]:
-    solutions = sp.solve(
-        steady_equations(model), model.state_symbols, dict=True, simplify=False, check=False
-    )
-    return next(solution for solution in solutions if all(solution.values()))
-
-
-def density_slopes(trial: Trial) -> Finding:
-    model = trial.model
-    point = _positive_equilibrium(model)
-    adults = f"(-alpha*beta*E*q1/(gamma*{YOUNG_LOSS}^2) - E*q2/gamma)"
-    printed = {"x2": adults, "x1": f"alpha/{YOUNG_LOSS}*{adults} - alpha*E*q1*x2/{YOUNG_LOSS}^2"}
-    same = all(
-        is_identity(point[symbol(name)].diff(symbol("m")), model.expression(text).xreplace(point))
-        for name, text in printed.items()
-    )
-    return Finding(
-        identity=same,
-        evidence="The equilibrium was solved from the model and differentiated symbolically.",
-    )
-
-
-def threshold_formula(trial: Trial) -> Finding:
-    model = trial.model
-    b = "(beta*q2 + delta1*q2 + delta2*q1)"
-    discriminant = f"{b}^2 - 4*q1*q2*(-alpha*beta + beta*delta2 + delta1*delta2)"
-    printed = model.expression(f"(-{b} + sqrt({discriminant}))/(2*E*q1*q2)")
-    jacobian = sp.Matrix(steady_equations(model)).jacobian(model.state_symbols)
-    determinant = jacobian.subs(dict.fromkeys(model.state_symbols, 0)).det()
-    return Finding(
-        identity=is_identity(determinant.xreplace({symbol("m"): printed}), sp.S.Zero),
-        evidence="The formula was put into the determinant of the model's Jacobian at extinction, "
-        "which must vanish there.",
     )

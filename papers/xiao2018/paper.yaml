@@ -9,6 +9,13 @@ summary: >
   A fishery with young and adults, of which only a fraction is open to harvest. How large may that
   fraction be before the stock dies out? An ordinary differential equation.
 
+statements: [
+  Theorem 2.1, Theorem 2.2, Theorem 3.1, Theorem 3.2, Theorem 4.1, Theorem 4.2,
+  Case 1, Case 2, Case 3, Example 5.1, Example 5.2, Example 5.3, Example 5.4,
+  Figure 1, Figure 2, Figure 3, Figure 4, Figure 5, Figure 6, Figure 7, Figure 8, Figure 9,
+  Abstract, Conclusion,
+]
+
 symbols:
   x1: density of the young
   x2: density of the adults

@@ -172,13 +172,29 @@ def test_a_thorough_search_is_the_same_in_chunks(paper, tmp_path):
     assert whole.search["cases"] > 100_000
 
 
+def test_a_wrong_equilibrium_fails_its_claim_and_keeps_the_record(paper):
+    [problem] = check_paper(paper(HUTCHINSON, "then: stable", "at: {x: 2*K}"))["c"].problems
+    assert "claims.yaml:5: the formulas under 'at' are not an equilibrium" in problem
+
+
+def test_a_function_may_lie_in_a_file_beside_the_checks(paper):
+    named = "let: {top: {function: FILE.critical, means: the critical delay}}"
+    lines = HUTCHINSON, "if: [tau < top]", "then: stable"
+    toy = paper(*lines, named.replace("FILE", "delays"))
+    (toy.folder / "delays.py").write_text(CHECKS)
+    claim = check_paper(toy)["c"]
+    assert claim.verdict == "supported"
+    assert claim.theorem["with"] == [r"$\mathrm{top}$ the critical delay"]
+    with pytest.raises(InputError, match=r"claims.yaml:9: .*'delay'; did you mean 'delays'"):
+        check_paper(paper(*lines, named.replace("FILE", "delay")))
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
         ("if: r*tua < 1", "claims.yaml:8: unknown name 'tua'; did you mean 'tau'"),
         ("if: r*tau", "claims.yaml:8: 'r.tau' must be an inequality"),
         ("let: {r: 2}", "claims.yaml:8: the name 'r' is taken"),
-        ("at: {x: 2*K}", "claims.yaml:5: the formulas under 'at' are not an equilibrium"),
         ("histories: {x: [2, 1]}", "claims.yaml:8: the range of 'x' must rise"),
         ("tightened: stabel", "claims.yaml:8: unknown conclusion 'stabel'; did you mean"),
         ("at: {x: x}", "claims.yaml:5: the theorem's names go in a circle: x -> x"),

@@ -1,6 +1,7 @@
-"""A paper's own checks.py. It is code, and runs with the user's rights."""
+"""A paper's own checks.py, and the files beside it. It is code, and runs with the user's rights."""
 
 import hashlib
+import importlib
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -18,24 +19,31 @@ class CheckCrashed(LagcheckError):
     """A function in checks.py raised an exception of its own."""
 
 
-def load_checks(paper: Paper) -> ModuleType:
+def load_checks(paper: Paper, module: str = "checks") -> ModuleType:
+    """The paper's checks.py, or another of its Python files, named without the ending."""
     path = paper.folder.absolute() / "checks.py"
-    if not path.is_file():
-        raise InputError("there is no such file", str(paper.folder / path.name))
+    for stem in ("checks", module):
+        if not (stem.isidentifier() and path.with_name(f"{stem}.py").is_file()):
+            raise InputError("there is no such file", str(paper.folder / f"{stem}.py"))
     source = b"".join(file.read_bytes() for file in sorted(path.parent.glob("*.py")))
     name = f"lagcheck_checks_{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"
     try:
-        return import_file(name, path)
+        checks = import_file(name, path)
+        return checks if module == "checks" else importlib.import_module(f"{name}.{module}")
     except Exception as error:
         raise _located(error, paper) from None
 
 
 def find_function(paper: Paper, entry: Entry) -> Callable[..., Any]:
-    """The function that the entry names. An exception of its own becomes a CheckCrashed."""
-    module, name = load_checks(paper), entry.text()
+    """The function `name` or `file.name`. An exception of its own becomes a CheckCrashed."""
+    file, _, name = entry.text().rpartition(".")
+    beside = [path.stem for path in paper.folder.glob("*.py")]
+    if file and file not in beside:
+        raise entry.error(unknown("Python file of this paper", file, beside))
+    module = load_checks(paper, file or "checks")
     functions = [key for key, value in vars(module).items() if callable(value)]
     if name not in functions:
-        raise entry.error(unknown("function in checks.py", name, functions))
+        raise entry.error(unknown(f"function in {file or 'checks'}.py", name, functions))
 
     def guarded(*arguments: object) -> Any:
         try:

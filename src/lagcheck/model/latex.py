@@ -17,7 +17,13 @@ OPERATORS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
 
 
 def name_to_latex(name: str) -> str:
-    """`tau0` is a Greek letter with a subscript, `k_max` a Latin one, and `eaten` a word."""
+    """`tau0` is a Greek letter with a subscript, `k_max` a Latin one, and `eaten` a word.
+
+    `x_star` has a star, and `x_hat` a hat.
+    """
+    if marked := re.fullmatch(r"([^_]+)_(star|hat)", name):
+        base = name_to_latex(marked[1])
+        return f"{base}^{{*}}" if marked[2] == "star" else rf"\hat{{{base}}}"
     if re.fullmatch(_GREEK, name):
         return "\\" + name
     split = re.fullmatch(r"([^_]+)_(.+)|(\D+)(\d+)", name) or re.fullmatch(rf"({_GREEK})(.)", name)

@@ -36,6 +36,10 @@ class Report:
         """The paper's checks.py, for drawing one of its formulas."""
         return load_checks(self.paper)
 
+    def code(self, module: str) -> ModuleType:
+        """Another Python file of the paper, named without its ending."""
+        return load_checks(self.paper, module)
+
     def show_model(self, file: str = "model.yaml") -> None:
         """The equations, typeset from the model file."""
         rows = model_to_latex(self.paper.model(file=file))

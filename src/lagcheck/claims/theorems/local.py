@@ -15,6 +15,7 @@ from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.stability import stabilities
 from lagcheck.analysis.steady import steady_field
 from lagcheck.claims.balls import BITS, Ball, Unproved, as_written, enclose
+from lagcheck.claims.custom import CheckCrashed
 from lagcheck.claims.inequalities import Inequality
 from lagcheck.claims.theorems.cases import EQUILIBRIA, Cases
 from lagcheck.claims.theorems.theorem import Sighting
@@ -78,7 +79,8 @@ def _require_rest(cases: Cases) -> None:
     field, x = steady_field(cases.space.model), cases.equilibrium
     residual, size = (f(x, cases.parameters) for f in (field.residual, field.size))
     if np.mean((np.abs(residual) > 1e-6 * size).any(axis=1)) > 0.05:
-        raise cases.space.entry.error("the formulas under 'at' are not an equilibrium")
+        error = cases.space.entry.error("the formulas under 'at' are not an equilibrium")
+        raise CheckCrashed(str(error))
 
 
 def _rightmost(model: Model, x: Array) -> complex | None:

@@ -39,7 +39,7 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
     formulas: dict[str, sp.Expr | Callable[..., Any]] = {
         name: reader.formula(e)
         if e.is_text
-        else find_function(paper, e.fields(["function"])["function"])
+        else find_function(paper, e.fields(["function"], ["means"])["function"])
         for name, e in named.items()
     }
     formulas |= {name: reader.formula(e) for name, e in over.items() if e.is_text}
@@ -59,7 +59,8 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
         [reader.inequality(hypothesis) for hypothesis in items_at(fields, "if")],
         reader.conclusion(fields["then"]),
         reader.conclusion(fields["tightened"]) if "tightened" in fields else None,
-        [_equation(name, e) for name, e in (named | over | point).items() if e.is_text],
+        [_equation(name, e) for name, e in (named | over | point).items() if e.is_text]
+        + [_meaning(name, e) for name, e in named.items() if not e.is_text],
         "example" in fields and fields["example"].flag(),
     )
 
@@ -71,6 +72,12 @@ def _merged(mappings: list[Entry]) -> dict[str, Entry]:
 
 def _equation(name: str, entry: Entry) -> str:
     return f"${name_to_latex(name)} = {expression_to_latex(entry.text())}$"
+
+
+def _meaning(name: str, entry: Entry) -> str:
+    fields = entry.mapping()
+    meaning = fields["means"].text() if "means" in fields else f"from `{fields['function'].text()}`"
+    return f"${name_to_latex(name)}$ {meaning.strip()}"
 
 
 class _Reader:

@@ -114,7 +114,7 @@ def _survival(theorem: Theorem, found: Search) -> str:
     )
     if theorem.tightened:
         how = "breaks" if found.tightened.violations else "does not break"
-        said += f" The same search {how} the tighter claim that {theorem.tightened.text}."
+        said += f" The same search {how} the control, that {theorem.tightened.text}."
     return said
 
 
