@@ -7,8 +7,9 @@
 # **The critical delay is printed as {{ printed tau0 tau0 }}, but the paper's model gives
 # {{ computed tau0 tau0 .10f }}.** At the printed delay the oscillation dies away, though slowly enough
 # to pass for a cycle. The optimal tax comes out as {{ computed optimal-tax sigma .4f }}, not
-# {{ printed optimal-tax sigma }}. The ranges of feasible taxes hold, and so does the main message:
-# delay destabilises, and harvest steadies.
+# {{ printed optimal-tax sigma }}. Two general results are false: the fishery can cycle with no delay at
+# all, and the cycle of Theorem 3.3 need not attract. The ranges of feasible taxes hold, and so does the
+# main message: in the paper's example delay destabilises, and harvest steadies.
 
 # %%
 import numpy as np
@@ -43,6 +44,31 @@ report.show_symbols("A", "B")
 report.show_claims("equilibrium-formula")
 
 # %% [markdown]
+# ## Where the fishery can exist
+#
+# The paper bounds the tax so that the fleet has a living. Its bound leaves out the case of a predator
+# that would die out even unfished.
+
+# %%
+report.show_claims("tax-condition", "tax-condition-repaired")
+
+# %% [markdown]
+# Solutions stay positive and bounded. One step on the way is wrong, but is mended by a larger constant.
+
+# %%
+report.show_claims("positive", "bounded", "bound-3.7")
+
+# %%
+report.show_counterexample(
+    "bound-3.7",
+    "**Ours.** Set B with no delay. The prey and the young predators settle at a sum above the bound of (3.7).",
+    "Four time courses that oscillate briefly and level off.",
+)
+
+# %%
+report.show_claims("bound-3.7-repaired", "characteristic")
+
+# %% [markdown]
 # ## With no delay
 #
 # The paper argues that the equilibrium is then always stable. It is at both of its own parameter sets.
@@ -60,7 +86,15 @@ report.show_figure(
     "no-delay",
     r"**Ours.** With no delay at all, at $a = \beta$ = {{ parameter restless a }} and $\sigma$ = "
     "{{ parameter restless sigma }}, the populations keep up a large oscillation.",
+    "Prey and both stages of the predator rise and crash in a regular cycle that does not fade.",
 )
+
+# %% [markdown]
+# That run also answers the claim that there is no cycle without a delay. Between the paper's own two
+# sets of parameters we found none.
+
+# %%
+report.show_claims("stable-without-delay-repaired", "no-cycle", "no-cycle-in-examples")
 
 # %% [markdown]
 # ## The best tax
@@ -72,8 +106,14 @@ report.show_figure(
 report.show_claims("tax-range-a")
 
 # %% [markdown]
-# The paper reduces Pontryagin's principle to one equation, (3.32), and prints three roots of it. We do
-# not get those roots. The taxes do follow from them, so the difference arises before that step.
+# The paper's adjoint equations are right. In solving them it loses a term and changes another.
+
+# %%
+report.show_claims("objective", "adjoint", "shadow-prices")
+
+# %% [markdown]
+# That leads to one equation, (3.32), of which the paper prints three roots. We do not get those roots
+# even from (3.32) as printed. The taxes do follow from them.
 
 # %%
 report.show_claims("singular-roots", "tax-from-roots")
@@ -102,6 +142,7 @@ report.show_figure(
     "revenue",
     "**Ours.** Revenue at equilibrium over the feasible taxes. The computed optimum is close to "
     "the peak, and the printed one far down the slope.",
+    "An arch of revenue against tax. The computed optimum is near its top, the printed one low on the left.",
 )
 
 # %%
@@ -111,7 +152,10 @@ report.show_claims("equilibrium-a", "effort-from-root", "figure-1")
 figure, axes = figures.panels(height=2.8)
 figures.time_course(axes, report.runs["figure-1"])
 report.show_figure(
-    figure, "figure-1", "**The paper's Figure 1, redrawn.** At the printed tax everything settles."
+    figure,
+    "figure-1",
+    "**The paper's Figure 1, redrawn.** At the printed tax everything settles.",
+    "Three populations level off at once, and the effort climbs slowly to its level.",
 )
 
 # %% [markdown]
@@ -130,8 +174,26 @@ report.show_claims("tax-range-b", "equilibrium-b", "equilibrium-unharvested")
 # M(\lambda) + N(\lambda)\, e^{-\lambda \tau} = 0 .
 # $$
 #
-# Stability ends at the first delay $\tau_0$ that puts a root on the imaginary axis. We find it in three
-# ways. The first follows the rightmost roots as $\tau$ grows. The second is the paper's own route: at
+# A root reaches the imaginary axis only at a frequency that solves a quartic, which the paper has right.
+# It is too quick about when there is one, and about what happens before.
+
+# %%
+report.show_claims("frequency-equation", "b3-suffices", "b3-suffices-repaired", "stable-below-tau0")
+
+# %%
+report.show_counterexample(
+    "stable-below-tau0",
+    "**Ours.** The search's counterexample. The delay is below the first crossing, yet a small push from "
+    "the equilibrium (dashed) grows, as it already does with no delay.",
+    "Four time courses that start flat and break into growing oscillations.",
+)
+
+# %%
+report.show_claims("stable-below-tau0-repaired")
+
+# %% [markdown]
+# In the example, stability does end at the first delay $\tau_0$ that puts a root on the axis. We find it
+# in three ways. The first follows the rightmost roots as $\tau$ grows. The second is the paper's own route: at
 # $\lambda = i \omega$ the equation needs $|M| = |N|$, which fixes $\omega$, and then the phase fixes
 # $\tau$. The third uses no linearisation. It nudges the full model and measures whether the swing grows.
 
@@ -159,6 +221,7 @@ report.show_figure(
     "three-ways",
     "**Ours.** The three methods agree. The oscillation's growth rate passes through zero at "
     "{{ computed tau0 tau0 .4f }}, and is clearly negative at the printed delay.",
+    "A rising line of growth rate against delay, with simulated points on it. It crosses zero well to the right of the printed delay.",
 )
 
 # %% [markdown]
@@ -176,6 +239,7 @@ report.show_figure(
     "figure-2",
     r"**The paper's Figure 2, redrawn.** At $\tau$ = {{ parameter figure-2 tau }} the oscillation is "
     "soon gone.",
+    "Three populations oscillate briefly and level off.",
 )
 
 # %% [markdown]
@@ -199,6 +263,7 @@ report.show_figure(
     "figure-3",
     "**The paper's Figure 3, redrawn.** At the printed delay a short run (shaded below) looks "
     "periodic. Continued, it comes to rest.",
+    "Above, waves of nearly even height. Below, the same waves over a longer time shrink to a flat line.",
 )
 
 figure, pair = figures.panels(1, 2, height=3.6, subplot_kw={"projection": "3d"})
@@ -215,6 +280,7 @@ report.show_figure(
     "figure-4",
     "**The paper's Figure 4, redrawn.** What looks like a limit cycle is the first few turns of a "
     "spiral into the equilibrium (star).",
+    "Two views of a path in three dimensions: first a ring, then a disc filled by a spiral.",
 )
 
 # %%
@@ -235,7 +301,11 @@ report.show_figure(
     "swings",
     r"**Ours.** Just below the computed $\tau_0$ the swing still dies away. Just above it, the swing "
     "levels off: that is a true cycle.",
+    "The swing over time on a logarithmic scale. It falls in a straight line for two delays, and stays level for the third.",
 )
+
+# %%
+report.show_claims("cycle-past-threshold")
 
 # %% [markdown]
 # ## What is born at the threshold
@@ -246,7 +316,7 @@ report.show_figure(
 # promises, growing smoothly from nothing.
 
 # %%
-report.show_claims("cycle-at-example")
+report.show_claims("crossing-direction", "cycle-at-example")
 
 # %%
 figure, axes = figures.panels(height=3.4)
@@ -257,6 +327,7 @@ report.show_figure(
     "diagram",
     "**Ours.** The prey at equilibrium, and its least and greatest value on the cycle. No cycle "
     "branches off at the printed delay (dotted).",
+    "A level line for the equilibrium, from which the cycle's least and greatest values open out near a delay of one.",
 )
 
 # %% [markdown]
@@ -281,6 +352,7 @@ report.show_figure(
     "**Ours.** The critical delay against the tax. The paper's point lies inside the stable region, "
     "not on its edge. The cycle is born attracting along the solid part, and repelling along the "
     "dashed part.",
+    "A curve of critical delay falls as the tax rises. The stable region lies under it, and the paper's point a little inside.",
 )
 
 # %% [markdown]
@@ -297,6 +369,7 @@ report.show_figure(
     "sweep",
     "**Ours.** Each cell is one long run from the same history, and the line is the critical delay. "
     "Lasting swings begin at the line. At low taxes they begin at full size, and a little early.",
+    "A map over tax and delay: white, for no swing, below the critical curve, and blue above it.",
 )
 
 # %%
@@ -325,7 +398,40 @@ report.show_figure(
     r"**Ours.** At $\sigma$ = {{ parameter low-tax sigma }} a repelling cycle (dashed) separates the "
     r"stable equilibrium from a large stable cycle. Below, two runs at the dotted delay: one slowly dies "
     "away, and the other reaches the large cycle.",
+    "Above, a branch of cycles bends back from the Hopf point and then folds forward. Below, one band of swings narrows and another widens.",
 )
+
+# %%
+report.show_claims("theorem-3.3-repaired")
+
+# %% [markdown]
+# ## Beyond the paper: how much delay the best tax can bear
+#
+# This section is ours. The paper finds its tax with no delay, and its critical delay for other
+# parameters. Would gestation upset the optimum? No, however long it is. A root can reach the axis only
+# where $|N|/|M|$ reaches 1, and for set A at the corrected tax that ratio never passes
+# {{ computed delay-at-best-tax gain .3f }}. Crowding among the prey is eight times that of set B, and
+# damps what the delay feeds back.
+
+# %%
+best = report.paper.model("A").with_parameters(sigma=optimum.computed["sigma"])
+frequencies = np.geomspace(0.003, 30, 300)
+figure, axes = figures.panels(height=2.8)
+for name, each in (("set A, best tax", best), ("set B", model)):
+    axes.semilogx(frequencies, report.code("delay").gain(each, frequencies), label=name)
+axes.axhline(1, color=figures.GREY, linestyle=":")
+axes.set(xlabel=r"frequency $\omega$", ylabel="$|N|/|M|$", ylim=(0, None))
+figures.legend_above(axes)
+report.show_figure(
+    figure,
+    "gain",
+    "**Ours.** Set B's curve crosses 1 twice, at the two frequencies of its Hopf points. At the best tax "
+    "of set A it stays below, so no delay ends stability.",
+    "Two humps over frequency. One rises above the level of one, and the other stays under it.",
+)
+
+# %%
+report.show_claims("delay-at-best-tax")
 
 # %% [markdown]
 # ## What it means

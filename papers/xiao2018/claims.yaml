@@ -171,7 +171,10 @@ claims:
       let: &returning
         - *births
         - rho: {function: opening.return_rate, means: the rate of return to $A$}
-          rho_m: {function: opening.return_slope, means: its slope in $m$}
+          rho_m:
+            function: opening.return_slope
+            second: opening.return_slope_by_difference
+            means: its slope in $m$
       if: [alpha > alpha_m, alpha < alpha_1]
       then: {holds: [rho_m < 0]}
     assumes:

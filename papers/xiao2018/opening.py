@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from lagcheck.analysis import evaluate, stability_changes
 from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.symbolic import jacobian
-from lagcheck.claims.evidence import Finding, Trial, Undecided
+from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
 from lagcheck.claims.theorems.cases import Cases
 from lagcheck.model import Model
 from lagcheck.model.nodes import symbol
@@ -45,6 +45,13 @@ yield_slope = _slope_of(lasting_yield)
 
 def return_rate(cases: Cases) -> Array:
     return cases.value(rate_of_return(cases.space.model))
+
+
+def return_slope_by_difference(model: Model) -> float:
+    step = 1e-4 * model.parameters["m"]
+    opened = (model.with_parameters(m=model.parameters["m"] + change) for change in (-step, step))
+    before, after = (-the_equilibrium(each).roots[0].real for each in opened)
+    return float((after - before) / (2 * step))
 
 
 def best_yield(trial: Trial) -> Finding:

@@ -11,11 +11,122 @@ claims:
         E: (a2*d*(r - a1*y2) - a*(r2 + beta*y2)*(r1 + d))/(a*q*(r1 + d))
     expect: reproduced
 
+  - id: tax-condition
+    where: Condition (3.1)
+    says: >
+      The interior equilibrium exists if the tax is positive and below both $p - ca_1/(qr)$ and
+      $p - c(a_1a_2d + a\beta(r_1 + d))/(q(a_2dr - ar_2(r_1 + d)))$.
+    theorem:
+      over: &all
+        r: [0.3, 30]
+        a: &crowding [0.03, 10]
+        beta: *crowding
+        a1: [0.3, 30]
+        a2: [0.1, 10]
+        r1: &death [0.03, 3]
+        r2: *death
+        d: [0.1, 10]
+        p: [1, 100]
+        q: [0.03, 3]
+        c: [0.1, 10]
+        alpha0: [0.003, 1]
+        sigma: [0, p]
+      let: &taxes
+        G: a2*d*r - a*r2*(r1 + d)
+        sigma_E: p - c*(a1*a2*d + a*beta*(r1 + d))/(q*G)
+      at: &P
+        y2: c/((p - sigma)*q)
+        x: (r - a1*y2)/a
+        y1: a2*y2*x/(r1 + d)
+        E: (d*y1/y2 - r2 - beta*y2)/q
+      if: [sigma < p - c*a1/(q*r), sigma < sigma_E]
+      then: &interior {holds: [x > 0, y1 > 0, E > 0]}
+    assumes: ["The first bound, garbled in our copy, is that for $x^* > 0$."]
+    cause: >
+      Solving $E^* > 0$ for the tax divides by $G = a_2dr - ar_2(r_1 + d)$, which may be negative.
+      The predator then dies out even unfished. Both of the paper's examples have $G > 0$.
+    expect: refuted
+
+  - id: tax-condition-repaired
+    where: Condition (3.1), mended
+    repairs: tax-condition
+    says: It exists if $G > 0$ and the tax is below the second bound.
+    theorem: {over: *all, let: *taxes, at: *P, if: [G > 0, sigma < sigma_E], then: *interior}
+    expect: supported
+
+  - id: positive
+    where: Section 3, after (3.3)
+    covers: [Positivity]
+    says: Solutions that start positive stay so.
+    theorem:
+      over: &running [*all, {r: [0.3, 3], a1: [0.3, 3], a2: [0.1, 3], tau: [0.03, 3]}]
+      histories: &starts {x: [0.03, 10], y1: [0.03, 10], y2: [0.03, 10], E: [0.03, 10]}
+      then: {always: [x > 0, y1 > 0, y2 > 0, E > 0]}
+      tightened: {always: [x > y2]}
+    expect: supported
+
+  - id: bounded
+    where: Section 3 and Remark 3.1
+    covers: [Remark 3.1]
+    says: If $a_2 < a_1$ and $\alpha_0(p - \sigma) < 1$, populations and effort stay bounded.
+    theorem:
+      over: *running
+      histories: *starts
+      if: [a2 < a1, alpha0*(p - sigma) < 1]
+      then: bounded
+      tightened: {eventually: [x + y1 + y2 + E < 1]}
+    expect: supported
+
+  - id: bound-3.7
+    where: Inequality (3.7)
+    says: >
+      $W_1 = x(t - \tau) + y_1$ has $W_1' < r^2/4a - (r_1 + d)W_1$, so it ends below
+      $r^2/(4a(r_1 + d))$.
+    set: B
+    parameters: {tau: 0}
+    theorem:
+      example: true
+      over: &undelayed [*all, {r: [0.3, 3], a1: [0.3, 3], a2: [0.1, 3], tau: 0}]
+      histories: *starts
+      if: [a2 < a1]
+      then: {eventually: [x + y1 <= r^2/(4*a*(r1 + d))]}
+    cause: >
+      The second step subtracts $(r_1 + d)x$ and does not add it back. $W_1$ is bounded all the same.
+    expect: refuted
+
+  - id: bound-3.7-repaired
+    where: Inequality (3.7), mended
+    repairs: bound-3.7
+    says: It holds with $r + r_1 + d$ in place of $r$.
+    theorem:
+      over: *undelayed
+      histories: *starts
+      if: [a2 < a1]
+      then: {eventually: [x + y1 <= (r + r1 + d)^2/(4*a*(r1 + d))]}
+      tightened: {eventually: [x + y1 <= 0.9*(r + r1 + d)^2/(4*a*(r1 + d))]}
+    assumes: ['Searched with no delay, where $W_1$ is a function of the state.']
+    expect: supported
+
+  - id: characteristic
+    where: Formulas (3.11) to (3.13)
+    says: The coefficients of the characteristic equation at the interior equilibrium.
+    check: {kind: python, function: formulas.characteristic}
+    assumes: ["Our copy has lost some signs in $m_1$ and $m_2$. We read each as a plus."]
+    expect: reproduced
+
   - id: stable-without-delay
     where: Section 3.1.1
+    covers: [Section 3.1.1, Abstract, Conclusion]
     says: With no delay the interior equilibrium is stable, whatever the parameters.
     set: restless
     check: {kind: stability, stable: true}
+    theorem:
+      over: &no-delay [*all, {tau: 0}]
+      let: *taxes
+      at: *P
+      if: [G > 0, sigma < sigma_E, alpha0*(p - sigma) < 1, a2 < a1]
+      then: stable
+    certificate: proofs.unstable_without_delay
     given:
       - 0 < sigma < p - c*(a1*a2*d + a*beta*(r1 + d))/(q*(a2*d*r - a*r2*(r1 + d)))
       - alpha0*(p - sigma) < 1
@@ -25,6 +136,85 @@ claims:
       parameters. It fails here, where prey and predators are only weakly crowded.
     expect: refuted
     recorded: {growth: 0.05166823, omega: 1.36421894}
+
+  - id: stable-without-delay-repaired
+    where: Section 3.1.1, mended
+    repairs: stable-without-delay
+    says: With no delay it is stable if the last inequality of Routh and Hurwitz is assumed.
+    theorem:
+      over: *no-delay
+      let:
+        - *taxes
+        - &coefficients
+          m1: {function: crossings.m1, means: "to $n_3$ the coefficients (3.13)"}
+          m2: {function: crossings.m2}
+          m3: {function: crossings.m3}
+          m4: {function: crossings.m4}
+          n2: {function: crossings.n2}
+          n3: {function: crossings.n3}
+          H: m1*(m2 + n2)*(m3 + n3) - (m3 + n3)^2 - m1^2*m4
+          B1: m1^2 - 2*m2
+          B2: m2^2 + 2*m4 - 2*m1*m3 - n2^2
+          B3: m3^2 - 2*m2*m4 - n3^2
+          B4: m4^2
+      at: *P
+      if: [E > 0, H > 0]
+      then: stable
+    expect: supported
+
+  - id: no-cycle
+    where: Section 3.1.1, (3.17) and (3.18)
+    covers: [Abstract]
+    says: With no delay there is no positive periodic orbit.
+    set: restless
+    check: {kind: python, function: cycles.no_cycle}
+    command: lagcheck orbit papers/zhang2012/model.yaml --set a=0.1 --set beta=0.1 --set sigma=3.5 --set tau=0
+    cause: >
+      A negative trace, and the criterion of Bendixson and Dulac, rule out cycles only in the plane.
+      This system has four dimensions.
+    expect: refuted
+
+  - id: no-cycle-in-examples
+    where: Section 3.1.1, mended
+    repairs: no-cycle
+    says: >
+      With no delay and parameters between the paper's two sets, every solution tends to the
+      interior equilibrium.
+    theorem:
+      over: {r: [2, 5], a: [0.5, 4], beta: [0.5, 1], r1: [0.1, 1], d: [1, 2], sigma: [0.5, 12, linear], tau: 0}
+      let: *taxes
+      at: *P
+      histories: *starts
+      if: [sigma < sigma_E]
+      then: {tends to: equilibrium}
+    expect: supported
+
+  - id: objective
+    where: Formula (3.19)
+    says: What is maximised is the fleet's revenue plus the agency's.
+    check: {kind: python, function: formulas.objective}
+    cause: The factor $E$ is lost. The Hamiltonian (3.20) has it, so nothing follows from this.
+    expect: differs
+
+  - id: adjoint
+    where: Formulas (3.23) to (3.27), and Remark 3.2
+    covers: [Remark 3.2, Conclusion]
+    says: >
+      The adjoint equations; and, on the singular path, that the cost of a unit of effort is its
+      discounted marginal revenue.
+    check: {kind: python, function: formulas.adjoint}
+    assumes: ['The first term of (3.26), lost in our copy, is $qy_2\lambda_3$, as (3.27) needs.']
+    expect: reproduced
+
+  - id: shadow-prices
+    where: Formulas (3.28) to (3.31)
+    says: The adjoint equations, solved at the equilibrium.
+    check: {kind: python, function: formulas.shadow_prices}
+    cause: >
+      Solving (3.25) for $\lambda_1$ drops its term in $\lambda_2$, and has $p(2\beta y_2 + r_2)$
+      for $pqE$. Equation (3.32) is built on this.
+    assumes: ["That our machine-read copy of $A_1$ is right."]
+    expect: differs
 
   - id: tax-range-a
     where: Section 4.1
@@ -134,6 +324,69 @@ claims:
     expect: reproduced
     recorded: {x: 0.40000000, y1: 0.24000000, y2: 0.60000000}
 
+  - id: frequency-equation
+    where: Formulas (3.35) to (3.37)
+    says: A root $i\omega$ has a frequency that solves a quartic in $\omega^2$.
+    check: {kind: python, function: formulas.frequency_equation}
+    expect: reproduced
+
+  - id: b3-suffices
+    where: Section 3.2.1
+    says: If $B_3 < 0$, that quartic has a positive root.
+    theorem:
+      over: *all
+      let: &counted
+        - *taxes
+        - *coefficients
+        - N:
+            function: crossings.frequencies
+            second: crossings.frequencies_by_sturm
+            means: the number of positive roots of (3.37)
+      at: *P
+      if: [E > 0, B3 < 0]
+      then: {holds: [N >= 1]}
+    cause: >
+      That would follow if $B_3$ were the constant term. The constant term is $B_4 = m_4^2 > 0$, so
+      the quartic may dip without reaching zero.
+    expect: refuted
+
+  - id: b3-suffices-repaired
+    where: Section 3.2.1, mended
+    repairs: b3-suffices
+    says: >
+      It has two if it is also negative at $\omega^2 = -2B_4/B_3$, which is
+      $16B_4^3 - 8B_1B_3B_4^2 + 4B_2B_3^2B_4 < B_3^4$.
+    theorem:
+      over: *all
+      let: *counted
+      at: *P
+      if: [E > 0, B3 < 0, 16*B4^3 - 8*B1*B3*B4^2 + 4*B2*B3^2*B4 < B3^4]
+      then: {holds: [N >= 2]}
+    expect: supported
+
+  - id: stable-below-tau0
+    where: Section 3.2.1
+    says: The equilibrium is stable for every delay below the first that puts a root on the axis.
+    theorem:
+      over: &below [*all, {tau: [0, "min(tau0, 20)"]}]
+      let: &delayed
+        - *taxes
+        - *coefficients
+        - tau0: {function: crossings.first_delay, means: the least delay with a root on the axis}
+      at: *P
+      if: [E > 0, B3 < 0]
+      then: stable
+    assumes: ['$\tau_0$ is the true first crossing, since formula (3.39) is wrong.']
+    cause: Butler's lemma carries stability on from $\tau = 0$, where it need not hold.
+    expect: refuted
+
+  - id: stable-below-tau0-repaired
+    where: Section 3.2.1, mended
+    repairs: stable-below-tau0
+    says: It is so if it is stable with no delay.
+    theorem: {over: *below, let: *delayed, at: *P, if: [E > 0, B3 < 0, H > 0], then: stable}
+    expect: supported
+
   - id: b3-negative
     where: Section 4.2
     says: The coefficient $B_3$ of the frequency equation (3.37) is negative.
@@ -147,6 +400,7 @@ claims:
     says: The equilibrium loses its stability when the gestation delay reaches $\tau_0$.
     set: B
     check: {kind: python, function: critical_delay}
+    certificate: proofs.critical_delay
     printed: {tau0: 0.8734}
     expect: differs
     recorded:
@@ -175,6 +429,8 @@ claims:
 
   - id: figures-3-4
     where: Figures 3 and 4
+    covers: [Figure 3, Figure 4]
+    command: lagcheck equilibria papers/zhang2012/model.yaml --set tau=0.8734
     says: At $\tau = 0.8734$ the populations follow a limit cycle.
     set: B
     check: {kind: python, function: cycle_at_printed_delay}
@@ -182,6 +438,26 @@ claims:
     cause: The oscillation dies away so slowly that a short run looks like a cycle.
     expect: refuted
     recorded: {growth: -0.00780915, omega: 0.73247678, half_life: 88.760882}
+
+  - id: cycle-past-threshold
+    where: Figures 3 and 4, mended
+    repairs: figures-3-4
+    says: At $\tau = 1$, just past the computed threshold, they do follow a limit cycle.
+    set: B
+    parameters: {tau: 1}
+    check: {kind: python, function: cycles.has_cycle}
+    expect: supported
+
+  - id: crossing-direction
+    where: Formula (3.41)
+    says: At a root $\omega_0$ of (3.37), the characteristic roots cross from left to right.
+    set: B
+    check: {kind: python, function: formulas.crossing_direction}
+    cause: >
+      The sign is that of the quartic's slope in $\omega^2$, so it alternates from root to root. At
+      the first crossing, which is the one that matters, it is positive.
+    expect: differs
+    recorded: {omega2: 0.02172706, tau2: 188.41072}
 
   - id: cycle-at-example
     where: Section 4.2, Theorem 3.3
@@ -196,6 +472,18 @@ claims:
     says: Whatever the parameters, an attracting cycle is born as the delay passes its critical value.
     set: low-tax
     check: {kind: python, function: attracting_cycle}
+    theorem:
+      over: *all
+      let:
+        - *taxes
+        - *coefficients
+        - l1:
+            function: crossings.lyapunov
+            second: cycles.lyapunov_from_cycles
+            means: the first Lyapunov coefficient at the first crossing
+      at: *P
+      if: [G > 0, sigma < sigma_E, alpha0*(p - sigma) < 1, a2 < a1, B3 < 0, H > 0]
+      then: {holds: [l1 < 0]}
     given:
       - 0 < sigma < p - c*(a1*a2*d + a*beta*(r1 + d))/(q*(a2*d*r - a*r2*(r1 + d)))
       - alpha0*(p - sigma) < 1
@@ -206,11 +494,35 @@ claims:
     expect: refuted
     recorded: {tau0: 2.03088084, lyapunov: 0.02697713, fold: 1.8634121, multiplier: 1.0085078}
 
+  - id: theorem-3.3-repaired
+    where: Theorem 3.3, mended
+    repairs: theorem-3.3
+    says: >
+      If the equilibrium is stable with no delay, it is unstable just past $\tau_0$. Whether the
+      cycle born there attracts has to be computed.
+    theorem:
+      over: [*all, {tau: [0.999*tau0, 1.001*tau0]}]
+      let: *delayed
+      at: *P
+      if: [E > 0, H > 0, tau > tau0]
+      then: unstable
+    expect: supported
+
   - id: harvest-stabilises
     where: Section 5
+    covers: [Conclusion]
     says: At $\tau = 0.7$ the equilibrium is stable with harvest, and unstable without.
     set: B
     parameters: {tau: 0.7}
     check: {kind: python, function: harvest_stabilises}
     expect: supported
     recorded: {tau0_unharvested: 0.62367404}
+
+  - id: delay-at-best-tax
+    where: Beyond the paper
+    ours: true
+    says: At the corrected optimal tax of Section 4.1, the equilibrium is stable for every delay.
+    set: A
+    check: {kind: python, function: delay.delay_at_best_tax}
+    expect: supported
+    recorded: {sigma: 4.82867990, frequencies: 0}

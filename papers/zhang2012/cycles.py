@@ -1,11 +1,15 @@
-"""Theorem 3.3: is the cycle that is born at the critical delay an attracting one?"""
+"""The cycles: whether there is one, and whether that born at the critical delay attracts."""
+
+import math
+
+import numpy as np
 
 from lagcheck.analysis.hopf_curves import StabilityChart, hopf_curves
-from lagcheck.analysis.periodic import branch_from_hopf
+from lagcheck.analysis.periodic import NoCycle, branch_from_hopf, find_orbit
 from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
 from lagcheck.model import Model
 
-from .delay import b3_negative, first_hopf
+from .delay import b3_negative, first_hopf, least_delays
 
 
 def tax_delay_chart(model: Model) -> StabilityChart:
@@ -44,6 +48,44 @@ def attracting_cycle(trial: Trial) -> Finding:
         evidence=rf"{evidence} The cycle is born before it, and repels: at $\tau$ = {tau:g} "
         f"it has the Floquet multiplier {values['multiplier']:.5f}.",
     )
+
+
+def lyapunov_from_cycles(model: Model) -> float:
+    """From the size of a small cycle beside the Hopf point, with no normal form."""
+    tau = least_delays(model)[0][0]
+    hopf = first_hopf(model, "tau", 0.99 * tau, 1.01 * tau)
+    cycle = branch_from_hopf(model, "tau", 0.998 * tau, 1.002 * tau, hopf).orbits[0]
+    growth = (cycle.model.parameters["tau"] - hopf.value) * hopf.crossing
+    radius = np.linalg.norm([(cycle.max[state] - cycle.min[state]) / 4 for state in model.states])
+    return float(-growth / (hopf.omega * radius**2))
+
+
+def _cycle(model: Model) -> tuple[dict[str, float], str]:
+    try:
+        orbit = find_orbit(model)
+    except NoCycle as reason:
+        raise Undecided(str(reason)) from None
+    values = {"period": orbit.period, "x_min": orbit.min["x"], "x_max": orbit.max["x"]}
+    if not orbit.stable or min(orbit.min.values()) <= 0:
+        raise Undecided("the cycle found is not a positive, attracting one")
+    return values, (
+        f"Collocation finds an attracting cycle of period {orbit.period:.6f}, with the prey from "
+        f"{values['x_min']:.4g} to {values['x_max']:.4g}."
+    )
+
+
+def no_cycle(trial: Trial) -> Finding:
+    values, evidence = _cycle(trial.model)
+    run = trial.runs["restless"]
+    swing = float(np.ptp(run.between(0.8 * run.t[-1])["x"]))
+    if not math.isclose(swing, values["x_max"] - values["x_min"], rel_tol=0.05):
+        raise Undecided(f"a simulation does not confirm it. {evidence}")
+    return Finding(values, holds=False, evidence=f"{evidence} A simulation ends on it.")
+
+
+def has_cycle(trial: Trial) -> Finding:
+    values, evidence = _cycle(trial.model)
+    return Finding(values, holds=True, evidence=evidence)
 
 
 def cycle_at_example(trial: Trial) -> Finding:

@@ -15,11 +15,13 @@ from lagcheck.claims.paper import Paper
 from lagcheck.model import Model
 from lagcheck.solve import simulate
 
+from .tax import best_tax
+
 
 def critical_delay(trial: Trial) -> Finding:
     model = trial.model
     point = first_hopf(model, "tau", 0, 3)
-    closed_form = _closed_form(model)[0]
+    closed_form = least_delays(model)[0][0]
     state = the_equilibrium(model).state
     simulated = brentq(
         lambda tau: simulated_growth(model.with_parameters(tau=tau), state), 0.5, 1.5, xtol=1e-7
@@ -80,6 +82,12 @@ def _characteristic(model: Model) -> tuple[Polynomial, Polynomial]:
     return m, n
 
 
+def gain(model: Model, frequencies: np.ndarray) -> np.ndarray:
+    """|N|/|M| on the imaginary axis. Some delay ends stability only where this reaches 1."""
+    m, n = _characteristic(model)
+    return np.abs(n(1j * frequencies) / m(1j * frequencies))
+
+
 def _frequency_equation(m: Polynomial, n: Polynomial) -> Polynomial:
     """|M(iw)|^2 - |N(iw)|^2 as a polynomial in w^2, which is (3.37)."""
     mirrored = Polynomial([0, -1])
@@ -87,8 +95,8 @@ def _frequency_equation(m: Polynomial, n: Polynomial) -> Polynomial:
     return Polynomial(even)(mirrored)
 
 
-def _closed_form(model: Model) -> tuple[float, float]:
-    """The least delay at which a root is imaginary, and its frequency."""
+def least_delays(model: Model) -> list[tuple[float, float]]:
+    """For each frequency the least delay at which a root is imaginary, as (delay, frequency)."""
     m, n = _characteristic(model)
     squares = _frequency_equation(m, n).roots()
     frequencies = np.sqrt(
@@ -96,7 +104,7 @@ def _closed_form(model: Model) -> tuple[float, float]:
     )
     if not len(frequencies):
         raise Undecided("the frequency equation has no positive root")
-    return min((np.angle(-n(1j * w) / m(1j * w)) % (2 * math.pi) / w, w) for w in frequencies)
+    return sorted((np.angle(-n(1j * w) / m(1j * w)) % (2 * math.pi) / w, w) for w in frequencies)
 
 
 def simulated_growth(model: Model, equilibrium: dict[str, float]) -> float:
@@ -118,7 +126,7 @@ def b3_negative(trial: Trial) -> Finding:
 
 def cosine_formula(trial: Trial) -> Finding:
     m, n = _characteristic(trial.model)
-    tau, w = _closed_form(trial.model)
+    tau, w = least_delays(trial.model)[0]
     (m4, m3, m2, m1, _), (_, n3, n2) = m.coef, n.coef
     printed = (w**4 + m1 * w**3 - m2 * w**2 - m3 * w + m4) / (n2 * w**2 + n3 * w)
     if math.isclose(printed, math.cos(w * tau), rel_tol=1e-9):
@@ -149,6 +157,21 @@ def cycle_at_printed_delay(trial: Trial) -> Finding:
         evidence=f"The rightmost roots are {root.real:.6f} ± {root.imag:.6f}i. By "
         f"t = {run.t[-1]:g} the swing of the prey is {'less' if has_died else 'more'} than a "
         "millionth of its first.",
+    )
+
+
+def delay_at_best_tax(trial: Trial) -> Finding:
+    model = trial.model.with_parameters(sigma=best_tax(trial.model))
+    squares = _frequency_equation(*_characteristic(model)).roots()
+    crossings = sum(not square.imag and square.real > 0 for square in squares)
+    highest = gain(model, np.geomspace(1e-3, 100, 20_000)).max()
+    growth = [the_equilibrium(model.with_parameters(tau=tau)).roots[0].real for tau in (0, 1, 10)]
+    return Finding(
+        {"sigma": model.parameters["sigma"], "frequencies": crossings, "gain": highest},
+        holds=crossings == 0 and max(growth) < 0,
+        evidence=f"The frequency equation has {crossings} positive roots: $|N|/|M|$ peaks at "
+        f"{highest:.4f}. At the delays 0, 1 and 10 the "
+        f"rightmost roots have real part {', '.join(f'{g:.4f}' for g in growth)}.",
     )
 
 

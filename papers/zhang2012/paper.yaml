@@ -9,6 +9,9 @@ summary: >
   A predator is fished, and a tax steers the fishing effort. Which tax is best, and how long may the
   predator's gestation be before the populations cycle? A constant delay.
 
+statements: [Positivity, Remark 3.1, Remark 3.2, Section 3.1.1, Section 3.2.1, Theorem 3.3,
+             Figure 1, Figure 2, Figure 3, Figure 4, Abstract, Conclusion]
+
 symbols:
   x: prey
   y1: young predators

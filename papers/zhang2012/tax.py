@@ -51,22 +51,28 @@ def revenue_by_tax(model: Model, taxes: np.ndarray) -> np.ndarray:
     return sp.lambdify(TAX, _at_equilibrium(model, model.expression(REVENUE)))(taxes)
 
 
-def optimal_tax(trial: Trial) -> Finding:
-    model = trial.model
+@cache
+def best_tax(model: Model) -> sp.Expr:
     # At a singular equilibrium the shadow prices v solve (discount - J^T) v = gradient of the
     # revenue, and that of the effort, v_4, is zero. By Cramer's rule a determinant vanishes.
     jacobian = sp.Matrix(steady_equations(model)).jacobian(model.state_symbols)
     matrix = DISCOUNT * sp.eye(4) - jacobian.T
     matrix[:, 3] = sp.Matrix([model.expression(REVENUE)]).jacobian(model.state_symbols).T
     taxes = _taxes_where_zero(_at_equilibrium(model, matrix.det(method="berkowitz")))
-    states = {tax: {s.name: e.subs(TAX, tax) for s, e in _interior(model).items()} for tax in taxes}
-    feasible = [tax for tax in taxes if min(states[tax].values()) > 0]
+    feasible = [
+        tax for tax in taxes if min(e.subs(TAX, tax) for e in _interior(model).values()) > 0
+    ]
     if len(feasible) != 1:
         raise Undecided(f"the adjoint equations have {len(feasible)} feasible solutions")
-    [tax] = feasible
+    return feasible[0]
+
+
+def optimal_tax(trial: Trial) -> Finding:
+    model, tax = trial.model, best_tax(trial.model)
+    states = {s.name: e.subs(TAX, tax) for s, e in _interior(model).items()}
     best, printed = revenue_by_tax(model, np.array([float(tax), trial.printed["sigma"].value]))
     return Finding(
-        {"sigma": tax, **states[tax], "revenue": best, "revenue_printed": printed},
+        {"sigma": tax, **states, "revenue": best, "revenue_printed": printed},
         evidence="The adjoint equations were derived from the Hamiltonian (3.20) and solved "
         "exactly. They have one solution with every state positive. Its lasting revenue is "
         f"{best:.5f}, against {printed:.5f} at the printed tax.",

@@ -1,10 +1,18 @@
 """Against values computed apart from lagcheck, with scipy and sympy."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
 from support import ROOT
 
-from lagcheck.claims.checking import check_paper
+from lagcheck.claims.checking import check_paper, judge
+from lagcheck.claims.claim import load_claims
+from lagcheck.claims.custom import load_checks
 from lagcheck.claims.paper import Paper
+from lagcheck.claims.runs import Runs
+from lagcheck.solve import simulate
 
 
 @pytest.fixture(scope="module")
@@ -44,3 +52,53 @@ def test_three_methods_give_one_critical_delay(record):
 def test_the_record_says_how_the_digits_agree(record):
     assert record["tax-range-a"].agreement["sigma_max"] == "cut off"
     assert record["tax-from-roots"].agreement["sigma1"] == "rounded inputs"
+
+
+def test_nothing_has_drifted(record):
+    assert record.problems == []
+
+
+def test_the_two_main_findings_are_certified(record):
+    assert record["tau0"].certified
+    assert record["stable-without-delay"].certified
+    assert "0.9861006408" in " ".join(record["tau0"].certificate)
+
+
+def test_a_right_critical_delay_gets_no_certificate_against_it():
+    paper = Paper(ROOT / "papers/zhang2012")
+    [claim] = [claim for claim, _ in load_claims(paper) if claim.id == "tau0"]
+    right = {"tau0": replace(claim.printed["tau0"], text="0.9861", value=0.9861)}
+    judged = judge(replace(claim, printed=right), paper, Runs(paper))
+    assert not judged.certified
+    assert "the certificate fails" in judged.problems[0]
+
+
+def test_the_search_finds_its_own_unstable_fishery_with_no_delay(record):
+    found = record["stable-without-delay"].search["counterexample"]["parameters"]
+    assert found != record["stable-without-delay"].counterexample["parameters"]
+    p = SimpleNamespace(**found)
+    y2 = p.c / ((p.p - p.sigma) * p.q)
+    x = (p.r - p.a1 * y2) / p.a
+    gain = p.d * p.a2 * x / (p.r1 + p.d)
+    effort = (gain - p.r2 - p.beta * y2) / p.q
+    slopes = [
+        [-p.a * x, 0, -p.a1 * x, 0],
+        [p.a2 * y2, -p.r1 - p.d, p.a2 * x, 0],
+        [0, p.d, -gain - p.beta * y2, -p.q * y2],
+        [0, 0, p.alpha0 * effort * p.c / y2, 0],
+    ]
+    assert p.tau == 0 < effort
+    assert np.linalg.eigvals(slopes).real.max() > 0
+
+
+def test_small_cycles_give_the_lyapunov_coefficient_again():
+    paper = Paper(ROOT / "papers/zhang2012")
+    again = load_checks(paper, "cycles").lyapunov_from_cycles
+    assert again(paper.model("low-tax")) == pytest.approx(0.02697713, rel=1e-2)
+    assert again(paper.model("B")) == pytest.approx(-0.02397166, rel=1e-2)
+
+
+def test_at_the_best_tax_a_long_delay_still_settles(record):
+    tax = record["delay-at-best-tax"].computed["sigma"]
+    model = Paper(ROOT / "papers/zhang2012").model("A").with_parameters(sigma=tax, tau=30)
+    assert simulate(model, 20_000).final["y2"] == pytest.approx(0.67988470, abs=1e-6)

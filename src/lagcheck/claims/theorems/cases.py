@@ -1,7 +1,7 @@
 """Many choices of parameters and histories at once. Each value is worked out when first needed."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -44,13 +44,25 @@ _WAVE = {
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """What a theorem ranges over. `formulas` gives names, and may give parameters and states."""
+    """What a theorem ranges over. `formulas` gives names, and may give parameters and states.
+
+    `seconds` has, for some names that come from Python, a second way to compute them.
+    """
 
     model: Model
     ranges: dict[str, Range]
     formulas: dict[str, sp.Expr | Callable[..., Any]]
     levels: dict[str, Range]
     entry: Entry
+    seconds: dict[str, Callable[..., Any]] = field(default_factory=dict)
+
+    def functions_in(self, expression: sp.Expr) -> set[str]:
+        """The names from Python on which an expression rests."""
+        names: set[str] = set()
+        for name in {s.name for s in expression.free_symbols} & set(self.formulas):
+            formula = self.formulas[name]
+            names |= self.functions_in(formula) if isinstance(formula, sp.Expr) else {name}
+        return names
 
     @cached_property
     def histories(self) -> dict[str, Range]:
@@ -202,8 +214,8 @@ class Cases:
     def _newton(self, tries: int) -> Array:
         """Shape (cases, tries, states): the distinct finds in order of size, and then NaN."""
         model, n = self.space.model, len(self.space.model.states)
-        field = steady_field(model)
-        names = {s.name for e in field.equations for s in e.free_symbols} - set(model.states)
+        rates = steady_field(model)
+        names = {s.name for e in rates.equations for s in e.free_symbols} - set(model.states)
         parameters = {name: self._get(name) for name in sorted(names)}
         rows = np.repeat(np.arange(len(self)), tries)
         # Each case has starts of its own, and the same ones in whatever company it is.
@@ -211,7 +223,7 @@ class Cases:
         shares = (offsets + 1000 * strides * self[WHICH][:, None, None]) % 1
         decades = np.resize([1, 1, 3, 3], tries)[:, None]
         starts = (10 ** (decades * (2 * shares - 1))).reshape(-1, n)
-        found = search.newton(field, starts, search.select(parameters, rows), positive=True)
+        found = search.newton(rates, starts, search.select(parameters, rows), positive=True)
         found = found.reshape(len(self), tries, n)
         for _ in range(2):
             found = np.take_along_axis(found, np.argsort(found.sum(axis=2))[:, :, None], axis=1)

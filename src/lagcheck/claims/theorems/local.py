@@ -21,6 +21,7 @@ from lagcheck.claims.theorems.cases import EQUILIBRIA, Cases
 from lagcheck.claims.theorems.theorem import Sighting
 from lagcheck.errors import NumericalError
 from lagcheck.model import Model
+from lagcheck.model.latex import name_to_latex
 from lagcheck.solve import simulate
 
 _PUSH = 1e-4
@@ -141,11 +142,24 @@ class Holds:
             f"${each.latex}$ reads {each.in_numbers([case.value(s)[0] for s in each.sides])}"
             for each in self.inequalities
         ]
-        confirmed = "Ball arithmetic agrees, so rounding in the formulas is not the cause."
+        confirmed = self._second_opinion(case) if self._is_surely_broken(case) else ""
+        return Sighting(_outcome(self._truth(case)[0]), f"{'; '.join(shown)}.", confirmed)
+
+    def _second_opinion(self, case: Cases) -> str:
         if EQUILIBRIA in case.known:
-            confirmed = "A search from thousands of starts counts the equilibria again."
-        holds = _outcome(self._truth(case)[0])
-        return Sighting(holds, f"{'; '.join(shown)}.", confirmed * self._is_surely_broken(case))
+            return "A search from thousands of starts counts the equilibria again."
+        space, sides = case.space, sp.Tuple(*(s for each in self.inequalities for s in each.sides))
+        names = sorted(space.functions_in(sides))
+        if not names:
+            return "Ball arithmetic agrees, so rounding in the formulas is not the cause."
+        if not set(names) <= set(space.seconds):
+            shown = ", ".join(f"${name_to_latex(name)}$" for name in names)
+            return f"Ball arithmetic checks the comparison, but not how {shown} is computed."
+        again = {name: np.float64(space.seconds[name](case.model(0))) for name in names}
+        kept = {k: v for k, v in case.known.items() if k not in space.formulas}
+        shown = ", ".join(f"${name_to_latex(name)}$ = {again[name]:.4g}" for name in names)
+        is_broken = self._truth(Cases(space, case.unit, kept | again))[0] == 0
+        return f"A second method gives {shown}." if is_broken else ""
 
     def _truth(self, cases: Cases) -> Array:
         truths = np.array([cases.truth(inequality) for inequality in self.inequalities])

@@ -16,6 +16,7 @@ from lagcheck.claims.theorems.cases import Cases, Space
 from lagcheck.claims.theorems.settling import ATOL, Course, course_of
 from lagcheck.claims.theorems.theorem import Sighting
 from lagcheck.errors import BlowUp, NumericalError
+from lagcheck.model import Model
 from lagcheck.model.latex import name_to_latex
 from lagcheck.model.nodes import TIME, symbol
 from lagcheck.solve import simulate
@@ -120,7 +121,8 @@ class _OfAllSolutions(ABC):
                 failure = (failure or ending) if ending.holds is False else None
                 span *= _LONGER if failure else 4
         except BlowUp as error:
-            return _Ending(self._holds_if_blown_up, span, blow_up=error.time)
+            if _blows_up_again(model, span, error.time):
+                return _Ending(self._holds_if_blown_up, span, blow_up=error.time)
         except NumericalError:
             pass
         return _Ending(None, span)
@@ -164,6 +166,18 @@ class _OfAllSolutions(ABC):
         return lambda x: self._watched_function(
             numbers | {name: x[..., k] for k, name in enumerate(names)}
         )
+
+
+def _blows_up_again(model: Model, span: float, time: float) -> bool:
+    """In a trough below the tolerance a population can turn negative, and then run away."""
+    until = model.start_time + span
+    try:
+        simulate(model, until, rtol=_RTOL, atol=ATOL**3, max_steps=_MAX_STEPS * _LONGER)
+    except BlowUp as error:
+        return abs(error.time - time) < 1e-4 * (time - model.start_time)
+    except NumericalError:
+        pass
+    return False
 
 
 def _table(cases: Cases, expressions: list[sp.Expr]) -> Array:

@@ -12,7 +12,7 @@ from lagcheck.claims.theorems.cases import Cases
 from lagcheck.claims.theorems.theorem import Conclusion, Theorem
 
 VIOLATIONS_KEPT = 3
-_FIRST_DRAW, _MOST_DRAWN = 2**8, 2**16
+_FIRST_DRAW, _MOST_DRAWN = 2**8, 2**18
 _MOST_TRIED = 3
 """Times the number that is needed, as some cases stay open."""
 _EDGE_SHARE, _BISECTIONS = 4, 10
@@ -123,13 +123,14 @@ class _Drawer:
         self.outside: list[Array] = []
 
     def batches(self, broken: int | None = None) -> Iterator[Cases]:
-        while self.sequence.num_generated < _MOST_DRAWN:
+        most = _MOST_DRAWN if broken is None else _MOST_DRAWN // 8
+        while self.sequence.num_generated < most:
             unit = self.sequence.random(max(_FIRST_DRAW, self.sequence.num_generated))
             admitted = self.theorem.admitted(Cases(self.theorem.space, unit), broken)
             self.inside.append(admitted.unit)
             self.outside.append(np.delete(unit, admitted.rows, axis=0))
             yield admitted
-            is_hopeless = self.sequence.num_generated >= _MOST_DRAWN // 16
+            is_hopeless = self.sequence.num_generated >= most // 8
             if is_hopeless and broken is not None and not sum(map(len, self.inside)):
                 return
 

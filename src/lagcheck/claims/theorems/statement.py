@@ -39,7 +39,7 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
     formulas: dict[str, sp.Expr | Callable[..., Any]] = {
         name: reader.formula(e)
         if e.is_text
-        else find_function(paper, e.fields(["function"], ["means"])["function"])
+        else find_function(paper, e.fields(["function"], ["means", "second"])["function"])
         for name, e in named.items()
     }
     formulas |= {name: reader.formula(e) for name, e in over.items() if e.is_text}
@@ -53,7 +53,13 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
     if point and (absent := [state for state in model.states if state not in point]):
         raise fields["at"].error(f"'at' needs a formula for '{absent[0]}' too")
     formulas |= {name: reader.formula(e) for name, e in point.items()}
-    space = Space(model, ranges, formulas, dict.fromkeys(model.states, _LEVELS) | levels, entry)
+    seconds = {
+        name: find_function(paper, e.mapping()["second"])
+        for name, e in named.items()
+        if not e.is_text and "second" in e.mapping()
+    }
+    levels = dict.fromkeys(model.states, _LEVELS) | levels
+    space = Space(model, ranges, formulas, levels, entry, seconds)
     return Theorem(
         space,
         [reader.inequality(hypothesis) for hypothesis in items_at(fields, "if")],

@@ -56,7 +56,8 @@ def conclude(theorem: Theorem, found: Search, command: str, has_example: bool) -
         "counterexample": rediscovered,
     }
     if rediscovered:
-        evidence = f"The search, with no hint, broke it after {_cases(total.held)} that held."
+        when = f"after {_cases(total.held)} that held" if total.held else "at its first try"
+        evidence = f"The search, with no hint, broke it {when}."
         return Outcome(False, evidence, search, stated or rediscovered)
     doubt = _doubt(theorem, found)
     evidence = " ".join(filter(None, [_survival(theorem, found), doubt]))
