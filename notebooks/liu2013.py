@@ -6,14 +6,18 @@
 # together. They give conditions for stability, and one worked example.
 #
 # **The example's equilibrium holds to every printed digit**, once we supply the delay that the text
-# leaves out, and our runs do settle there. **The stability results fare less well.** Theorems 5 and
-# 6 have counterexamples, the first in the paper's own example, and that example does not meet the
-# conditions of the theorem that is cited for it.
+# leaves out, and our runs do settle there. **Half of its theorems fail.** The young can become
+# negative (Theorem 1), and there can be two positive equilibria (Theorem 4). Theorems 5 and 6 rest on a
+# wrong linearisation, and the first fails in the paper's own example. Theorem 8 survives our search,
+# but its proof has a gap, and the example does not meet its conditions.
 
 # %%
-from lagcheck.analysis import equilibrium_near
+import numpy as np
+
+from lagcheck.analysis import equilibrium_near, evaluate, find_equilibria
 from lagcheck.report import figures
 from lagcheck.report.article import Report
+from lagcheck.solve import simulate
 
 report = Report("liu2013")
 report.show_overview()
@@ -35,6 +39,39 @@ report.show_symbols()
 # Our copy of the paper is machine-read. It has the figures' captions but not the figures, and some
 # of its formulas are garbled, so a fault in one symbol may be the copy's rather than the authors'.
 #
+# ## Do the young stay positive?
+#
+# While the delay grows, fewer young come of age, since the cohort that was due must wait. The model
+# keeps them maturing at the old rate, and so takes some out of the young twice. If the prey then
+# collapses, the count of the young goes below zero. In our counterexample it does so while the total
+# density, and with it the delay, only rises.
+
+# %%
+report.show_claims("theorem-1")
+
+# %%
+figure, (left, right) = figures.panels(1, 2, height=2.9)
+runs = {"system (2)": report.runs["draining"], r"with $1 - \tau'$": report.runs["conserving"]}
+figures.compare_runs(left, runs, "x1")
+left.axhline(0, color=figures.GREY, linewidth=0.8)
+figures.time_course(right, report.runs["draining"], ["x2", "y"])
+right.set(yscale="log", ylim=(1e-3, None), ylabel="density")
+report.show_figure(
+    figure,
+    "negative-young",
+    "**Ours.** A counterexample to Theorem 1. The predator booms and the adult prey collapse (right). In "
+    "the paper's model the young then fall below zero (left); with our added factor they do not.",
+    "On the left two curves rise and fall, and one dips under zero. On the right the predator climbs as the prey plunges.",
+)
+
+# %% [markdown]
+# The adults and the predator are safe. So are the bounds of Theorem 2, as the faulty term cancels in the
+# total prey.
+
+# %%
+report.show_claims("theorem-1-adults", "total-prey", "theorem-2")
+
+# %% [markdown]
 # ## The missing delay
 #
 # The example lists every parameter but $\tau_0$ and $\tau_m$. At its equilibrium the habitat is so
@@ -55,12 +92,47 @@ report.show_claims("equilibrium", "delay-range")
 
 # %%
 report.show_claims(
-    "extinct-formula", "prey-free-formula", "positive-formulas", "young-formula", "all-equilibria"
+    "extinct-formula",
+    "prey-free-formula",
+    "positive-formulas",
+    "young-formula",
+    "all-equilibria",
+    "prey-only",
 )
 
 # %% [markdown]
-# The example meets the conditions of Theorem 3, so $P^*$ exists. Theorem 4's condition for it to be
-# the only one has unmatched brackets in our copy, so we test that conclusion directly.
+# Theorem 3, that $P^*$ exists, survives the search. Theorem 4, that it is the only one, does not. When the
+# predator has much other food, scarce prey suffer most from it, and a second equilibrium appears below
+# the first.
+
+# %%
+report.show_claims("theorem-3", "curve-slopes", "theorem-4")
+
+# %%
+twofold = report.paper.model().with_parameters(
+    report.record["theorem-4"].counterexample["parameters"]
+)
+points = [e.state["x2"] for e in find_equilibria(twofold) if e.is_positive]
+per_head = twofold.expression("r1*exp(-d*tau0) - b*x2 - a1*(r2 - q*E)*(x2 + k2)/(a2*(x2 + k1))")
+adults = np.geomspace(min(points) / 3, 1.3 * max(points), 200)
+figure, axes = figures.panels(height=2.6)
+axes.axhline(0, color=figures.GREY, linewidth=0.8)
+axes.semilogx(adults, [evaluate(per_head, {**twofold.parameters, "x2": x}) for x in adults])
+axes.plot(points, np.zeros(len(points)), "o")
+axes.set(xlabel="adult prey $x_2$", ylabel="growth per adult")
+report.show_figure(
+    figure,
+    "two-equilibria",
+    "**Ours.** The search's counterexample to Theorem 4. With the predator at rest, the adults' growth "
+    "is zero at two densities (dots).",
+    "An arch that crosses zero twice.",
+)
+
+# %% [markdown]
+# The paper's example is not affected: it has one positive equilibrium.
+
+# %%
+report.show_claims("theorem-4-repaired")
 
 # %%
 report.show_claims("theorem-3-applies", "unique-equilibrium")
@@ -82,6 +154,7 @@ report.show_figure(
     "figure-1",
     "**The paper's Figure 1, redrawn.** Young prey, adult prey and predator climb to $P^*$ (dotted). "
     "The adults do so in steps, one for each generation.",
+    "Three time courses that climb and level off at dotted lines.",
 )
 
 # %%
@@ -94,24 +167,40 @@ report.show_figure(
     "figure-2",
     "**The paper's Figure 2, redrawn** in two views. Four starts (rings) all reach $P^*$ (star). "
     "Paths may cross, because with a delay the present alone does not fix the future.",
+    "In two planes, four paths from different corners meet at one star.",
 )
 
 # %%
-report.show_claims("figure-1", "figure-2", "theorem-2")
+report.show_claims("figure-1", "figure-2")
 
 # %% [markdown]
-# The paper credits this convergence to Theorem 8, whose conditions (49) are two inequalities. The
-# example meets neither. The first misses narrowly. The second needs
-# {{ computed theorem-8-applies left2 .2f }} to exceed {{ computed theorem-8-applies right2 .2f }},
-# and no delay could raise it above {{ computed theorem-8-applies left2_most g }}. The conditions are
-# only sufficient, so $P^*$ may well attract every start, but Theorem 8 does not show it.
+# ## Does it attract every start?
+#
+# Theorem 8 says so for a constant delay, under two conditions. We could not break it, nor the lemma that
+# it uses. Its proof squeezes the solution between floors and ceilings, but these do not meet.
 
 # %%
-report.show_claims("theorem-8-applies", "example-stable")
+report.show_claims("lemma-7", "theorem-8", "iteration")
+
+# %% [markdown]
+# The paper credits the example's convergence to this theorem, but the
+# example meets neither of its conditions. The first misses narrowly. The second needs
+# {{ computed theorem-8-applies left2 .2f }} to exceed {{ computed theorem-8-applies right2 .2f }},
+# and no delay could raise it above {{ computed theorem-8-applies left2_most g }}. The conditions are
+# only sufficient, and $P^*$ did attract each of the {{ search example-attracts cases }} starts that we tried.
+
+# %%
+report.show_claims("theorem-8-applies", "example-stable", "example-attracts")
 
 # %% [markdown]
 # ## Can the prey invade?
 #
+# The paper's local results all start from one matrix, three of whose entries are not the model's.
+
+# %%
+report.show_claims("characteristic-general")
+
+# %% [markdown]
 # Theorem 5 says that a few prey always die out, at $P_0$ and at $P_1$ alike. In the example that
 # would sit oddly beside a $P^*$ that attracts every start. Linearising the adults' equation where
 # there are no prey gives
@@ -138,10 +227,17 @@ report.show_figure(
     "**Ours.** Left: the rightmost characteristic roots in the paper's example. Those of $P^*$ all "
     "lie left of the axis, but those of $P_1$ reach {{ computed theorem-5 P1 +.4f }}. Right: a few "
     "prey placed beside $P_1$ multiply until they near $P^*$.",
+    "Left, two columns of roots in the complex plane, one reaching right of the axis. Right, the prey climbing by many decades.",
 )
 
 # %%
-report.show_claims("theorem-5", "theorem-5a", "characteristic-prey-free")
+report.show_claims(
+    "theorem-5",
+    "theorem-5-repaired",
+    "theorem-5a",
+    "theorem-5a-repaired",
+    "characteristic-prey-free",
+)
 
 # %% [markdown]
 # The same sign stands in (33) to (36), and Theorem 5 is worded to match it, so it is unlikely to be
@@ -164,25 +260,89 @@ report.show_figure(
     "cycle",
     "**Ours.** A counterexample to Theorem 6. A start close to $P^*$ (star) spirals outwards, at "
     "first at the rate {{ computed theorem-6 growth .4f }}, and ends on a cycle.",
+    "A spiral that winds out from a star onto a closed loop, and the same run as growing waves.",
 )
 
 # %%
-report.show_claims("theorem-6", "characteristic-positive")
+report.show_claims("theorem-6", "theorem-6-repaired", "characteristic-positive")
 
 # %% [markdown]
 # With no delay nobody is young, so $x_1^*$ is zero. The counterexample does not hang on that: roots
 # move continuously, so a short enough delay makes all three densities positive and leaves $P^*$
 # unstable.
 #
+# ## With a delay
+#
+# The paper goes on to a critical delay, and to a critical slope of the delay. Both are built on the
+# wrong coefficients, and the search breaks both.
+
+# %%
+report.show_claims("critical-delay-formula", "stable-below-44")
+
+# %%
+report.show_counterexample(
+    "stable-below-44",
+    "**Ours.** The search's counterexample below the delay (44). A small push from $P^*$ (dashed) grows.",
+    "Three time courses that leave their dashed levels.",
+)
+
+# %%
+report.show_claims("unstable-above-47")
+
+# %%
+report.show_counterexample(
+    "unstable-above-47",
+    "**Ours.** The search's counterexample above the slope (47). A small push from $P^*$ (dashed) dies away.",
+    "Three time courses that return to their dashed levels.",
+)
+
+# %% [markdown]
+# One simple condition does hold for any delay and any slope: that crowding among the adults outweighs
+# their safety in numbers. Where it fails, effort and delay can each switch stability, as the paper's
+# conclusion says.
+
+# %%
+report.show_claims(
+    "stable-for-any-delay", "stable-with-any-slope", "effort-switches", "delay-switches"
+)
+
+# %% [markdown]
+# ## Beyond the paper: a delay that really moves
+#
+# This section is ours. In the paper's example the habitat is so full that the delay is constant to far
+# more digits than are printed. In a sparse one it does move, and it acts as more crowding: a boom slows
+# maturation, and fewer survive it. In {{ search slope-steadies cases }} cases that were stable with the
+# delay held still, letting it move upset none. It can do the opposite, and calm a cycle.
+
+# %%
+sparse = report.paper.model("sparse").with_history({"x2": 0.2, "y": 0.1})
+models = {"delay held still": report.code("delays").frozen(sparse), "delay follows density": sparse}
+figure, axes = figures.panels(height=2.8)
+figures.compare_runs(axes, {name: simulate(m, 400).sample(0.5) for name, m in models.items()}, "x2")
+report.show_figure(
+    figure,
+    "moving-delay",
+    "**Ours.** Two models with the same equilibrium and the same delay there. With the delay held still "
+    "the prey cycles; when it follows the density, the prey settles.",
+    "One curve oscillates without fading. The other levels off after one swing.",
+)
+
+# %%
+report.show_claims("slope-steadies", "slope-rescues")
+
+# %% [markdown]
+# A moving delay also needs the factor $1 - \tau'$ on those who mature. It is 1 at rest, so the equilibria
+# stay where they are, and with it the young stay positive.
+
+# %%
+report.show_claims("young-conserved")
+
+# %% [markdown]
 # ## What it means
 #
 # The example behaves as the paper says: the two species come to rest together, at the printed
-# densities. It does not display the paper's new ingredient, though. At such densities the delay (83)
-# is constant to far more digits than are printed.
+# densities. It does not display the paper's new ingredient, though.
 #
 # The local stability results rest on a linearisation that is not the model's, and should be derived
 # afresh before they are used. In the model, rare prey recover if enough young survive, and
 # coexistence need not be steady even with no delay.
-#
-# This report does not test Theorems 1, 3, 4 and 8 or Lemma 7 as general statements, nor the critical
-# values (44) and (47), which build on the same linearisation. Theorem 2 is tried in the example only.

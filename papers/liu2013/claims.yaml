@@ -1,4 +1,68 @@
 claims:
+  - id: theorem-1
+    where: Theorem 1
+    says: Under (H1) to (H4), solutions stay positive.
+    set: draining
+    history: {x2: 0.2, y: 0.2}
+    theorem:
+      example: true
+      over: &all
+        r1: [0.2, 20]
+        d: [0.02, 2]
+        b: [0.03, 30]
+        a1: [0.03, 30]
+        a2: [0.03, 10]
+        k1: [0.03, 10]
+        k2: [0.03, 10]
+        r2: [0.1, 10]
+        E: [0, 1.5*r2/q]
+        tau0: [0.03, 3]
+        taum: [tau0, 5]
+      histories: &starts {x2: [0.003, 10], y: [0.003, 10]}
+      if: &H4 ["taum*max(r1, r2) < exp(1)"]
+      then: &positive {always: [x1 > 0, x2 > 0, y > 0]}
+    assumes:
+      - &rising (H2) asks that the delay rise with $z$, as its words say, rather than with time.
+      - In our counterexample it does both.
+      - &slowly >
+        The delay has the form (83). While all are positive, $\tau' \le \tau_m \max(r_1, r_2)/e$, so
+        our hypothesis ensures (H4).
+    cause: >
+      Step (13) calls an integral positive whose factor $1 - 1/(1 - \tau')$ is negative while the
+      delay grows. The model then lets young mature that it has already counted as adults.
+    expect: refuted
+
+  - id: theorem-1-adults
+    where: Theorem 1, mended
+    repairs: theorem-1
+    says: The adults and the predator stay positive, with or without (H4).
+    theorem:
+      over: *all
+      histories: *starts
+      then: {always: [x2 > 0, y > 0]}
+      tightened: *positive
+    expect: supported
+
+  - id: young-conserved
+    where: Beyond the paper
+    ours: true
+    repairs: theorem-1
+    says: With the factor $1 - \tau'$ on those who mature, the young stay positive too.
+    model: conserving.yaml
+    theorem:
+      over: *all
+      histories: *starts
+      if: *H4
+      then: *positive
+    assumes: [*slowly]
+    expect: supported
+
+  - id: total-prey
+    where: Formula (15)
+    says: The delay drops out of the slope of the total prey.
+    check: {kind: python, function: formulas.total_prey}
+    expect: reproduced
+
   - id: equilibrium
     where: Section 4
     says: The example's positive equilibrium $P^*$.
@@ -38,23 +102,82 @@ claims:
   - id: positive-formulas
     where: Formulas (21) to (23)
     says: $P^*$ solves three equations, one of which gives $y$ in terms of $x_2$.
-    check: {kind: python, function: positive_formulas}
+    check: {kind: python, function: formulas.positive_formulas}
     expect: reproduced
 
   - id: young-formula
     where: Formula (82)
     says: With a constant delay, $x_1^* = r_1(1 - e^{-d\tau})x_2^*/d$.
-    check: {kind: python, function: young_formula}
+    check: {kind: python, function: formulas.young_formula}
     expect: reproduced
 
   - id: all-equilibria
     where: Abstract and Section 3.2
+    covers: [Abstract]
+    command: lagcheck equilibria papers/liu2013/model.yaml
     says: $P_0$, $P_1$ and the positive equilibria are all that the model has.
     check: {kind: python, function: none_missing}
     assumes: [*delay]
     cause: The prey can persist with no predator. Leaving that point out does not affect $P^*$.
     expect: refuted
     recorded: {x1: 146.100114, x2: 5.80621402, y: 0, growth: 1.00000000}
+
+  - id: prey-only
+    where: Section 3.2, mended
+    repairs: all-equilibria
+    says: >
+      There is also a point with no predator. With a constant delay it has $x_2 = r_1e^{-d\tau}/b$,
+      and $x_1$ from (82).
+    check: {kind: python, function: formulas.prey_only}
+    expect: reproduced
+
+  - id: theorem-3
+    where: Theorem 3
+    says: If $k_1 \ge k_2$, $r_2 > qE$ and $a_2r_1e^{-d\tau_1} > a_1r_2$, there is a positive equilibrium.
+    theorem:
+      over: *all
+      if: [k1 >= k2, r2 > q*E, a2*r1*exp(-d*(tau0 + taum)) > a1*r2]
+      then: {holds: [equilibria >= 1]}
+    expect: supported
+
+  - id: curve-slopes
+    where: Formulas (25), (29) and (30)
+    says: The slopes $dx_2/dx_1$ of the two curves whose crossings are the positive equilibria.
+    check: {kind: python, function: formulas.curve_slopes}
+    cause: >
+      Here $B = e^{-d\tau}$, $T = \tau'(z)$ and $v = r_2 - qE$. Formula (25) lacks a factor $T$ and
+      keeps its sign, so Theorem 3 is unharmed. Theorem 4 rests on the other two.
+    expect: differs
+
+  - id: theorem-4
+    where: Theorem 4
+    says: If (27) holds, there is just one positive equilibrium.
+    theorem:
+      over: &viable [*all, {E: [0, r2/q], taum: 0}]
+      let: &crowding
+        v: r2 - q*E
+        h: min(0, v*(k1 - k2)/(a2*k1^2))
+      if: [1 + a1*d*h > 0]
+      then: &unique {holds: [equilibria <= 1]}
+    assumes:
+      - >
+        A constant delay, which the paper allows in its Case 1. Then (27) reads $1 + a_1dh'(x_2) > 0$
+        wherever its one unmatched bracket closes. Our $h$ is at most $h'(x_2)$ for every $x_2$.
+    cause: >
+      The slopes (29) and (30) are wrong. With a constant delay the right condition is
+      $b + a_1h'(x_2) > 0$.
+    expect: refuted
+
+  - id: theorem-4-repaired
+    where: Theorem 4, mended
+    repairs: theorem-4
+    says: With a constant delay and $b + a_1h' > 0$ throughout, as when $k_1 \ge k_2$, there is at most one.
+    theorem:
+      over: *viable
+      let: *crowding
+      if: [b + a1*h > 0]
+      then: *unique
+    expect: supported
 
   - id: theorem-3-applies
     where: Section 4, Theorem 3
@@ -83,7 +206,7 @@ claims:
     check: {kind: limit, run: start-a, to: {x1: 141.5454, x2: 5.6252, y: 3.3126}}
     assumes:
       - *delay
-      - &starts >
+      - &ours >
         Constant histories of our own, with $x_1(0)$ from (H3). We read its undefined
         $\hat\tau$ as the longest delay, $\tau_0 + \tau_m$.
     expect: supported
@@ -93,7 +216,7 @@ claims:
     where: Figure 2
     says: Different starts all lead to $P^*$.
     check: {kind: python, function: all_converge}
-    assumes: [*delay, *starts]
+    assumes: [*delay, *ours]
     expect: supported
     recorded: {arrived: 4}
 
@@ -103,16 +226,69 @@ claims:
       The prey are bounded by $R_1 = (r_1 + d)^2/(4bd)$, and the predator by
       $R_2 = (r_2 - qE)(R_1 + k_2)/a_2$.
     check: {kind: python, function: stays_bounded}
+    theorem:
+      over: *all
+      let: &bounds
+        R1: (r1 + d)^2/(4*b*d)
+        R2: (r2 - q*E)*(R1 + k2)/a2
+      histories: *starts
+      if: [r2 > q*E]
+      then: {eventually: [x1 + x2 <= R1, y <= R2]}
     given: [r2 > q*E]
     assumes:
       - The bounds are meant for late times, as in (16) and (18); a start may lie above them.
+      - The search does not ask for (H4), so it tests more than is claimed.
       - *delay
-      - *starts
+      - *ours
     expect: supported
     recorded: {R1: 155.041667, R2: 78.0208333}
 
+  - id: lemma-7
+    where: Lemma 7
+    says: >
+      Solutions of $x' = ax(t - \tau) - bx - cx^2$ tend to $(a - b)/c$ if $a > b$, and to zero if
+      $a < b$.
+    model: lemma.yaml
+    theorem:
+      over: {a: [0.03, 30], b: [0.03, 30], c: [0.01, 100], tau: [0.03, 10]}
+      then: {tends to: {x: "max(a - b, 0)/c"}}
+      tightened: {tends to: {x: "0.99*max(a - b, 0)/c"}}
+    expect: supported
+
+  - id: theorem-8
+    where: Theorem 8
+    covers: [Theorem 8, Conclusion]
+    says: With a constant delay, $r_2 > qE$ and the two conditions (49), $P^*$ attracts every solution.
+    theorem:
+      over: &constant [*all, {taum: 0}]
+      let: &resting
+        - *bounds
+        - &constants
+          v: r2 - q*E
+          K: r1*exp(-d*tau0)
+          L: (K - a1*v/a2)/b - k1
+      at: &P
+        x2: (L + sqrt(L^2 + 4*(K*k1 - a1*v*k2/a2)/b))/2
+        y: v*(x2 + k2)/a2
+        x1: (r1 - K)*x2/d
+      histories: *starts
+      if: [v > 0, b*k2 + K < a2*b*y, a2*k1*K > a1*v*(R1 + k2)]
+      then: {tends to: equilibrium}
+    expect: supported
+
+  - id: iteration
+    where: Formulas (71) to (77)
+    says: The floors and ceilings in the proof of Theorem 8 close in on $P^*$.
+    check: {kind: python, function: formulas.iteration}
+    cause: >
+      The bounds put $k_1$ and $R_1 + k_1$ for $x_2 + k_1$, in every round.
+      So they stay apart even when $y$ is known exactly, and the proof does not reach its theorem.
+    expect: differs
+
   - id: theorem-8-applies
     where: Section 4, Theorem 8
+    certificate: proofs.example_misses_49
+    command: lagcheck examine liu2013 theorem-8 --set "tau0=exp(1)" --set taum=0
     says: >
       The example meets the conditions (49) for $P^*$ to attract every start:
       $bk_2 + r_1 e^{-d\tau} < a_2 b y^*$ and $a_2 k_1 r_1 e^{-d\tau} > a_1(r_2 - qE)(R_1 + k_2)$.
@@ -139,6 +315,26 @@ claims:
       right2: 78.0208333
       left2_most: 48
 
+  - id: example-attracts
+    where: Section 4, mended
+    repairs: theorem-8-applies
+    says: >
+      The example's $P^*$ attracts every start all the same, however its delay is split between
+      $\tau_0$ and $\tau_m$.
+    theorem:
+      over: {tau0: [0.1, exp(1), linear], taum: exp(1) - tau0}
+      histories: {x2: [0.003, 100], y: [0.003, 100]}
+      then: {tends to: {x1: 141.5454, x2: 5.6252, y: 3.3126}}
+      tightened: {tends to: {x2: 5.64}}
+    expect: supported
+
+  - id: characteristic-general
+    where: Formula (33)
+    says: The characteristic matrix at any equilibrium, with $A = dr_1x_2\tau'(z)$.
+    check: {kind: python, function: formulas.characteristic_general}
+    cause: Formulas (34) to (39) and (47) are all drawn from this matrix.
+    expect: differs
+
   - id: example-stable
     where: Section 4
     says: The example's $P^*$ attracts at least the starts near it.
@@ -150,17 +346,37 @@ claims:
   - id: theorem-5
     where: Theorem 5 (b)
     says: If $r_2 > qE$, then $P_1$ is stable, and $P_0$ is stable against the prey.
+    covers: [Theorem 5]
     check: {kind: python, function: prey_free_stable}
+    theorem:
+      over: *all
+      at: &P1 {x1: 0, x2: 0, y: k2*(r2 - q*E)/a2}
+      if: [r2 > q*E]
+      then: stable
+    certificate: proofs.prey_invade
     given: [r2 > q*E, tau0 >= 0, taum >= 0]
     assumes:
       - *delay
-      - &rising (H2) asks that the delay rise with $z$, as its words say, rather than with time.
+      - *rising
     cause: In (33) to (35) the maturing prey enter with the sign of a loss; they are a gain.
     expect: refuted
     recorded: {P1: 1.14157020, P0: 1.73430176, P1_constant: 0.75935658, P0_constant: 0.79742296}
 
+  - id: theorem-5-repaired
+    where: Theorem 5 (b), mended
+    repairs: theorem-5
+    says: $P_1$ is stable if, besides, rare prey are eaten faster than they are replaced.
+    theorem:
+      over: *all
+      at: *P1
+      if: [r2 > q*E, r1*exp(-d*tau) < a1*y/k1]
+      then: stable
+    expect: supported
+
   - id: theorem-5a
     where: Theorem 5 (a)
+    covers: [Theorem 5]
+    theorem: {over: *all, at: &P0 {x1: 0, x2: 0, y: 0}, if: [r2 < q*E], then: stable}
     says: If $r_2 < qE$, then $P_0$ is stable.
     set: overharvested
     check: {kind: stability, near: {x1: 0, x2: 0, y: 0}, stable: true}
@@ -170,10 +386,17 @@ claims:
     expect: refuted
     recorded: {growth: 1.73430176}
 
+  - id: theorem-5a-repaired
+    where: Theorem 5 (a), mended
+    repairs: theorem-5a
+    says: $P_0$ is unstable for all parameters, as adult prey die only of crowding and predation.
+    theorem: {over: *all, at: *P0, then: unstable, tightened: stable}
+    expect: supported
+
   - id: characteristic-prey-free
     where: Formulas (34) and (35)
     says: The characteristic equations at $P_0$ and $P_1$ each split into three given factors.
-    check: {kind: python, function: characteristic_prey_free}
+    check: {kind: python, function: formulas.characteristic_prey_free}
     expect: differs
 
   - id: theorem-6
@@ -181,6 +404,13 @@ claims:
     says: If $r_2 > qE$ and there is no delay, then $P^*$ is stable.
     set: cycling
     check: {kind: stability, near: {x1: 0, x2: 2.5, y: 2.6}, stable: true}
+    theorem:
+      over: &undelayed [*all, {tau0: 0, taum: 0}]
+      let: *resting
+      at: *P
+      if: [v > 0, x2 > 0]
+      then: stable
+    certificate: proofs.cycles_without_delay
     given: [r2 - q*E > 0, tau0 + taum <= 0, x2 > 0, y > 0]
     assumes:
       - With no delay $x_1^* = 0$ for all parameters, so $P^*$ means the point with $x_2, y > 0$.
@@ -190,8 +420,129 @@ claims:
     expect: refuted
     recorded: {growth: 0.09055524, omega: 0.18828471, x2: 2.54138127, y: 2.64138127}
 
+  - id: theorem-6-repaired
+    where: Theorem 6, mended
+    repairs: theorem-6
+    says: >
+      It is stable if, besides, $r_2 - qE + bx_2 > a_1x_2y/(x_2 + k_1)^2$, and where there are two
+      it is the one with more prey.
+    theorem:
+      over: *undelayed
+      let: *resting
+      at: *P
+      if: [v > 0, x2 > 0, v + b*x2 > a1*x2*y/(x2 + k1)^2]
+      then: stable
+    expect: supported
+
   - id: characteristic-positive
     where: Formulas (37) and (39)
     says: With a constant delay, the characteristic equation at $P^*$ has the coefficients (39).
-    check: {kind: python, function: characteristic_positive}
+    check: {kind: python, function: formulas.characteristic_positive}
     expect: differs
+
+  - id: critical-delay-formula
+    where: Formulas (41) to (46)
+    says: From the characteristic equation follow a frequency and a critical delay.
+    check: {kind: python, function: formulas.critical_delay}
+    cause: A power of $\omega$ is misprinted, in the paper or in our copy.
+    expect: differs
+
+  - id: stable-below-44
+    where: Section 3.3, Case 1
+    covers: [Case 1]
+    says: With a constant delay and $B_3 < 0$, $P^*$ is stable below the delay (44).
+    theorem:
+      over: *constant
+      let:
+        - *bounds
+        - *constants
+        - B: exp(-d*tau0)
+          u: 2*b*x2 + a1*k1*y/(x2 + k1)^2
+          T: {function: delays.delay_44, means: "the delay (44), the less of its printed and mended forms"}
+      at: *P
+      if: [v > 0, x2 > 0, u < B, tau0 < T]
+      then: stable
+    assumes: ["With the coefficients (39), $B_3 < 0$ is $u < B$."]
+    cause: It starts from Theorem 6, and the coefficients (39) are not the model's.
+    expect: refuted
+
+  - id: stable-for-any-delay
+    where: Section 3.3, Case 1, mended
+    repairs: stable-below-44
+    says: $P^*$ is stable for every constant delay if $b > a_1y/(x_2 + k_1)^2$.
+    theorem:
+      over: *constant
+      let: *resting
+      at: *P
+      if: [v > 0, x2 > 0, b > a1*y/(x2 + k1)^2]
+      then: stable
+    expect: supported
+
+  - id: unstable-above-47
+    where: Section 3.3, Case 2
+    covers: [Case 2]
+    says: $P^*$ is unstable if the delay's slope $\tau'(z^*)$ exceeds the bound (47).
+    theorem:
+      over: *all
+      let:
+        T: taum*exp(-z)
+        U: a1*k1*r1*(r2 - q*E)*x2*(x2 + k2)
+        V: U + a2*(x2 + k1)^2*(r1*x2*(2*b*x2 - 1) + d*x1)
+        W: r1*x2*(U + a2*(x2 + k1)^2*(d*x1*(d + 2) + r1*x2*(2*b*x2 - d - 1)))
+      if: [r2 > q*E, V > 0, W > 0, T > V/W]
+      then: unstable
+    assumes: ['The left side of (47), lost in our copy, is $\tau''(z^*)$, as the text before it says.']
+    cause: >
+      The bound comes from the wrong matrix (36). Besides, a root of (46) shows only that some delay
+      would put a root on the axis, not that this delay is past it.
+    expect: refuted
+
+  - id: stable-with-any-slope
+    where: Section 3.3, Case 2, mended
+    repairs: unstable-above-47
+    says: If $b > a_1y/(x_2 + k_1)^2$, no slope makes $P^*$ unstable.
+    theorem:
+      over: *all
+      if: [r2 > q*E, b > a1*y/(x2 + k1)^2]
+      then: stable
+    expect: supported
+
+  - id: effort-switches
+    where: Conclusion
+    says: A change of the harvesting effort can cost $P^*$ its stability.
+    set: cycling
+    parameters: {tau0: 0.1}
+    check: {kind: hopf, vary: {E: [3.5, 4.39]}}
+    assumes: [Parameters of our own.]
+    expect: supported
+
+  - id: delay-switches
+    where: Conclusion
+    says: So can a change of the delay.
+    set: cycling
+    check: {kind: hopf, vary: {tau0: [0.01, 3]}}
+    assumes: [Parameters of our own.]
+    expect: supported
+
+  - id: slope-steadies
+    where: Beyond the paper
+    ours: true
+    says: >
+      If $P^*$ is stable with its delay held at the resting value, it is stable when the delay
+      follows the density.
+    theorem:
+      over: [*all, {E: [0, r2/q]}]
+      let:
+        S: {function: delays.stable_if_frozen, means: "1 if it is stable with the delay held, or else 0"}
+      if: [S > 0]
+      then: stable
+    expect: supported
+
+  - id: slope-rescues
+    where: Beyond the paper
+    ours: true
+    says: A delay that follows the density can make stable a $P^*$ that would otherwise cycle.
+    set: sparse
+    check: {kind: python, function: delays.slope_rescues}
+    expect: supported
+    recorded: {moving: -0.11989249, frozen: 0.01999667}

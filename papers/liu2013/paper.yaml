@@ -8,6 +8,9 @@ summary: >
   Prey that mature later in a crowd, and a predator that is harvested. Do the two settle down
   together? A delay equation whose delay depends on the state.
 
+statements: [Theorem 1, Theorem 2, Theorem 3, Theorem 4, Theorem 5, Theorem 6, Lemma 7, Theorem 8,
+             Case 1, Case 2, Figure 1, Figure 2, Abstract, Conclusion]
+
 symbols:
   x1: density of the young prey
   x2: density of the adult prey
@@ -30,6 +33,10 @@ sets:
   overharvested: {E: 12}              # ours, for Theorem 5 (a)
   # Ours, for Theorem 6.
   cycling: {r1: 1, b: 0.1, a1: 1, a2: 0.1, k1: 1, k2: 0.1, r2: 1.1, tau0: 0, taum: 0}
+  # Ours, for Theorem 1.
+  draining: {r1: 1, b: 0.2, a2: 0.2, k1: 0.1, E: 0, tau0: 0.2, taum: 0.5}
+  # Ours: so sparse that the delay does move.
+  sparse: {r1: 2, d: 1, b: 0.5, a1: 2, a2: 0.5, k1: 0.1, k2: 0.1, r2: 1.2, tau0: 0.1, taum: 2}
 
 runs:
   # Figures 1 and 2. Each takes x1 at the start from (H3).
@@ -37,6 +44,8 @@ runs:
   start-b: {history: {x2: 9, y: 1}, until: 150, step: 0.02}
   start-c: {history: {x2: 8, y: 6}, until: 150, step: 0.02}
   start-d: {history: {x2: 1, y: 5}, until: 150, step: 0.02}
+  draining: {set: draining, history: {x2: 0.2, y: 0.2}, until: 12, step: 0.01}
+  conserving: {model: conserving.yaml, set: draining, history: {x2: 0.2, y: 0.2}, until: 12, step: 0.01}
   # A few prey beside P1.
   invasion: {history: {x2: 0.0001, y: 0.5}, until: 40, step: 0.02}
   # A small step away from the P* of the counterexample to Theorem 6.

@@ -172,6 +172,19 @@ def test_a_thorough_search_is_the_same_in_chunks(paper, tmp_path):
     assert whole.search["cases"] > 100_000
 
 
+@pytest.mark.parametrize("conclusion", ["bounded", "{always: [x > 0]}"])
+def test_a_trough_below_the_tolerance_is_no_violation(paper, conclusion):
+    # x falls by hundreds of decades before y is gone, and is positive and bounded throughout.
+    model = (
+        "equations: {x: r*x(t - h/10)/2 + x*(r/2 - x) - 30*y*x, y: -y/20}\n"
+        "parameters: {r: 1, h: 1}\nhistory: {x: 1, y: 1}"
+    )
+    lines = RH, "histories: {x: [0.1, 1], y: [1, 3]}", f"then: {conclusion}"
+    claim = check_paper(paper(*lines, "tightened: {always: [y > x]}", model=model))["c"]
+    assert "violation" not in claim.evidence
+    assert claim.verdict != "refuted"
+
+
 def test_a_wrong_equilibrium_fails_its_claim_and_keeps_the_record(paper):
     [problem] = check_paper(paper(HUTCHINSON, "then: stable", "at: {x: 2*K}"))["c"].problems
     assert "claims.yaml:5: the formulas under 'at' are not an equilibrium" in problem

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -82,9 +83,10 @@ def test_values(record, claim, name, value, decimals):
 
 
 @pytest.mark.parametrize("claim", ["characteristic-prey-free", "characteristic-positive"])
-def test_mended_formulas_are_identities(record, claim):
-    # These checks give a cause only if their mended formula is shown to be right.
+def test_wrong_formulas_come_with_their_corrections(record, claim):
     assert record[claim].cause
+    assert all(wrong["has"] != wrong["should"] for wrong in record[claim].corrections)
+    assert len(record[claim].corrections) in (2, 6)
 
 
 def test_leading_roots_of_the_example(paper):
@@ -102,3 +104,46 @@ def test_invasion_meets_h3_and_h4(paper):
     assert run["x1"][0] == pytest.approx(60 * (1 - SURVIVAL) * run["x2"][0], rel=1e-9)
     delay = math.e - (math.e - 1) * np.exp(-(run["x1"] + run["x2"] + run["y"]))
     assert np.all(np.diff(run.t - delay) > 0)
+
+
+@pytest.mark.parametrize("claim", ["theorem-5", "theorem-6", "theorem-8-applies"])
+def test_certified(record, claim):
+    assert record[claim].certified
+
+
+def test_the_search_finds_its_own_counterexample_to_theorem_6(record):
+    p = SimpleNamespace(**record["theorem-6"].search["counterexample"]["parameters"])
+    v = p.r2 - p.q * p.E
+    x = np.roots(
+        [p.b, p.b * p.k1 + p.a1 * v / p.a2 - p.r1, p.a1 * v * p.k2 / p.a2 - p.r1 * p.k1]
+    ).max()
+    trace = -p.b * x + p.a1 * x * v * (x + p.k2) / p.a2 / (x + p.k1) ** 2 - v
+    assert p.tau0 == p.taum == 0 < min(v, x, trace)
+
+
+def test_the_young_go_negative_under_the_strictest_reading_of_the_hypotheses():
+    """By Euler's method, with (H2) read as a delay that rises in time."""
+    step, past = 1e-4, 7000
+    x2 = np.full(past + 40_001, 0.2)
+    x1, y, delays, young = 1 - math.exp(-0.2 * 0.7), 0.2, [], []
+    for k in range(past, len(x2) - 1):
+        tau = 0.7 - 0.5 * math.exp(-(x1 + x2[k] + y))
+        matured = math.exp(-0.2 * tau) * x2[k - round(tau / step)]
+        x2[k + 1] = x2[k] + step * (matured - 0.2 * x2[k] ** 2 - 0.5 * y * x2[k] / (x2[k] + 0.1))
+        x1 += step * (x2[k] - 0.2 * x1 - matured)
+        y += step * y * (2 - 0.2 * y / (x2[k] + 1))
+        delays.append(tau)
+        young.append(x1)
+    assert 0 <= np.diff(delays).min() <= np.diff(delays).max() < step
+    run = Runs(load_paper(FOLDER))["draining"]
+    assert min(young) == pytest.approx(run["x1"].min(), rel=0.01)
+    assert min(young) < -0.005
+
+
+def test_the_counterexample_to_theorem_4_has_two_equilibria_that_meet_27(record):
+    p = SimpleNamespace(**record["theorem-4"].counterexample["parameters"])
+    v, gain = p.r2 - p.q * p.E, p.r1 * math.exp(-p.d * p.tau0)
+    x = np.roots([p.b, p.b * p.k1 + p.a1 * v / p.a2 - gain, p.a1 * v * p.k2 / p.a2 - gain * p.k1])
+    assert np.isreal(x).all()
+    assert np.all(x > 0)
+    assert np.all(1 + p.a1 * p.d * v * (p.k1 - p.k2) / (p.a2 * (x + p.k1) ** 2) > 0)

@@ -113,6 +113,8 @@ class _OfAllSolutions(ABC):
                 )
                 course = course_of(run, watch)
                 ending = _Ending(self.judge(course, constants, model.states), span, course)
+                if ending.holds is False and course.has_revived:
+                    break
                 if ending.holds or (ending.holds is False and self._is_final):
                     return ending
                 # A creeping run looks settled, but gives itself away by its few, long steps.

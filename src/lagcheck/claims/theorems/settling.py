@@ -26,7 +26,8 @@ class Course:
     """A column for each state, then for each quantity watched.
 
     `lo` and `hi` have a row for the third quarter of the run and one for the last. `least` and
-    `peak`, the greatest size, are over the whole run.
+    `peak`, the greatest size, are over the whole run. `has_revived` if a state sank below the
+    tolerance and came back, perhaps with the wrong sign.
     """
 
     states: int
@@ -34,6 +35,7 @@ class Course:
     hi: Array
     least: Array
     peak: Array
+    has_revived: bool = False
 
     @property
     def size(self) -> Array:
@@ -88,4 +90,14 @@ def course_of(run: Run, watched: Callable[[Array], list[Array]]) -> Course:
             centres = np.take_along_axis(near, heights.argmax(axis=-1)[..., None], -1)[..., 0]
             reach = reach / 16
     states = run(end).shape[-1]
-    return Course(states, -tops[0], tops[1], values.min(axis=1), np.abs(values).max(axis=1))
+    sizes = np.abs(values)
+    least, peak = values.min(axis=1), sizes.max(axis=1)
+    return Course(states, -tops[0], tops[1], least, peak, _has_revived(sizes[:states]))
+
+
+def _has_revived(sizes: Array) -> bool:
+    for size in sizes[sizes.min(axis=1) < 1e3 * ATOL]:
+        alive = np.flatnonzero(size > 1e9 * ATOL)
+        if len(alive) and size[alive[0] : alive[-1] + 1].min() < 1e3 * ATOL:
+            return True
+    return False
