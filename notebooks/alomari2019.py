@@ -5,14 +5,19 @@
 # varying times to grow up. Al-Omari and Naser give conditions under which none, one, two or all three
 # of the species last, and a closed form for where each settles.
 #
-# **The closed forms that we checked are exact, and an example of each regime ends where its theorem
-# says.** Two remarks on local stability fail as printed, and two subscripts seem to be misprinted.
-# The proofs use none of these. The paper has no numbers and no figures, so every parameter, history
+# **The closed forms are exact, and all five theorems survive our search**, over many parameters, histories
+# and kernels. Two of their hypotheses seem not to be needed. Two remarks on local stability fail as
+# printed, and three subscripts seem to be misprinted; the theorems rest on none of these. The paper has no numbers and no figures, so every parameter, history
 # and picture here is ours.
 
 # %%
+import numpy as np
+from matplotlib.colors import ListedColormap
+
+from lagcheck.claims.evidence import the_equilibrium
 from lagcheck.report import figures
 from lagcheck.report.article import Report
+from lagcheck.solve import simulate
 
 report = Report("alomari2019")
 report.show_overview()
@@ -34,7 +39,9 @@ report.show_symbols()
 
 # %% [markdown]
 # The paper allows each species its own $f$, of any shape that ends by $\tau$. We give all three the uniform one,
-# but the symbolic checks treat $K_i$ as a free symbol, and so hold for any. Each run starts with the
+# but the closed forms treat $K_i$ as a free symbol, and so hold for any. The searches range over a family:
+# $f_i \propto e^{\kappa_i s/\tau}$, leaning early or late, and for the predator times
+# $1 + \nu s(\tau - s)/\tau^2$, a hump. Each run starts with the
 # young that its history leaves behind, as in (1.1) to (1.3).
 #
 # No adult's equation holds the young, so the paper goes on with three equations. In copying them, two
@@ -45,7 +52,7 @@ report.show_symbols()
 # $h_5$ = {{ computed reduced-system h5 }}.
 
 # %%
-report.show_claims("reduced-system")
+report.show_claims("reduced-system", "positive", "lemma-1")
 
 # %% [markdown]
 # ## Four places to rest
@@ -108,13 +115,24 @@ report.show_figure(
     "**Leaving $E_1$.** The prey starts at its level in $E_1$ (dotted), with a trace of each hunter. "
     "The predator grows exponentially (right), and the top predator follows once it has food. The "
     "rightmost characteristic root at $E_1$ is {{ computed e1-stable growth .4f }}.",
+    "Left, the prey drops from its dotted level as predator and top predator rise. Right, the predator climbs in a straight line on a logarithmic scale.",
 )
+
+# %%
+report.show_counterexample(
+    "e0-unstable",
+    "**Staying at $E_0$.** Where the paper calls it unstable, a few of each species die out.",
+    "Six time courses that each fall to zero.",
+)
+
+# %%
+report.show_claims("e0-repaired", "e1-repaired")
 
 # %% [markdown]
 # ## The four regimes
 #
-# Theorems 2 to 5 each name one equilibrium that attracts every positive solution. For each we choose
-# the adults' harvests to meet its hypotheses, and run the six equations from several histories. The
+# Theorems 2 to 5 each name one equilibrium that attracts every positive solution. We search each for
+# counterexamples. To show it at work we then choose the adults' harvests to meet its hypotheses, and run the six equations from several histories. The
 # figures show one of these runs. Their dashed lines are closed forms: the paper's for the adults, and
 # for the young what follows from those, such as $x_1 = (\alpha_1 - K_1)\, x/\mu_1$.
 #
@@ -134,7 +152,8 @@ def show_regime(claim, run, caption):
             axes.axhline(limit, color=colour if limit else figures.GREY, linestyle="--", lw=0.8)
         axes.set(xlabel="time $t$", ylabel=stage)
         figures.legend_above(axes)
-    report.show_figure(figure, claim, caption)
+    alt = "Adults on the left and young on the right, each curve settling on a dashed level."
+    report.show_figure(figure, claim, caption, alt)
 
 
 show_regime(
@@ -145,14 +164,14 @@ show_regime(
 )
 
 # %%
-report.show_claims("all-die-out")
+report.show_claims("theorem-2", "lyapunov", "all-die-out")
 
 # %% [markdown]
 # ### The prey alone
 #
 # Now $K_1 > h_2$, but even the prey's full stock cannot make up for the predator's harvest:
 # $K_2 (K_1 - h_2)/d_1 < h_4$. Theorem 3 also asks for $K_3 < h_6$. Its proof does not seem to need
-# that, since the top predator starves with the predator. Our example meets it, so does not test this.
+# that, since the top predator starves with the predator. The search agrees.
 
 # %%
 show_regime(
@@ -163,7 +182,7 @@ show_regime(
 )
 
 # %%
-report.show_claims("prey-alone")
+report.show_claims("theorem-3", "prey-alone")
 
 # %% [markdown]
 # ### Prey and predator
@@ -175,8 +194,7 @@ report.show_claims("prey-alone")
 # d_1 d_2 h_6 > K_3 (K_1 K_2 - h_2 K_2 - d_1 h_4) > 0, \qquad d_1 d_2 > b_1 K_2.
 # $$
 #
-# In our copy, the proof's first bound on the predator has $h_2$ where $h_4$ is meant. The general
-# step, (3.18), has $h_4$.
+# The second is what makes the proof's bounds close in. The search found no case that needs it.
 
 # %%
 show_regime(
@@ -188,7 +206,7 @@ show_regime(
 )
 
 # %%
-report.show_claims("prey-and-predator")
+report.show_claims("theorem-4", "first-ceiling", "prey-and-predator")
 
 # %% [markdown]
 # ### All three
@@ -204,7 +222,7 @@ show_regime(
 )
 
 # %%
-report.show_claims("all-three")
+report.show_claims("theorem-5", "others-unstable", "all-three")
 
 # %% [markdown]
 # ## How the proofs close in
@@ -232,7 +250,7 @@ report.show_claims("all-three")
 # below one. Ours is {{ computed recurrence ratio .4f }}.
 
 # %%
-report.show_claims("recurrence", "permanence")
+report.show_claims("recurrence", "other-recurrences", "theorem-1", "permanence")
 
 # %%
 rounds = range(1, 7)
@@ -250,7 +268,65 @@ report.show_figure(
     "bounds",
     "**The proof at work.** Ceilings and floors, derived from the model, close in on the densities "
     "at which the simulation ends (dotted). The first round gives the bounds of Theorem 1.",
+    "For each species, a falling and a rising sequence of marks close in on a dotted line.",
 )
+
+# %% [markdown]
+# ## Beyond the paper: who survives, and what the kernel does
+#
+# This section is ours. The theorems leave gaps between their conditions. At our parameters three simple
+# ones fill them: each species lasts just when, being rare, it could invade the chain below it.
+
+# %%
+beyond, kernels = report.code("beyond"), report.paper.model(file="kernels.yaml")
+shades = ListedColormap(["#ffffff", "#d3e6f3", "#86bbdd", "#3f8fc4"])
+figure, pair = figures.panels(1, 2, height=3.3, sharex=True)
+for axes, name in zip(pair, report.paper.sweeps, strict=True):
+    sweep = report.sweeps[name]
+    first, second = (np.unique(sweep[harvest]) for harvest in sweep.points.names)
+    counts = beyond.survivors(sweep).reshape(len(first), -1).T
+    mesh = axes.pcolormesh(first, second, counts, cmap=shades, vmin=-0.5, vmax=3.5, rasterized=True)
+    grids = dict(zip(sweep.points.names, np.meshgrid(first, second), strict=True))
+    for margin in np.minimum.accumulate(beyond.margins(kernels, grids)):
+        axes.contour(first, second, margin, [0], colors="black", linewidths=0.9)
+    axes.set(xlabel="harvest of prey $h_2$")
+pair[0].set(ylabel="harvest of predators $h_4$")
+pair[1].set(ylabel="harvest of top predators $h_6$")
+figure.colorbar(mesh, ax=pair, label="species that last", ticks=range(4))
+report.show_figure(
+    figure,
+    "survival",
+    "**Who survives.** Each cell is one long run, and the lines are the three conditions for invasion. "
+    "Harvesting the prey cuts the chain from the top down.",
+    "Two maps over pairs of harvests. Shading steps down from three species at light harvests to none at a heavy harvest of prey.",
+)
+
+# %%
+report.show_claims("survival-map", "harvest-saves")
+
+# %% [markdown]
+# In the theorems a kernel counts only through its $K_i$. Outside them its shape matters too. Take a chain
+# in which predation outweighs crowding, and lean every kernel early or late, changing the births so that
+# $E_*$ stays where it is. With early maturing the chain settles, and with late maturing it cycles.
+
+# %%
+greedy = report.paper.model("greedy", file="kernels.yaml")
+near = {name: 1.2 * value for name, value in the_equilibrium(greedy).state.items()}
+runs = {
+    name: simulate(beyond.tilted(greedy, tilt).with_history(near), 120).sample(0.2)
+    for name, tilt in zip(["early", "uniform", "late"], beyond.TILTS, strict=True)
+}
+figure, axes = figures.panels(height=2.8)
+figures.compare_runs(axes, runs, "y")
+report.show_figure(
+    figure,
+    "kernel-shape",
+    "**One equilibrium, three kernels.** The later the young mature, the longer a disturbance lasts.",
+    "Three oscillating curves. Two fade at different speeds, and the third keeps its height.",
+)
+
+# %%
+report.show_claims("kernel-shape")
 
 # %% [markdown]
 # ## What it means
@@ -260,7 +336,3 @@ report.show_figure(
 # either can cut the chain at that link. The effect runs down the chain too. Without the top predator,
 # our predator rises from {{ computed all-three y .3f }} to {{ computed prey-and-predator y .3f }},
 # and the prey falls from {{ computed all-three x .3f }} to {{ computed prey-and-predator x .3f }}.
-#
-# The identities are settled, but each theorem rests here on one set of parameters, one kernel and a
-# few constant histories. We have not searched for counterexamples, checked Lemma 1 or the recurrence
-# (3.19), or looked at what happens where predation outweighs crowding and the theorems are silent.

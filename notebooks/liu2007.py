@@ -7,7 +7,8 @@
 # **The prey's cycle is right, but the extinction theorem does not hold as printed.** At our
 # parameters it predicts extinction for any effort above {{ computed theorem-4.1 bound .4f }}, yet at
 # {{ parameter default E }} the predator lasts. One step of the proof takes the low point of the
-# prey's cycle for its high point, and is easily mended.
+# prey's cycle for its high point. The two permanence theorems make the opposite slip, and fail too. All
+# three are easily mended, and the sharp threshold that the paper guesses at survives our search.
 
 # %%
 import numpy as np
@@ -39,6 +40,17 @@ report.show_symbols()
 # alive, as the paper's condition (3.1) asks. Our copy of the text is machine-read, so a slip that
 # we report may be the copy's.
 #
+# ## Groundwork
+#
+# Before the theorems come a remark on steady stocking and four lemmas. The lemmas hold. Two formulas on
+# the way have slips that do no harm.
+
+# %%
+report.show_claims(
+    "steady-stocking", "lemma-3.1", "lemma-3.2", "lemma-3.3", "total-stock", "lemma-3.4"
+)
+
+# %% [markdown]
 # ## The prey alone
 #
 # With no predator the prey is logistic between stockings. Lemma 3.5 gives the cycle on which it
@@ -73,10 +85,11 @@ report.show_figure(
     "prey-orbit",
     "**The closed form over the simulation.** With no predator, three starts (lines) join the orbit "
     "of Lemma 3.5 (rings) within a few stockings.",
+    "Three saw-toothed curves merge into one, on which the formula's rings lie.",
 )
 
 # %%
-report.show_claims("lemma-3.5")
+report.show_claims("lemma-3.5", "lemma-3.5-attracts")
 
 # %% [markdown]
 # ## The prey under a small loss
@@ -110,10 +123,11 @@ report.show_figure(
     "comparison-orbit",
     "**One cycle under a constant loss.** The printed curve runs below the simulation, and the "
     "repaired one lies on it.",
+    "A falling curve with rings on it, and a dashed curve some way below.",
 )
 
 # %%
-report.show_claims("lemma-3.6", "remark-3.7")
+report.show_claims("lemma-3.6", "lemma-3.6-repaired", "remark-3.7")
 
 # %% [markdown]
 # The proof of Theorem 4.1 needs only that this cycle tends to the first as the loss vanishes. The
@@ -155,6 +169,7 @@ report.show_figure(
     "**The counterexample.** At $E$ = {{ parameter default E }} the theorem predicts extinction. "
     "Left: the predator settles on a small cycle instead, and even recovers from rarity. Right: the "
     r"prey spends most of each cycle above $\rho$, which the proof takes as its ceiling.",
+    "Left, two predator curves level off at the same positive density. Right, a saw-toothed prey curve lies above a dashed line.",
 )
 
 # %%
@@ -177,7 +192,8 @@ def show_regime(regime, name, caption):
         axes.set(ylabel=figures.label(state), ylim=(0, None))
     column[-1].set_xlabel("time $t$")
     figures.legend_above(column[0])
-    report.show_figure(figure, name, caption)
+    alt = "Prey, young and mature predators over time, from three starts that soon merge."
+    report.show_figure(figure, name, caption, alt)
 
 
 show_regime(
@@ -202,22 +218,45 @@ report.show_claims("theorem-4.1-repaired")
 # $$
 #
 # where $M$ is a ceiling on the predators and we write $p$ for a prey density that depends on a level
-# $x_3^*$. The condition is hard to apply: $M$ holds a rate $d$ that the model does not have, and the
-# equation (5.3) for $x_3^*$ appears garbled in our copy. At our parameters no positive effort meets
-# it, for any $d < w$ and any $x_3^*$. The regime itself is easy to find, which is no contradiction, as
-# the condition is meant only to be sufficient.
+# $x_3^*$. As printed, the equation for that level has no solution for any parameters, so the hypothesis
+# is never met.
+
+# %%
+report.show_claims("predator-functional", "level-5.3", "level-never")
+
+# %% [markdown]
+# No mending of that equation can save the theorems. Whatever $x_3^*$ is, $p$ is the prey just after a
+# stocking, at its most plentiful. Where crowding soon wipes out each release, the predator lives on far
+# less, and starves.
+
+# %%
+report.show_claims("theorem-5.2")
+
+# %%
+report.show_counterexample(
+    "theorem-5.2",
+    "**The search's counterexample to Theorem 5.2.** The effort is below the bound (5.1), yet both stages "
+    "of the predator die out. It breaks Theorem 5.3 too.",
+    "The prey spikes at each stocking and falls back at once. Both predator curves fall to zero.",
+)
+
+# %%
+report.show_claims("theorem-5.3", "theorem-5.3-repaired")
+
+# %% [markdown]
+# So the bound that the paper prints for extinction is in truth one for permanence. At our parameters
+# it covers every effort below {{ computed theorem-4.1 bound .4f }}.
 
 # %%
 show_regime(
     "light",
     "permanence",
     r"**All three last.** At $E$ = {{ parameter light E }} and $\mu$ = {{ parameter light mu }}, "
-    "the same three starts approach one positive cycle. This shows the regime, and is no test of "
-    "the theorem.",
+    "the same three starts approach one positive cycle.",
 )
 
 # %%
-report.show_claims("theorem-5.3", "stocking-rescues")
+report.show_claims("stocking-rescues")
 
 # %% [markdown]
 # ## The sharp threshold
@@ -229,7 +268,9 @@ report.show_claims("theorem-5.3", "stocking-rescues")
 # our usual effort, at $\mu^*$ = {{ computed stocking-threshold mu .6f }}.
 
 # %%
-report.show_claims("effort-threshold", "stocking-threshold")
+report.show_claims(
+    "effort-threshold", "extinct-above-threshold", "permanent-below-threshold", "stocking-threshold"
+)
 
 # %%
 figure, (top, bottom) = figures.panels(2, 1, height=5)
@@ -245,7 +286,37 @@ report.show_figure(
     "**The two thresholds.** The least and greatest number of mature predators on the lasting cycle, "
     "against the effort and against the stocking. At each diamond that cycle meets the predator-free "
     "one, which takes over its stability.",
+    "Above, the predators fall to zero as effort rises, between the printed and the repaired bound. Below, they rise from zero as stocking grows.",
 )
+
+# %% [markdown]
+# ## Beyond the paper: the best effort
+#
+# This section is ours. The paper leaves open which harvest is best. The lasting yield is the effort times
+# the mean number of mature predators on their cycle. At our parameters it peaks at
+# $E$ = {{ computed best-effort E .4f }}, about half of $E^*$, and is {{ computed best-effort yield .4f }}
+# there.
+
+# %%
+best, lasting = report.record["best-effort"].computed, report.code("harvest").lasting_yield
+threshold = report.record["effort-threshold"].computed["E"]
+efforts = np.linspace(0, 0.97 * threshold, 30)
+figure, axes = figures.panels(height=2.8)
+axes.plot([*efforts, threshold], [*(lasting(model, effort) for effort in efforts), 0])
+axes.plot(best["E"], best["yield"], "o", label="best yield")
+axes.axvline(threshold, color=figures.GREY, linestyle=":", label="$E^*$")
+axes.set(xlabel="effort $E$", ylabel="lasting yield", ylim=(0, None))
+figures.legend_above(axes)
+report.show_figure(
+    figure,
+    "yield",
+    "**The yield that can be kept up.** It rises with effort while predators are many, and falls to "
+    "nothing at the threshold.",
+    "An arch from zero effort to the threshold, with its top near the middle.",
+)
+
+# %%
+report.show_claims("best-effort")
 
 # %% [markdown]
 # ## What it means
@@ -254,5 +325,3 @@ report.show_figure(
 # more than Theorem 4.1 allows, and someone who chose an effort by (4.1) to remove a predator could
 # fail to. The printed bound counts only the leanest moment of the cycle and the repaired one only the
 # richest, while the predator feeds through all of it.
-#
-# This report does not test the theorems beyond the few sets of parameters shown, or Lemmas 3.1 to 3.4.

@@ -60,7 +60,7 @@ YOUNG_HARVESTS = {"h1": 0.1, "h3": 0.1, "h5": 0.05}  # ours; death is the rest o
 Point = tuple[sp.Expr, ...]
 
 
-def _formula(model: Model, text: str) -> sp.Expr:
+def formula(model: Model, text: str) -> sp.Expr:
     """A printed formula with each K as a plain symbol, so that an identity holds for any kernel."""
     return model.scope.with_constants(RECRUITMENT).read(text)
 
@@ -87,7 +87,7 @@ def _adult_rates(model: Model) -> dict[str, sp.Expr]:
 
 
 def _is_at_rest(model: Model, formulas: Mapping[str, str]) -> bool:
-    point = {symbol(name): _formula(model, text) for name, text in formulas.items()}
+    point = {symbol(name): formula(model, text) for name, text in formulas.items()}
     return all(is_identity(r.xreplace(point), sp.S.Zero) for r in _adult_rates(model).values())
 
 
@@ -119,7 +119,7 @@ def boundary_equilibria(trial: Trial) -> Finding:
 
 
 @cache
-def _levels(model: Model) -> Point:
+def levels(model: Model) -> Point:
     """Where each species settles while the others are held fixed: Lemma 1, from the model."""
     rates = _adult_rates(model)
     return tuple(
@@ -128,10 +128,10 @@ def _levels(model: Model) -> Point:
     )
 
 
-def _opposite(model: Model, y: sp.Expr, z: sp.Expr) -> Point:
+def opposite(model: Model, y: sp.Expr, z: sp.Expr) -> Point:
     """Upper bounds on the two hunters give lower bounds on all three, and the reverse."""
     point = {symbol("y"): y, symbol("z"): z}
-    for name, level in zip(ADULTS, _levels(model), strict=True):
+    for name, level in zip(ADULTS, levels(model), strict=True):
         point[symbol(name)] = level.xreplace(point)
     return tuple(point[symbol(name)] for name in ADULTS)
 
@@ -139,7 +139,7 @@ def _opposite(model: Model, y: sp.Expr, z: sp.Expr) -> Point:
 def bounds(model: Model, rounds: int) -> tuple[list[list[float]], list[list[float]]]:
     """The upper and the lower bounds on (x, y, z) after each round of Theorem 5's proof."""
     values = {**model.parameters, **_recruitment(model)}
-    step = _opposite(model, symbol("y"), symbol("z"))
+    step = opposite(model, symbol("y"), symbol("z"))
     rows = [[0.0, 0.0, 0.0]]
     for _ in range(2 * rounds):
         hunters = {"y": rows[-1][1], "z": rows[-1][2]}
@@ -149,14 +149,14 @@ def bounds(model: Model, rounds: int) -> tuple[list[list[float]], list[list[floa
 
 def recurrence(trial: Trial) -> Finding:
     model = trial.model
-    upper = _opposite(model, sp.S.Zero, sp.S.Zero)
-    lower = _opposite(model, *upper[1:])
+    upper = opposite(model, sp.S.Zero, sp.S.Zero)
+    lower = opposite(model, *upper[1:])
     # In every round the bound on z follows from that on y, so one symbol stands for both.
-    y, z = symbol("y"), _levels(model)[2]
-    following = _opposite(model, *_opposite(model, y, z)[1:])[2]
-    sides = {"(3.21)": (following, _formula(model, OFFSET) + _formula(model, RATIO) * z)}
+    y, z = symbol("y"), levels(model)[2]
+    following = opposite(model, *opposite(model, y, z)[1:])[2]
+    sides = {"(3.21)": (following, formula(model, OFFSET) + formula(model, RATIO) * z)}
     for (name, text), derived in zip((UPPER | LOWER).items(), upper + lower, strict=True):
-        sides[f"${name[0]}_{name[1]}$"] = (derived, _formula(model, text))
+        sides[f"${name[0]}_{name[1]}$"] = (derived, formula(model, text))
     wrong = [name for name, pair in sides.items() if not is_identity(*pair)]
     outcome = f"These differ: {', '.join(wrong)}." if wrong else "Each is an identity."
     return Finding(
@@ -215,7 +215,7 @@ def permanence(trial: Trial) -> Finding:
         values,
         holds=inside,
         evidence=f"{_extent(runs)} In its last tenth, {'each' if inside else 'not every'} run "
-        "keeps all adults between the proof's bounds. This is an example, not a search.",
+        "keeps all adults between the proof's bounds.",
     )
 
 
@@ -234,7 +234,7 @@ def _tends_to(trial: Trial, point: Mapping[str, str], **more: str) -> Finding:
         runs[0].final | limits | _numbers(trial.model, more),
         holds=reached,
         evidence=f"{_extent(runs)} {'Each' if reached else 'Not every'} run settles at the closed "
-        "form, to a millionth of each density's peak. This is an example, not a search.",
+        "form, to a millionth of each density's peak.",
     )
 
 

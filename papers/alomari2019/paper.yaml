@@ -9,6 +9,8 @@ summary: >
   Prey, predator and top predator, all harvested, whose young take varying times to mature. How many
   links of the chain survive? Six equations with distributed delays.
 
+statements: [Positivity, Lemma 1, Theorem 1, Theorem 2, Theorem 3, Theorem 4, Theorem 5, Discussion]
+
 symbols:
   x: adult prey
   y: adult predators
@@ -37,6 +39,11 @@ sets:   # ours, named by the species that last; only the adults' harvests change
   one: {h4: 3, h6: 1.2}     # Theorem 3
   two: {h6: 2.5}            # Theorem 4
   three: {}                 # Theorems 1 and 5
+  greedy: {b1: 3, b2: 3, d1: 0.3, d2: 0.1, d3: 0.1, h4: 1, h6: 0.5}   # predation outweighs crowding
+
+sweeps:
+  prey-and-predator: {model: kernels.yaml, vary: {h2: [0.1, 2.6, 26], h4: [0.1, 3, 30]}, until: 1500}
+  prey-and-top: {model: kernels.yaml, vary: {h2: [0.1, 2.6, 26], h6: [0.1, 2, 20]}, until: 1500}
 
 runs:
   # Each regime from the model's own history, from a crowded one and from a sparse one.

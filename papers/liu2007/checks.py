@@ -65,7 +65,7 @@ def prey_orbit(trial: Trial) -> Finding:
         evidence=f"In symbols, the formula {'is' if exact else 'is not'} a solution of the prey's "
         "equation with no predator that returns to its start after one stocking. "
         f"Of {len(runs)} runs from different starts, {'all' if follows else 'not all'} end on it, "
-        "to a millionth of its height. That it attracts every start rests on these runs alone.",
+        "to a millionth of its height.",
     )
 
 
@@ -154,24 +154,9 @@ def repaired_extinction(trial: Trial) -> Finding:
     return Finding(
         {"bound": value(model, effort_bound(V_STAR))},
         holds=all(ends),
-        evidence=f"One set of parameters only. In {sum(ends)} of {len(runs)} runs from different "
+        evidence=f"In our example, in {sum(ends)} of {len(runs)} runs from different "
         "starts, both stages of the predator fall below a millionth of their peak and the prey "
         "ends on the orbit of Lemma 3.5.",
-    )
-
-
-def permanence(trial: Trial) -> Finding:
-    """Hold (5.22) against a bound that needs neither the undefined d nor the x3* of (5.3)."""
-    # M falls as d rises, and the paper has d < w. Leaving out M0/d > 0 frees the bound of E.
-    least = "mu*exp(w*tau)/(exp(w*tau) - 1)"
-    ceiling = value(trial.model, f"r*exp(-w*tau1) - d3 - d4*{least} + k*beta")
-    if trial.model.parameters["E"] < ceiling:
-        raise Undecided("The hypothesis may hold here, but it needs a $d$ that is never defined.")
-    raise Undecided(
-        "Our parameters do not meet the hypothesis, so our runs cannot test the theorem. Whatever "
-        f"$d < w$ is meant, the $M$ of Lemma 3.3 exceeds {value(trial.model, least):.4g}. The "
-        "square bracket in (5.22) is below 1 whatever $x_3^*$ is, so the condition would need "
-        f"$E$ below {ceiling:.4g}."
     )
 
 
@@ -209,8 +194,7 @@ def _threshold(model: Model, name: str, lo: float, hi: float, *, lasts_below: bo
         holds=fates == [lasts_below, not lasts_below],
         evidence=f"The predator-free orbit's largest Floquet multiplier is 1 at {value:.8f}, and "
         f"nowhere else from {lo} to {hi}. In a run 10% below that the predator {below}, and 10% "
-        f"above it {above}. The threshold is local; that it holds for every start rests on "
-        "these runs.",
+        f"above it {above}.",
     )
 
 

@@ -1,14 +1,97 @@
 claims:
+  - id: steady-stocking
+    where: Section 2, after (2.2)
+    says: With prey stocked at a constant rate, there is a positive equilibrium above a threshold.
+    model: steady.yaml
+    check: {kind: python, function: formulas.steady_stocking}
+    cause: A square is lost, in the paper or in our copy. Nothing later uses this formula.
+    expect: differs
+
+  - id: lemma-3.1
+    where: Lemma 3.1
+    says: Solutions that start positive stay so.
+    theorem:
+      over: &all
+        a: [0.1, 3]
+        b: [0.03, 10]
+        beta: [0.1, 10]
+        theta: [0.03, 3]
+        k: [0.1, 3]
+        r: [0.03, 3]
+        w: [0.03, 3]
+        tau1: [0.1, 5]
+        d3: [0.01, 2]
+        d4: [0.01, 3]
+        E: [0, 0.99]
+        mu: [0.03, 10]
+        tau: [0.5, 5]
+      histories: &starts {x1: [0.03, 10], x3: [0.03, 10]}
+      then: {always: [x1 > 0, x2 > 0, x3 > 0]}
+      tightened: {always: [x1 > x3]}
+    expect: supported
+
+  - id: lemma-3.2
+    where: Lemma 3.2
+    says: A linear differential inequality with impulses has the bound (3.7).
+    check: {kind: python, function: formulas.impulsive_inequality}
+    expect: reproduced
+
+  - id: total-stock
+    where: Formulas (3.8) and (3.9)
+    says: The slope of $V = kx_1 + x_2 + x_3$, and its jump at a stocking.
+    check: {kind: python, function: formulas.total_stock}
+    cause: So the proof's $M$ is too small when $k > 1$. The lemma asks only for some $M$.
+    expect: differs
+
+  - id: lemma-3.3
+    where: Lemma 3.3
+    says: There is an $M$ that in the end bounds $kx_1$, $x_2$ and $x_3$ in every solution.
+    theorem:
+      over: *all
+      let:
+        M0: k*(a + w)^2/(4*b) + (r + w - d3 - E)^2/(4*d4)
+      histories: *starts
+      then: {eventually: [k*x1 + x2 + x3 <= M0/w + k*mu/(1 - exp(-w*tau))]}
+      tightened: {eventually: [k*x1 + x2 + x3 <= M0/w + mu/(1 - exp(-w*tau))]}
+    assumes: ["$M$ is the proof's, with the jump mended and $w$ for its undefined $d$, as in (3.8)."]
+    expect: supported
+
+  - id: lemma-3.4
+    where: Lemma 3.4
+    says: If $a_1 < a_2$, solutions of $x' = a_1x(t - \tau) - a_2x$ tend to zero.
+    model: linear.yaml
+    theorem:
+      over: {a1: [0.01, 100], a2: [0.01, 100], tau: [0.01, 10]}
+      at: {x: 0}
+      if: [a1 < a2]
+      then: stable
+    assumes: ["The equation is linear, so all solutions tend to zero just when zero is stable."]
+    expect: supported
+
   - id: lemma-3.5
     where: Lemma 3.5, formula (3.13)
+    covers: [Lemma 3.5]
     says: With no predator, the stocked prey tends to one periodic orbit, which has a closed form.
     check: {kind: python, function: prey_orbit}
     assumes: [Parameters and starts of our own for the runs. The identity needs none.]
     expect: reproduced
     recorded: {after: 4.39706698, before: 1.39706698, formula: 4.39706698}
 
+  - id: lemma-3.5-attracts
+    where: Lemma 3.5
+    says: That orbit attracts every positive solution.
+    model: comparison.yaml
+    theorem:
+      over: &prey {a: [0.03, 10], b: [0.01, 100], mu: [0.01, 100], tau: [0.3, 5], epsilon: 0}
+      let:
+        v_star: (a + b*mu + sqrt((a + b*mu)^2 + 4*a*b*mu/(exp(a*tau) - 1)))/(2*b)
+      then: {tends to: {u: [v_star - mu, v_star]}}
+      tightened: {tends to: {u: [a/b, a/b + mu]}}
+    expect: supported
+
   - id: lemma-3.6
     where: Lemma 3.6, formula (3.18)
+    covers: [Lemma 3.6]
     says: Under a small constant loss $\beta\varepsilon$ the orbit still has a closed form, which starts from $u^*$.
     model: comparison.yaml
     check: {kind: python, function: comparison_orbit}
@@ -17,6 +100,22 @@ claims:
       - Our machine-read copy is right. It has the same 4, and no $a/2b$, in (4.12) and (5.12).
     expect: differs
     recorded: {formula: 4.13429334, orbit: 4.35552990, repaired: 4.35552990}
+
+  - id: lemma-3.6-repaired
+    where: Lemma 3.6, mended
+    repairs: lemma-3.6
+    says: With 8 for the 4, and a small enough loss, that orbit attracts every positive solution.
+    model: comparison.yaml
+    theorem:
+      over: [*prey, {epsilon: [0, "a*min(mu, a/b)/(4*beta*max(1, exp(a*tau) - 1))"]}]
+      let:
+        g: sqrt(a^2 - 4*b*beta*epsilon)
+        u_star: (a + b*mu + sqrt((g + b*mu)^2 + 4*g*b*mu/(exp(g*tau) - 1)))/(2*b)
+        u4: (a + b*mu + sqrt((g + b*mu)^2 + 2*g*b*mu/(exp(g*tau) - 1)))/(2*b)
+      then: {tends to: {u: [u_star - mu, u_star]}}
+      tightened: {tends to: {u: [u4 - mu, u4]}}
+    assumes: ["We write $g$ for $2k_1b_1$, and $u_4$ for the printed $u^*$."]
+    expect: supported
 
   - id: remark-3.7
     where: Remark 3.7
@@ -31,6 +130,16 @@ claims:
     where: Theorem 4.1
     says: If the effort $E$ exceeds the bound (4.1), the predator dies out from every start.
     check: {kind: python, function: extinction}
+    theorem:
+      over: *all
+      let: &orbit
+        K: r*exp(-w*tau1)
+        v_star: (a + b*mu + sqrt((a + b*mu)^2 + 4*a*b*mu/(exp(a*tau) - 1)))/(2*b)
+        rho: a*v_star*exp(a*tau)/(a - b*v_star + b*v_star*exp(a*tau))
+      histories: *starts
+      if: [w > d3, E > K + k*beta*(1 - exp(-theta*rho)) - d3]
+      then: &predator-free {tends to: {x1: [rho, v_star], x2: 0, x3: 0}}
+    certificate: proofs.predator_lasts
     # Section 2 also asks for w > d, and never defines d; both candidates are held to it.
     given: [E > bound, 0 < E < 1, w > d3, w > d4]
     cause: >
@@ -46,21 +155,105 @@ claims:
     where: Theorem 4.1, as we repair it
     says: The predator dies out above the bound (4.1), here with our change of the orbit's minimum to its maximum.
     set: heavy
+    repairs: theorem-4.1
     check: {kind: python, function: repaired_extinction}
+    theorem:
+      over: *all
+      let: *orbit
+      histories: *starts
+      if: [E > K + k*beta*(1 - exp(-theta*v_star)) - d3]
+      then: *predator-free
     given: [E > bound, 0 < E < 1]
     assumes: [Parameters and histories of our own.]
     expect: supported
     recorded: {bound: 0.88313646}
 
-  - id: theorem-5.3
-    where: Theorems 5.2 and 5.3
-    says: If the effort is below the bound (5.22), the system is permanent.
-    set: light
-    check: {kind: python, function: permanence}
+  - id: predator-functional
+    where: Formulas (5.4) to (5.6)
+    says: A functional $V$ of the predator's past has a slope with no delay in it.
+    check: {kind: python, function: formulas.predator_functional}
+    assumes: [The $d/dt$ in (5.5) is a slip; (5.4) and (5.6) need $V$ without it.]
+    expect: reproduced
+
+  - id: level-5.3
+    where: Equation (5.3)
+    says: >
+      An equation fixes the level $x_3^*$ in Theorems 5.2 and 5.3. Its right side is positive, so its
+      left side, $re^{-w\tau_1} - d_3 - E - d_4M$, must be.
+    theorem:
+      over: *all
+      let: &ceiling
+        - *orbit
+        - M0: k*(a + w)^2/(4*b) + (r + w - d3 - E)^2/(4*d4)
+          M: M0/d3 + mu/(1 - exp(-d3*tau))
+      if: &lasting [w > d3, E < K - d3 - d4*M + k*beta*(1 - exp(-theta*mu))]
+      then: {holds: [K - d3 - E - d4*M > 0]}
     assumes:
-      - Parameters of our own.
-      - $M$ is the constant given in the proof of Lemma 3.3.
-    expect: unchecked
+      - &d >
+        $M$ is the constant in the proof of Lemma 3.3. Its $d$, which the paper never defines and
+        keeps below $w$, is $d_3$.
+    cause: >
+      Probably a lost sign. For any $d \le w$, $d_4M > (r + w - d_3 - E)^2/4w \ge r - d_3 - E$, so the
+      left side is negative for all parameters.
+    expect: refuted
+
+  - id: level-never
+    where: Equation (5.3), mended
+    repairs: level-5.3
+    says: That side is always negative, so as printed (5.3) never has a solution.
+    theorem:
+      over: *all
+      let: *ceiling
+      if: [w > d3]
+      then: {holds: [K - d3 - E - d4*M < 0]}
+    assumes: [*d]
+    expect: supported
+
+  - id: theorem-5.2
+    where: Theorem 5.2
+    says: If the effort is below the bound (5.1), the mature predators end up above a positive level.
+    theorem:
+      over: &sparse [*all, {d4: [0.0003, 1], b: [0.1, 100]}]
+      let: *ceiling
+      histories: *starts
+      if: *lasting
+      then: {permanent: [x3]}
+    assumes:
+      - &level >
+        Since (5.3) has no solution, $x_3^*$ may be any number. The prey density in (5.1) exceeds
+        $\mu$ for each, so we put $\mu$ there, and a case that meets our hypothesis meets (5.1).
+      - *d
+    cause: >
+      Step (5.14) takes the prey just after a stocking as its floor. That is the orbit's maximum,
+      where the proof needs its minimum: the reverse of the slip in Theorem 4.1.
+    expect: refuted
+
+  - id: theorem-5.3
+    where: Theorem 5.3
+    says: If the effort is below the bound (5.22), the system is permanent.
+    theorem:
+      over: *sparse
+      let: *ceiling
+      histories: *starts
+      if: *lasting
+      then: &permanent {permanent: [x1, x2, x3]}
+    assumes: ["(5.22) is (5.1) again, with a bracket misplaced.", *level, *d]
+    cause: It rests on Theorem 5.2.
+    expect: refuted
+
+  - id: theorem-5.3-repaired
+    where: Theorems 5.2 and 5.3, mended
+    repairs: [theorem-5.2, theorem-5.3]
+    says: >
+      The system is permanent below the bound that has the orbit's minimum, and needs no $M$. That is
+      the very bound printed in (4.1).
+    theorem:
+      over: *all
+      let: *orbit
+      histories: *starts
+      if: [E < K + k*beta*(1 - exp(-theta*rho)) - d3]
+      then: *permanent
+    expect: supported
 
   - id: stocking-rescues
     where: Section 6
@@ -84,3 +277,35 @@ claims:
     assumes: [Parameters and a history of our own.]
     expect: supported
     recorded: {mu: 1.7845406}
+
+  - id: extinct-above-threshold
+    where: Section 6
+    says: Above that effort $E^*$, the predator dies out from every start.
+    theorem:
+      over: &in-step [*all, {tau1: tau}]
+      let: &threshold
+        - *orbit
+        - E_star: >
+            K - d3 + k*beta*(1 - integral(exp(-theta*a*v_star/((a - b*v_star)*exp(-a*s) + b*v_star)),
+            s, 0, tau)/tau)
+      histories: *starts
+      if: [E > E_star]
+      then: *predator-free
+    assumes: [&period 'Maturation takes one period, $\tau_1 = \tau$, which gives $E^*$ in closed form.']
+    expect: supported
+
+  - id: permanent-below-threshold
+    where: Section 6
+    says: Below it, the system is permanent.
+    theorem: {over: *in-step, let: *threshold, histories: *starts, if: [E < E_star], then: *permanent}
+    assumes: [*period]
+    expect: supported
+
+  - id: best-effort
+    where: Beyond the paper
+    ours: true
+    says: One effort gives the best lasting yield, $E$ times the mean of $x_3$, and its cycle is stable.
+    check: {kind: python, function: harvest.best_effort}
+    assumes: [Parameters of our own.]
+    expect: supported
+    recorded: {E: 0.42734, yield: 0.6297166}

@@ -9,6 +9,9 @@ summary: >
   A harvested predator whose prey is restocked at fixed times. How hard may it be harvested before
   it dies out? A delay equation with impulses.
 
+statements: [Lemma 3.1, Lemma 3.2, Lemma 3.3, Lemma 3.4, Lemma 3.5, Lemma 3.6, Remark 3.7,
+             Theorem 4.1, Theorem 5.2, Theorem 5.3, Section 6]
+
 symbols:
   x1: density of the prey
   x2: density of immature predators

@@ -7,9 +7,10 @@ import pytest
 from scipy.integrate import simpson
 from scipy.optimize import brentq
 
+from lagcheck.analysis import evaluate
 from lagcheck.claims.checking import check_paper
 from lagcheck.claims.custom import load_checks
-from lagcheck.claims.evidence import Trial
+from lagcheck.claims.evidence import Trial, Undecided, the_equilibrium
 from lagcheck.claims.paper import load_paper
 from lagcheck.claims.runs import Runs
 
@@ -44,7 +45,7 @@ def recruitment(alpha, mu):
 
 def test_verdicts(record):
     assert record.problems == []
-    assert {claim.id: claim.verdict for claim in record.claims} == {
+    assert {claim.id: claim.verdict for claim in record.claims}.items() >= {
         "reduced-system": "differs",
         "equilibrium": "reproduced",
         "boundary-equilibria": "reproduced",
@@ -56,7 +57,33 @@ def test_verdicts(record):
         "prey-and-predator": "supported",
         "all-three": "supported",
         "permanence": "supported",
-    }
+        "lemma-1": "supported",
+        **{f"theorem-{number}": "supported" for number in range(1, 6)},
+    }.items()
+
+
+def test_the_two_remarks_are_certified(record):
+    assert record["e0-unstable"].certified
+    assert record["e1-stable"].certified
+
+
+def test_theorem_3_does_not_need_its_last_hypothesis(record):
+    roles = [hypothesis["role"] for hypothesis in record["theorem-3"].search["hypotheses"]]
+    assert roles == ["needed", "needed", "seems unneeded"]
+
+
+def test_the_family_of_kernels_holds_the_uniform_one_and_keeps_a_mass_of_one(paper):
+    family = paper.model(file="kernels.yaml")
+    assert the_equilibrium(family).state == pytest.approx(E_STAR, abs=1e-8)
+    immortal = {**family.parameters, "mu2": 0, "kappa2": -4, "nu": 7}
+    assert evaluate(family.expression("K2"), immortal) == pytest.approx(1.5)
+
+
+def test_a_wrong_lyapunov_functional_is_no_identity(paper, monkeypatch):
+    formulas = load_checks(paper, "formulas")
+    monkeypatch.setattr(formulas, "_PREY", formulas._PREY.replace("mu1", "mu2"))
+    with pytest.raises(Undecided, match="do not cancel"):
+        formulas.lyapunov(Trial(paper.model(), paper, Runs(paper), {}))
 
 
 def test_no_number_is_put_in_the_papers_mouth(record):

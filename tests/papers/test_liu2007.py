@@ -1,6 +1,7 @@
 """liu2007 against values computed apart from lagcheck, with scipy and sympy."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -56,7 +57,8 @@ def test_value(record, claim, name, value, decimals):
 
 
 def test_no_number_of_ours_passes_for_the_papers(record):
-    assert all(claim.assumes and not claim.printed for claim in record.claims)
+    assert not any(claim.printed for claim in record.claims)
+    assert all(claim.assumes for claim in record.claims if claim.computed)
 
 
 @pytest.mark.parametrize("claim", ["lemma-3.6", "remark-3.7"])
@@ -101,3 +103,38 @@ def test_at_a_threshold_a_rare_predator_just_breaks_even(record, claim, name):
     prey = start * np.exp(t) / (1 - start + start * np.exp(t))
     feeding = simpson(1 - np.exp(-0.5 * prey), x=t)
     assert np.exp(-0.5) + feeding - 0.4 - p["E"] == pytest.approx(0, abs=1e-9)
+
+
+def mean_growth_when_rare(p):
+    """With the delay taken out: on the leanest prey, and what the mean over a cycle adds."""
+    p = SimpleNamespace(**p)
+    root = np.sqrt((p.a + p.b * p.mu) ** 2 + 4 * p.a * p.b * p.mu / np.expm1(p.a * p.tau))
+    start, t = (p.a + p.b * p.mu + root) / (2 * p.b), np.linspace(0, p.tau, 200_001)
+    prey = p.a * start / ((p.a - p.b * start) * np.exp(-p.a * t) + p.b * start)
+    feeding = p.k * p.beta * (1 - np.exp(-p.theta * prey))
+    leanest = p.r * np.exp(-p.w * p.tau1) - p.d3 - p.E + feeding[-1]
+    return leanest, simpson(feeding, x=t) / p.tau - feeding[-1]
+
+
+def test_theorem_4_1_is_certified_and_rediscovered(record):
+    claim = record["theorem-4.1"]
+    found = claim.search["counterexample"]["parameters"]
+    assert claim.certified
+    assert found != claim.counterexample["parameters"]
+    at_the_leanest, gained = mean_growth_when_rare(found)
+    assert at_the_leanest < 0 < at_the_leanest + gained
+
+
+def test_in_the_counterexample_to_theorem_5_2_the_predator_starves(record):
+    assert sum(mean_growth_when_rare(record["theorem-5.2"].counterexample["parameters"])) < 0
+
+
+def test_the_best_yield_beats_its_neighbours(record):
+    best = record["best-effort"].computed
+
+    def catch(effort):
+        run = simulate(PAPER.model().with_parameters(E=effort), 300).sample(0.001).between(299)
+        return effort * simpson(run["x3"], x=run.t)
+
+    assert catch(best["E"]) == pytest.approx(best["yield"], rel=1e-6)
+    assert max(catch(best["E"] - 0.01), catch(best["E"] + 0.01)) < best["yield"]

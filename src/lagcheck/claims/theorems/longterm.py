@@ -70,7 +70,7 @@ class _OfAllSolutions(ABC):
 
     def look_at(self, case: Cases) -> Sighting:
         model, [constants] = case.model_with_history(0), _table(case, self.constants)
-        ending = self._follow(case, 0, constants, _first_spans(case)[0])
+        ending = self._follow(case, 0, constants, _first_spans(case)[0], _LONGER * _MAX_STEPS)
         until = model.start_time + ending.span
         if ending.blow_up is not None:
             run = {"until": until - ending.span + 0.99 * (ending.blow_up - model.start_time)}
@@ -101,13 +101,15 @@ class _OfAllSolutions(ABC):
         ]
         return f"By t = {until:g}, {', '.join(fates)}."
 
-    def _follow(self, cases: Cases, row: int, constants: Array, span: float) -> _Ending:
+    def _follow(
+        self, cases: Cases, row: int, constants: Array, span: float, most: int = _MAX_STEPS
+    ) -> _Ending:
         model, watch = cases.model_with_history(row), self._watcher(cases, row)
 
         failure: _Ending | None = None
         try:
             for _ in range(_MAX_EXTENSIONS):
-                steps = _MAX_STEPS * (_LONGER if failure else 1)
+                steps = most * (_LONGER if failure else 1)
                 run = simulate(
                     model, model.start_time + span, rtol=_RTOL, atol=ATOL, max_steps=steps
                 )
