@@ -230,18 +230,19 @@ report.show_claims("predator-functional", "level-5.3", "level-never")
 # less, and starves.
 
 # %%
-report.show_claims("theorem-5.2")
+report.show_claims("theorem-5.3")
 
 # %%
 report.show_counterexample(
-    "theorem-5.2",
-    "**The search's counterexample to Theorem 5.2.** The effort is below the bound (5.1), yet both stages "
-    "of the predator die out. It breaks Theorem 5.3 too.",
+    "theorem-5.3",
+    "**The search's counterexample to Theorems 5.2 and 5.3.** The effort is below the bound (5.1), yet both stages "
+    "of the predator die out.",
     "The prey spikes at each stocking and falls back at once. Both predator curves fall to zero.",
+    until=15,
 )
 
 # %%
-report.show_claims("theorem-5.3", "theorem-5.3-repaired")
+report.show_claims("theorem-5.3-repaired")
 
 # %% [markdown]
 # So the bound that the paper prints for extinction is in truth one for permanence. At our parameters

@@ -28,13 +28,13 @@ claims:
           mu1: &deaths [0.01, 1]
           mu2: *deaths
           mu3: *deaths
-          tau: [0.3, 5]
+          tau: [0.5, 5]
           d1: &crowding [0.1, 10]
           d2: *crowding
           d3: *crowding
           b1: &predation [0.01, 10]
           b2: *predation
-          h2: &harvest [0.03, 3]
+          h2: &harvest [0.1, 10]
           h4: *harvest
           h6: *harvest
         - {kappa1: &tilt [-6, 6], kappa2: *tilt, kappa3: *tilt, nu: [0, 20]}

@@ -26,7 +26,7 @@ def e0_is_stable(trial: Trial, proof: Proof) -> None:
         raise Unproved("the characteristic matrix at the origin is not of the form supposed")
     proof.require(
         *(f"{rate} > 0" for rate in others),
-        because="There the characteristic matrix is triangular. Five roots are minus a positive rate:",
+        because="The characteristic matrix is triangular. Five roots are minus a positive rate:",
     )
     proof.define(R=recruits.subs(ROOT, 0))
     proof.require(

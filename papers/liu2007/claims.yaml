@@ -209,17 +209,21 @@ claims:
     assumes: [*d]
     expect: supported
 
-  - id: theorem-5.2
-    where: Theorem 5.2
-    says: If the effort is below the bound (5.1), the mature predators end up above a positive level.
+  - id: theorem-5.3
+    where: Theorems 5.2 and 5.3
+    covers: [Theorem 5.2, Theorem 5.3]
+    says: >
+      If the effort is below the bound (5.1), the mature predators end up above a positive level, and
+      the system is permanent.
     theorem:
-      over: &sparse [*all, {d4: [0.0003, 1], b: [0.1, 100]}]
+      over: [*all, {d4: [0.0003, 1], b: [0.1, 100]}]
       let: *ceiling
       histories: *starts
       if: *lasting
       then: {permanent: [x3]}
     assumes:
-      - &level >
+      - "(5.22) is (5.1) again, with a bracket misplaced."
+      - >
         Since (5.3) has no solution, $x_3^*$ may be any number. The prey density in (5.1) exceeds
         $\mu$ for each, so we put $\mu$ there, and a case that meets our hypothesis meets (5.1).
       - *d
@@ -228,22 +232,9 @@ claims:
       where the proof needs its minimum: the reverse of the slip in Theorem 4.1.
     expect: refuted
 
-  - id: theorem-5.3
-    where: Theorem 5.3
-    says: If the effort is below the bound (5.22), the system is permanent.
-    theorem:
-      over: *sparse
-      let: *ceiling
-      histories: *starts
-      if: *lasting
-      then: &permanent {permanent: [x1, x2, x3]}
-    assumes: ["(5.22) is (5.1) again, with a bracket misplaced.", *level, *d]
-    cause: It rests on Theorem 5.2.
-    expect: refuted
-
   - id: theorem-5.3-repaired
     where: Theorems 5.2 and 5.3, mended
-    repairs: [theorem-5.2, theorem-5.3]
+    repairs: theorem-5.3
     says: >
       The system is permanent below the bound that has the orbit's minimum, and needs no $M$. That is
       the very bound printed in (4.1).
@@ -252,7 +243,7 @@ claims:
       let: *orbit
       histories: *starts
       if: [E < K + k*beta*(1 - exp(-theta*rho)) - d3]
-      then: *permanent
+      then: &permanent {permanent: [x1, x2, x3]}
     expect: supported
 
   - id: stocking-rescues

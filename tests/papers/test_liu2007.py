@@ -126,7 +126,7 @@ def test_theorem_4_1_is_certified_and_rediscovered(record):
 
 
 def test_in_the_counterexample_to_theorem_5_2_the_predator_starves(record):
-    assert sum(mean_growth_when_rare(record["theorem-5.2"].counterexample["parameters"])) < 0
+    assert sum(mean_growth_when_rare(record["theorem-5.3"].counterexample["parameters"])) < 0
 
 
 def test_the_best_yield_beats_its_neighbours(record):

@@ -18,7 +18,9 @@ from lagcheck.errors import NumericalError
 from lagcheck.model import Model
 from lagcheck.solve.schedule import impulse_times
 
-_RTOL, _ATOL = 1e-7, 1e-20
+_RTOL, _ATOL = 1e-6, 1e-20
+_NODES = np.linspace(0, 1, 5)  # RK45 interpolates by a quartic
+_TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True)).T
 _MAX_STEPS = 30_000
 _STEPS_WORTH_KEEPING_TO_A_LAG = 4000
 
@@ -32,22 +34,19 @@ class SecondSolution:
         self._history = [as_function(past) for past in model.history]
         self._rates = as_joint_function(model.equations)
         self._ends = [model.start_time]
-        self._pieces: list[Callable[[Any], Array]] = []
+        self._pieces: list[list[list[float]]] = []
         self._t, self._shortest_lag = model.start_time, math.inf
         self._y = np.array([past({**self._parameters, "t": self._t}) for past in self._history])
         with np.errstate(all="ignore"):
             self._solve()
-        self.mesh = np.array(self._ends)
+        self.mesh, self._coefficients = np.array(self._ends), np.array(self._pieces)
 
     def __call__(self, t: ArrayLike) -> Array:
         times = np.asarray(t, float)
-        flat = times.ravel()
-        values = np.empty((len(flat), len(self._y)))
-        pieces = np.searchsorted(self._ends, flat).clip(1, len(self._pieces)) - 1
-        order = np.argsort(pieces, kind="stable")
-        for rows in np.split(order, np.flatnonzero(np.diff(pieces[order])) + 1):
-            values[rows] = self._pieces[pieces[rows[0]]](flat[rows]).T
-        return values.reshape(*times.shape, -1)
+        pieces = np.searchsorted(self.mesh, times).clip(1, len(self._pieces)) - 1
+        shares = (times - self.mesh[pieces]) / np.diff(self.mesh)[pieces]
+        powers = shares[..., None, None] ** np.arange(len(_NODES))
+        return np.asarray((self._coefficients[pieces] * powers).sum(axis=-1))
 
     def _solve(self) -> None:
         model = self.model
@@ -77,8 +76,10 @@ class SecondSolution:
             solver.step()
             if solver.status == "failed" or len(self._pieces) > _MAX_STEPS:
                 raise NumericalError(f"the second solver gave up at t = {solver.t:.6g}")
+            # As plain coefficients: scipy's own object takes thirty times as long for one number.
+            values = solver.dense_output()(self._ends[-1] + _NODES * (solver.t - self._ends[-1]))
             self._ends.append(solver.t)
-            self._pieces.append(solver.dense_output())
+            self._pieces.append((values @ _TO_POWERS).tolist())
             self._last = solver.y
         return np.asarray(solver.y)
 
@@ -90,7 +91,7 @@ class SecondSolution:
     # The rest is the past, as analysis.numeric asks for it.
 
     def value(self, state: int, time: Any) -> Any:
-        if np.ndim(time):
+        if isinstance(time, np.ndarray) and time.ndim:
             return np.vectorize(self._value, otypes=[float])(state, time)
         if time < self._t:
             self._shortest_lag = min(self._shortest_lag, self._t - time)
@@ -102,12 +103,17 @@ class SecondSolution:
         if time <= self._ends[0]:
             return self._history[state]({**self._parameters, "t": time})
         if time <= self._ends[-1]:
-            return self._pieces[bisect_left(self._ends, time) - 1](time)[state]
+            return self._on_piece(bisect_left(self._ends, time) - 1, state, time)
         # Inside the step being tried: the last piece, continued and bent to meet both its ends.
         knots = np.array([self._ends[-1], time, self._t])
-        guess = self._pieces[-1](knots)[state] if self._pieces else np.zeros(3)
+        guess = self._on_piece(len(self._pieces) - 1, state, knots) if self._pieces else 0 * knots
         misses = [self._last[state] - guess[0], self._y[state] - guess[2]]
         return guess[1] + np.interp(time, knots[::2], misses)
+
+    def _on_piece(self, piece: int, state: int, time: Any) -> Any:
+        a, b, c, d, e = self._pieces[piece][state]
+        share = (time - self._ends[piece]) / (self._ends[piece + 1] - self._ends[piece])
+        return a + share * (b + share * (c + share * (d + share * e)))
 
     @property
     def frequency(self) -> float:

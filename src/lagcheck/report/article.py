@@ -66,13 +66,16 @@ class Report:
             claim, repairs = self.record[claim_id], self.record.repairs_of(claim_id)
             display(HTML(render_template("claim.html.j2", claim=claim, repairs=repairs)))
 
-    def show_counterexample(self, claim_id: str, caption: str, alt: str = "") -> None:
+    def show_counterexample(
+        self, claim_id: str, caption: str, alt: str = "", until: float | None = None
+    ) -> None:
         """The run that breaks a claim's theorem, saved as `claim_id`-counterexample.svg."""
         found = self.record[claim_id].counterexample
         if not found:
             raise InputError(f"the claim '{claim_id}' has no counterexample")
         [model] = [claim.model for claim, _ in load_claims(self.paper) if claim.id == claim_id]
-        figure = run_figure(model.with_parameters(found["parameters"]), found.get("run", {}))
+        run = found.get("run", {}) | ({"until": until} if until else {})
+        figure = run_figure(model.with_parameters(found["parameters"]), run)
         self.show_figure(figure, f"{claim_id}-counterexample", caption, alt)
 
     def show_figure(self, figure: Figure, name: str, caption: str, alt: str = "") -> None:

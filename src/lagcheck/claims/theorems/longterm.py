@@ -22,8 +22,8 @@ from lagcheck.model.nodes import TIME, symbol
 from lagcheck.solve import simulate
 from lagcheck.solve.plan import plan_of
 
-_RTOL = 1e-9
-_MAX_STEPS, _MAX_EXTENSIONS = 15_000, 12
+_RTOL, _ROUGH = 1e-9, 1e-6
+_MAX_STEPS, _ROUGH_STEPS, _MAX_EXTENSIONS = 15_000, 8000, 12
 _FIRST_SPAN, _FIRST_LAGS = 100.0, 24
 _LONGER, _LEAST_STEPS = 16, 2000
 """A violation must still be one in a run so many times as long, and of so many steps."""
@@ -66,7 +66,26 @@ class _OfAllSolutions(ABC):
     def outcomes(self, cases: Cases) -> Iterator[bool | None]:
         constants, spans = _table(cases, self.constants), _first_spans(cases)
         for row in range(len(cases)):
-            yield self._follow(cases, row, constants[row], spans[row]).holds
+            holds, span = self._screen(cases, row, constants[row], spans[row])
+            yield self._follow(cases, row, constants[row], span).holds if holds is False else holds
+
+    def _screen(
+        self, cases: Cases, row: int, constants: Array, span: float
+    ) -> tuple[bool | None, float]:
+        """Rough runs, in which most cases plainly hold. False asks for exact ones from this span."""
+        model, watch = cases.model_with_history(row), self._watcher(cases, row)
+        for _ in range(_MAX_EXTENSIONS):
+            until = model.start_time + span
+            try:
+                run = simulate(model, until, rtol=_ROUGH, atol=ATOL, max_steps=_ROUGH_STEPS)
+            except NumericalError as error:
+                return (False if isinstance(error, BlowUp) else None), span
+            course = course_of(run, watch)
+            holds = self.judge(course, constants, model.states)
+            if holds is not None or course.is_settled(_ARRIVED):
+                return bool(holds), span
+            span *= 4
+        return None, span
 
     def look_at(self, case: Cases) -> Sighting:
         model, [constants] = case.model_with_history(0), _table(case, self.constants)

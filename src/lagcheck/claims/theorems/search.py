@@ -12,7 +12,7 @@ from lagcheck.claims.theorems.cases import Cases
 from lagcheck.claims.theorems.theorem import Conclusion, Theorem
 
 VIOLATIONS_KEPT = 3
-_FIRST_DRAW, _MOST_DRAWN = 2**8, 2**18
+_FIRST_DRAW, _MOST_DRAWN, _AT_ONCE = 2**8, 2**18, 512
 _MOST_TRIED = 3
 """Times the number that is needed, as some cases stay open."""
 _EDGE_SHARE, _BISECTIONS = 4, 10
@@ -126,24 +126,28 @@ class _Drawer:
         most = _MOST_DRAWN if broken is None else _MOST_DRAWN // 8
         while self.sequence.num_generated < most:
             unit = self.sequence.random(max(_FIRST_DRAW, self.sequence.num_generated))
-            admitted = self.theorem.admitted(Cases(self.theorem.space, unit), broken)
-            self.inside.append(admitted.unit)
-            self.outside.append(np.delete(unit, admitted.rows, axis=0))
-            yield admitted
+            meeting = self.theorem.meeting(Cases(self.theorem.space, unit), broken)
+            self.outside.append(np.delete(unit, meeting.rows, axis=0))
+            for first in range(0, len(meeting), _AT_ONCE):  # the last draw is mostly not needed
+                part = meeting.subset(np.arange(first, min(len(meeting), first + _AT_ONCE)))
+                part = part.subset(self.theorem.conclusion.applies(part))
+                self.inside.append(part.unit)
+                yield part
             is_hopeless = self.sequence.num_generated >= most // 8
             if is_hopeless and broken is not None and not sum(map(len, self.inside)):
                 return
 
     def near_the_edge(self, count: int) -> Cases:
         """Walk from cases inside towards ones outside, and stop just short of the border."""
-        space, inside, outside = self.theorem.space, np.vstack(self.inside), np.vstack(self.outside)
+        space, outside = self.theorem.space, np.vstack(self.outside)
+        inside = np.vstack([outside[:0], *self.inside])
         if not (len(inside) and len(outside)):
             return Cases(space, inside[:0])
         start, end = (self.random.choice(points, count) for points in (inside, outside))
         reached = np.zeros((count, 1))
         for halving in range(1, _BISECTIONS + 1):
             trial = Cases(space, start + (reached + 0.5**halving) * (end - start))
-            reached[self.theorem.admitted(trial).rows] += 0.5**halving
+            reached[self.theorem.meeting(trial).rows] += 0.5**halving
         # A run takes for ever to settle on the border itself.
         closest = -2 if self.theorem.conclusion.is_global else -4
         short = 1 - 10 ** self.random.uniform(closest, -1, (count, 1))

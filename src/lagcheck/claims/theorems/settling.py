@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lagcheck.analysis.numeric import Array
+from lagcheck.model import Model
 
 ATOL = 1e-30
 """So that a population which is nearly gone still shows whether it is rising or falling."""
@@ -16,6 +17,7 @@ _ZOOM = np.linspace(-1, 1, 33)
 
 
 class Run(Protocol):
+    model: Model
     mesh: Array
 
     def __call__(self, t: ArrayLike) -> Array: ...
@@ -61,12 +63,19 @@ def course_of(run: Run, watched: Callable[[Array], list[Array]]) -> Course:
     def values_at(times: Array) -> Array:
         states = run(times)
         with np.errstate(all="ignore"):
-            return np.stack(np.broadcast_arrays(*np.moveaxis(states, -1, 0), *watched(states)))
+            others = watched(states)
+        values = np.empty((states.shape[-1] + len(others), *times.shape))
+        values[: states.shape[-1]] = np.moveaxis(states, -1, 0)
+        for row, other in enumerate(others, states.shape[-1]):
+            values[row] = other
+        return values
 
     start, end = run.mesh[0], run.mesh[-1]
     edges = start + (end - start) * np.array([0.5, 0.75, 1])
-    inside = run.mesh[:-1, None] + np.diff(run.mesh)[:, None] * _INSIDE_A_STEP
-    times = np.sort(np.append(inside, edges[:2])).clip(max=end)
+    early, late = np.split(run.mesh, [max(0, int(np.searchsorted(run.mesh, edges[0])) - 1)])
+    inside = late[:-1, None] + np.diff(late)[:, None] * _INSIDE_A_STEP
+    times = np.concatenate([early, inside.ravel(), edges[:2]]).clip(max=end)
+    times.sort(kind="stable")  # which is quick on what is all but sorted
     values = values_at(times)
     half, quarter = np.searchsorted(times, edges[:2])
     windows = [(half, quarter + 1), (quarter, len(times))]
@@ -89,8 +98,7 @@ def course_of(run: Run, watched: Callable[[Array], list[Array]]) -> Course:
             tops = np.maximum(tops, heights.max(axis=-1))
             centres = np.take_along_axis(near, heights.argmax(axis=-1)[..., None], -1)[..., 0]
             reach = reach / 16
-    states = run(end).shape[-1]
-    sizes = np.abs(values)
+    states, sizes = len(run.model.states), np.abs(values)
     least, peak = values.min(axis=1), sizes.max(axis=1)
     return Course(states, -tops[0], tops[1], least, peak, _has_revived(sizes[:states]))
 

@@ -60,9 +60,13 @@ class Theorem:
     def needed(self) -> int:
         return GLOBAL_CASES if self.conclusion.is_global else LOCAL_CASES
 
-    def admitted(self, cases: Cases, broken: int | None = None) -> Cases:
+    def meeting(self, cases: Cases, broken: int | None = None) -> Cases:
         """The cases that meet every hypothesis, or all but number `broken`, which they fail."""
         for number, hypothesis in enumerate(self.hypotheses):
             cases = cases.subset(cases.truth(hypothesis) == (number != broken))
-        cases = cases.subset(cases.are_in_range())
+        return cases.subset(cases.are_in_range())
+
+    def admitted(self, cases: Cases, broken: int | None = None) -> Cases:
+        """Of those, the ones in which the conclusion has a subject."""
+        cases = self.meeting(cases, broken)
         return cases.subset(self.conclusion.applies(cases))
