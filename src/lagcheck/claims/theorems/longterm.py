@@ -72,7 +72,7 @@ class _OfAllSolutions(ABC):
     def _screen(
         self, cases: Cases, row: int, constants: Array, span: float
     ) -> tuple[bool | None, float]:
-        """Rough runs, in which most cases plainly hold. False asks for exact ones from this span."""
+        """Rough runs, in which most cases plainly hold. False asks for exact ones from here."""
         model, watch = cases.model_with_history(row), self._watcher(cases, row)
         for _ in range(_MAX_EXTENSIONS):
             until = model.start_time + span
