@@ -1,5 +1,6 @@
 """The real Snakefile, on two small papers, in a folder whose name has a space."""
 
+import json
 import os
 import re
 import shutil
@@ -112,6 +113,19 @@ def test_a_sweep_in_chunks_gives_the_same_file(built, project):
     assert len(list(project.glob("results/two/chunks/delays/*-of-3.csv"))) == 3
     assert (project / sweep).read_text() == (built / sweep).read_text()
     assert (built / sweep).read_text().count("FutureDelay") == 2
+
+
+def test_a_thorough_search_is_shared_among_jobs_and_goes_100_times_as_far(project):
+    wright = "{over: {r: [0.1, 10], tau: [0.1, 3]}, if: [r*tau < 1.5], then: {holds: [r < 2/tau]}}"
+    with (project / "papers/one/claims.yaml").open("a") as claims:
+        claims.write(f"  - {{id: c, where: here, says: this, theorem: {wright}}}\n")
+    target, cases = "results/one/claims.json", []
+    for effort in ("default", "thorough"):
+        status, log = snakemake(project, target, "--config", f"effort={effort}", "seed=3")
+        assert status == 0, log
+        cases.append(json.loads((project / target).read_text())["claims"][-1]["search"]["cases"])
+    assert len(list(project.glob("results/one/searches/seed-3/*.json"))) == 11
+    assert cases[1] == 100 * cases[0]
 
 
 def test_a_job_keeps_to_its_threads(project):

@@ -18,7 +18,7 @@ from lagcheck.errors import NumericalError
 from lagcheck.model import Model
 from lagcheck.solve.schedule import impulse_times
 
-_RTOL, _ATOL = 1e-6, 1e-20
+_RTOL, _ATOL = 1e-7, 1e-20
 _NODES = np.linspace(0, 1, 5)  # RK45 interpolates by a quartic
 _TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True)).T
 _MAX_STEPS = 30_000
