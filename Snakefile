@@ -255,6 +255,7 @@ rule summary:
 rule site:
     input:
         expand([*rules.check.output, *rules.render.output], paper=PAPERS),
+        [file for paper in PAPERS for file in paper_files(paper)],
         source("model", "claims", "report"),
     output:
         "results/site/index.html",

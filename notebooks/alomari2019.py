@@ -1,10 +1,6 @@
 # %% [markdown]
 # # How many links of a harvested food chain survive?
 #
-# A prey feeds a predator, which feeds a top predator. All three are harvested, and their young take
-# varying times to grow up. Al-Omari and Naser give conditions under which none, one, two or all three
-# of the species last, and a closed form for where each settles.
-#
 # **The closed forms are exact, and all five theorems survive our search**, over many parameters, histories
 # and kernels. Two of their hypotheses seem not to be needed. Two remarks on local stability fail as
 # printed, and three subscripts seem to be misprinted; the theorems rest on none of these. The paper has no numbers and no figures, so every parameter, history
@@ -14,16 +10,22 @@
 import numpy as np
 from matplotlib.colors import ListedColormap
 
+from lagcheck.analysis.diagram import bifurcation_diagram
 from lagcheck.claims.evidence import the_equilibrium
 from lagcheck.report import figures
 from lagcheck.report.article import Report
+from lagcheck.report.explorer import Explorer
 from lagcheck.solve import simulate
 
 report = Report("alomari2019")
 report.show_overview()
 
 # %% [markdown]
-# ## The model
+# ## The biology and the model
+#
+# A prey feeds a predator, which feeds a top predator. All three are harvested, and their young take
+# varying times to grow up. Al-Omari and Naser give conditions under which none, one, two or all three
+# of the species last, and a closed form for where each settles.
 #
 # The adults $x$, $y$ and $z$ (the paper's $x_2$, $y_2$ and $z_2$) hunt, breed and crowd each other.
 # Their young $x_1$, $y_1$ and $z_1$ only wait. The time they need has a probability density $f$, and
@@ -52,7 +54,16 @@ report.show_symbols()
 # $h_5$ = {{ computed reduced-system h5 }}.
 
 # %%
-report.show_claims("reduced-system", "positive", "lemma-1")
+report.show_claims("reduced-system", "positive")
+
+# %% [markdown]
+# ## When no species dies out
+#
+# Lemma 1 says where one species settles if the others are held fixed. Theorem 1 applies it up the chain for
+# ceilings, and again for floors. If the last floor is positive, all three last.
+
+# %%
+report.show_claims("lemma-1", "theorem-1", "permanence")
 
 # %% [markdown]
 # ## Four places to rest
@@ -112,7 +123,7 @@ right.set(yscale="log")
 report.show_figure(
     figure,
     "invasion",
-    "**Leaving $E_1$.** The prey starts at its level in $E_1$ (dotted), with a trace of each hunter. "
+    "**Ours: leaving $E_1$.** The prey starts at its level in $E_1$ (dotted), with a trace of each hunter. "
     "The predator grows exponentially (right), and the top predator follows once it has food. The "
     "rightmost characteristic root at $E_1$ is {{ computed e1-stable growth .4f }}.",
     "Left, the prey drops from its dotted level as predator and top predator rise. Right, the predator climbs in a straight line on a logarithmic scale.",
@@ -121,7 +132,7 @@ report.show_figure(
 # %%
 report.show_counterexample(
     "e0-unstable",
-    "**Staying at $E_0$.** Where the paper calls it unstable, a few of each species die out.",
+    "**Ours: staying at $E_0$.** Where the paper calls it unstable, a few of each species die out.",
     "Six time courses that each fall to zero.",
 )
 
@@ -159,7 +170,7 @@ def show_regime(claim, run, caption):
 show_regime(
     "all-die-out",
     "none",
-    "**Towards $E_0$.** With the prey harvested at $h_2$ = {{ parameter none h2 }}, all six "
+    "**Ours: towards $E_0$.** With the prey harvested at $h_2$ = {{ parameter none h2 }}, all six "
     "densities fall to zero.",
 )
 
@@ -177,7 +188,7 @@ report.show_claims("theorem-2", "lyapunov", "all-die-out")
 show_regime(
     "prey-alone",
     "one",
-    "**Towards $E_1$.** At $h_4$ = {{ parameter one h4 }} and $h_6$ = {{ parameter one h6 }}, both "
+    "**Ours: towards $E_1$.** At $h_4$ = {{ parameter one h4 }} and $h_6$ = {{ parameter one h6 }}, both "
     "hunters vanish and the prey rises to {{ computed prey-alone x_limit .4f }}.",
 )
 
@@ -200,7 +211,7 @@ report.show_claims("theorem-3", "prey-alone")
 show_regime(
     "prey-and-predator",
     "two",
-    "**Towards $E_2$.** At $h_6$ = {{ parameter two h6 }} the top predator vanishes. The prey "
+    "**Ours: towards $E_2$.** At $h_6$ = {{ parameter two h6 }} the top predator vanishes. The prey "
     "settles at {{ computed prey-and-predator x_limit .4f }} and the predator close by, at "
     "{{ computed prey-and-predator y_limit .4f }}.",
 )
@@ -218,11 +229,29 @@ report.show_claims("theorem-4", "first-ceiling", "prey-and-predator")
 show_regime(
     "all-three",
     "three",
-    "**Towards $E_*$.** With the light harvests of the table above, every species lasts.",
+    "**Ours: towards $E_*$.** With the light harvests of the table above, every species lasts.",
 )
 
 # %%
 report.show_claims("theorem-5", "others-unstable", "all-three")
+
+# %% [markdown]
+# One harvest alone leads through all four regimes. The paper's formula for the last step, $h_2 = K_1$, is
+# where the model's own roots put it.
+
+# %%
+diagram = bifurcation_diagram(report.paper.model(file="kernels.yaml"), "h2", 0, 2.8, cycles=False)
+thresholds = {
+    "printed": report.record["equilibrium"].computed["K1"],
+    "computed": max(crossing.value for crossing in diagram.crossings),
+}
+report.show_explorer(
+    Explorer(diagram, 100, ["x", "y", "z"], thresholds),
+    "harvest",
+    "**Ours: harvesting the prey.** Above, the prey at each equilibrium; below, one run. As $h_2$ rises the top "
+    "predator goes first, then the predator, and at $K_1$ the prey.",
+    "Above, lines of prey density fall with the harvest and reach zero at the threshold. Below, three species over time.",
+)
 
 # %% [markdown]
 # ## How the proofs close in
@@ -250,7 +279,7 @@ report.show_claims("theorem-5", "others-unstable", "all-three")
 # below one. Ours is {{ computed recurrence ratio .4f }}.
 
 # %%
-report.show_claims("recurrence", "other-recurrences", "theorem-1", "permanence")
+report.show_claims("recurrence", "other-recurrences")
 
 # %%
 rounds = range(1, 7)
@@ -266,7 +295,7 @@ row[0].set(ylabel="bound")
 report.show_figure(
     figure,
     "bounds",
-    "**The proof at work.** Ceilings and floors, derived from the model, close in on the densities "
+    "**Ours: the proof at work.** Ceilings and floors, derived from the model, close in on the densities "
     "at which the simulation ends (dotted). The first round gives the bounds of Theorem 1.",
     "For each species, a falling and a rising sequence of marks close in on a dotted line.",
 )
@@ -296,7 +325,7 @@ figure.colorbar(mesh, ax=pair, label="species that last", ticks=range(4))
 report.show_figure(
     figure,
     "survival",
-    "**Who survives.** Each cell is one long run, and the lines are the three conditions for invasion. "
+    "**Ours: who survives.** Each cell is one long run, and the lines are the three conditions for invasion. "
     "Harvesting the prey cuts the chain from the top down.",
     "Two maps over pairs of harvests. Shading steps down from three species at light harvests to none at a heavy harvest of prey.",
 )
@@ -321,7 +350,7 @@ figures.compare_runs(axes, runs, "y")
 report.show_figure(
     figure,
     "kernel-shape",
-    "**One equilibrium, three kernels.** The later the young mature, the longer a disturbance lasts.",
+    "**Ours: one equilibrium, three kernels.** The later the young mature, the longer a disturbance lasts.",
     "Three oscillating curves. Two fade at different speeds, and the third keeps its height.",
 )
 

@@ -1,9 +1,6 @@
 # %% [markdown]
 # # How hard may a predator be harvested if its prey is restocked?
 #
-# A manager harvests a predator all year, and feeds it by releasing prey at fixed times. Liu and Chen
-# give one bound on the effort above which the predator dies out, and another below which it lasts.
-#
 # **The prey's cycle is right, but the extinction theorem does not hold as printed.** At our
 # parameters it predicts extinction for any effort above {{ computed theorem-4.1 bound .4f }}, yet at
 # {{ parameter default E }} the predator lasts. One step of the proof takes the low point of the
@@ -16,13 +13,17 @@ import numpy as np
 from lagcheck.analysis.diagram import bifurcation_diagram
 from lagcheck.report import bifurcations, figures
 from lagcheck.report.article import Report
+from lagcheck.report.explorer import Explorer
 
 report = Report("liu2007")
 checks = report.checks
 report.show_overview()
 
 # %% [markdown]
-# ## The model
+# ## The biology and the model
+#
+# A manager harvests a predator all year, and feeds it by releasing prey at fixed times. Liu and Chen
+# give one bound on the effort above which the predator dies out, and another below which it lasts.
 #
 # Mature predators $x_3$ eat prey $x_1$, with an appetite that saturates (Ivlev's response). Their
 # young $x_2$ do not hunt, and mature after a time $\tau_1$ if they live that long. Only the mature
@@ -83,7 +84,7 @@ figures.legend_above(axes)
 report.show_figure(
     figure,
     "prey-orbit",
-    "**The closed form over the simulation.** With no predator, three starts (lines) join the orbit "
+    "**Ours: the closed form over the simulation.** With no predator, three starts (lines) join the orbit "
     "of Lemma 3.5 (rings) within a few stockings.",
     "Three saw-toothed curves merge into one, on which the formula's rings lie.",
 )
@@ -121,7 +122,7 @@ figures.legend_above(axes)
 report.show_figure(
     figure,
     "comparison-orbit",
-    "**One cycle under a constant loss.** The printed curve runs below the simulation, and the "
+    "**Ours: one cycle under a constant loss.** The printed curve runs below the simulation, and the "
     "repaired one lies on it.",
     "A falling curve with rings on it, and a dashed curve some way below.",
 )
@@ -166,7 +167,7 @@ figures.legend_above(right)
 report.show_figure(
     figure,
     "counterexample",
-    "**The counterexample.** At $E$ = {{ parameter default E }} the theorem predicts extinction. "
+    "**Ours: the counterexample.** At $E$ = {{ parameter default E }} the theorem predicts extinction. "
     "Left: the predator settles on a small cycle instead, and even recovers from rarity. Right: the "
     r"prey spends most of each cycle above $\rho$, which the proof takes as its ceiling.",
     "Left, two predator curves level off at the same positive density. Right, a saw-toothed prey curve lies above a dashed line.",
@@ -199,7 +200,7 @@ def show_regime(regime, name, caption):
 show_regime(
     "heavy",
     "extinction",
-    r"**The predator dies out.** At $E$ = {{ parameter heavy E }} and $\mu$ = "
+    r"**Ours: the predator dies out.** At $E$ = {{ parameter heavy E }} and $\mu$ = "
     "{{ parameter heavy mu }}, above the repaired bound, young ($x_2$) and mature ($x_3$) predators "
     "vanish from three starts, and the prey ($x_1$) is left on its own cycle.",
 )
@@ -235,7 +236,7 @@ report.show_claims("theorem-5.3")
 # %%
 report.show_counterexample(
     "theorem-5.3",
-    "**The search's counterexample to Theorems 5.2 and 5.3.** The effort is below the bound (5.1), yet both stages "
+    "**Ours: the search's counterexample to Theorems 5.2 and 5.3.** The effort is below the bound (5.1), yet both stages "
     "of the predator die out.",
     "The prey spikes at each stocking and falls back at once. Both predator curves fall to zero.",
     until=15,
@@ -252,7 +253,7 @@ report.show_claims("theorem-5.3-repaired")
 show_regime(
     "light",
     "permanence",
-    r"**All three last.** At $E$ = {{ parameter light E }} and $\mu$ = {{ parameter light mu }}, "
+    r"**Ours: all three last.** At $E$ = {{ parameter light E }} and $\mu$ = {{ parameter light mu }}, "
     "the same three starts approach one positive cycle.",
 )
 
@@ -274,20 +275,27 @@ report.show_claims(
 )
 
 # %%
-figure, (top, bottom) = figures.panels(2, 1, height=5)
-bifurcations.draw_diagram(top, bifurcation_diagram(model, "E", 0.6, 1.15), "x3")
-bifurcations.draw_diagram(bottom, bifurcation_diagram(model, "mu", 1.5, 4), "x3", key=False)
-bounds = report.record["theorem-4.1"].computed
-for name, text in (("bound", " printed bound"), ("repaired_bound", " repaired")):
-    top.axvline(bounds[name], color=figures.GREY, linestyle=":")
-    top.text(bounds[name], 0.92, text, transform=top.get_xaxis_transform(), fontsize=9)
+thresholds = {
+    "printed bound": report.record["theorem-4.1"].computed["bound"],
+    "computed threshold": report.record["effort-threshold"].computed["E"],
+}
+report.show_explorer(
+    Explorer(bifurcation_diagram(model, "E", 0.6, 1), 150, ["x3", "x2"], thresholds),
+    "thresholds",
+    "**Ours: the effort's threshold.** Above, the least and greatest number of mature predators on the lasting "
+    "cycle. Below, one run. Theorem 4.1 has the predator die out past the printed bound, yet it lasts up to $E^*$.",
+    "Above, the predators fall to zero as effort rises, well past the printed bound. Below, both stages level off above zero.",
+)
+
+# %%
+figure, axes = figures.panels(height=2.9)
+bifurcations.draw_diagram(axes, bifurcation_diagram(model, "mu", 1.5, 4), "x3")
 report.show_figure(
     figure,
-    "thresholds",
-    "**The two thresholds.** The least and greatest number of mature predators on the lasting cycle, "
-    "against the effort and against the stocking. At each diamond that cycle meets the predator-free "
-    "one, which takes over its stability.",
-    "Above, the predators fall to zero as effort rises, between the printed and the repaired bound. Below, they rise from zero as stocking grows.",
+    "stocking",
+    "**Ours: the stocking's threshold.** At the diamond the predator's cycle meets the predator-free one, and "
+    "takes over its stability.",
+    "The predators rise from zero as the stocking grows past a threshold.",
 )
 
 # %% [markdown]
@@ -311,7 +319,7 @@ figures.legend_above(axes)
 report.show_figure(
     figure,
     "yield",
-    "**The yield that can be kept up.** It rises with effort while predators are many, and falls to "
+    "**Ours: the yield that can be kept up.** It rises with effort while predators are many, and falls to "
     "nothing at the threshold.",
     "An arch from zero effort to the threshold, with its top near the middle.",
 )

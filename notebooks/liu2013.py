@@ -1,10 +1,6 @@
 # %% [markdown]
 # # Do prey that mature later in a crowd settle down with their predator?
 #
-# Young prey take time to grow up, and longer when the habitat is crowded. Liu, Zhang and Huang add
-# that delay to a model with a harvested predator, and ask when the two species come to rest
-# together. They give conditions for stability, and one worked example.
-#
 # **The example's equilibrium holds to every printed digit**, once we supply the delay that the text
 # leaves out, and our runs do settle there. **Half of its theorems fail.** The young can become
 # negative (Theorem 1), and there can be two positive equilibria (Theorem 4). Theorems 5 and 6 rest on a
@@ -12,18 +8,26 @@
 # but its proof has a gap, and the example does not meet its conditions.
 
 # %%
+from dataclasses import replace
+
 import numpy as np
 
 from lagcheck.analysis import equilibrium_near, evaluate, find_equilibria
+from lagcheck.analysis.diagram import bifurcation_diagram
 from lagcheck.report import figures
 from lagcheck.report.article import Report
+from lagcheck.report.explorer import Explorer
 from lagcheck.solve import simulate
 
 report = Report("liu2013")
 report.show_overview()
 
 # %% [markdown]
-# ## The model
+# ## The biology and the model
+#
+# Young prey take time to grow up, and longer when the habitat is crowded. Liu, Zhang and Huang add
+# that delay to a model with a harvested predator, and ask when the two species come to rest
+# together. They give conditions for stability, and one worked example.
 #
 # Adult prey $x_2$ give birth to young $x_1$. Those who survive a time $\tau$ become adults, and
 # $\tau$ rises with the total density $z$. The predator $y$ eats only adults, has other food too, and
@@ -38,7 +42,17 @@ report.show_symbols()
 # %% [markdown]
 # Our copy of the paper is machine-read. It has the figures' captions but not the figures, and some
 # of its formulas are garbled, so a fault in one symbol may be the copy's rather than the authors'.
+
+# %% [markdown]
+# ## The missing delay
 #
+# The example lists every parameter but $\tau_0$ and $\tau_m$. At its equilibrium the habitat is so
+# full that only their sum matters, and the printed digits confine that sum to between
+# {{ computed delay-range shortest .6f }} and {{ computed delay-range longest .6f }}. The number $e$
+# lies in that range, so we take it. One fitted number then accounts for three printed ones. How the
+# sum is split cannot be recovered, and matters only where the population is small.
+
+# %% [markdown]
 # ## Do the young stay positive?
 #
 # While the delay grows, fewer young come of age, since the cohort that was due must wait. The model
@@ -70,18 +84,6 @@ report.show_figure(
 
 # %%
 report.show_claims("theorem-1-adults", "total-prey", "theorem-2")
-
-# %% [markdown]
-# ## The missing delay
-#
-# The example lists every parameter but $\tau_0$ and $\tau_m$. At its equilibrium the habitat is so
-# full that only their sum matters, and the printed digits confine that sum to between
-# {{ computed delay-range shortest .6f }} and {{ computed delay-range longest .6f }}. The number $e$
-# lies in that range, so we take it. One fitted number then accounts for three printed ones. How the
-# sum is split cannot be recovered, and matters only where the population is small.
-
-# %%
-report.show_claims("equilibrium", "delay-range")
 
 # %% [markdown]
 # ## The equilibria
@@ -138,61 +140,6 @@ report.show_claims("theorem-4-repaired")
 report.show_claims("theorem-3-applies", "unique-equilibrium")
 
 # %% [markdown]
-# ## The example settles
-#
-# We redraw both figures from what the text says of them, with starts of our own.
-
-# %%
-rest = report.record["equilibrium"].computed
-figure, column = figures.panels(3, 1, height=4.6, sharex=True)
-for axes, state in zip(column, ["x1", "x2", "y"], strict=True):
-    figures.time_course(axes, report.runs["start-a"].between(late=40), [state])
-    axes.axhline(rest[state], color=figures.GREY, linestyle=":", linewidth=1)
-    axes.label_outer()
-report.show_figure(
-    figure,
-    "figure-1",
-    "**The paper's Figure 1, redrawn.** Young prey, adult prey and predator climb to $P^*$ (dotted). "
-    "The adults do so in steps, one for each generation.",
-    "Three time courses that climb and level off at dotted lines.",
-)
-
-# %%
-runs = [report.runs[name].between(late=60) for name in report.checks.STARTS]
-figure, (left, right) = figures.panels(1, 2)
-figures.phase_portrait(left, runs, ["x1", "x2"], mark=rest)
-figures.phase_portrait(right, runs, ["x2", "y"], mark=rest)
-report.show_figure(
-    figure,
-    "figure-2",
-    "**The paper's Figure 2, redrawn** in two views. Four starts (rings) all reach $P^*$ (star). "
-    "Paths may cross, because with a delay the present alone does not fix the future.",
-    "In two planes, four paths from different corners meet at one star.",
-)
-
-# %%
-report.show_claims("figure-1", "figure-2")
-
-# %% [markdown]
-# ## Does it attract every start?
-#
-# Theorem 8 says so for a constant delay, under two conditions. We could not break it, nor the lemma that
-# it uses. Its proof squeezes the solution between floors and ceilings, but these do not meet.
-
-# %%
-report.show_claims("lemma-7", "theorem-8", "iteration")
-
-# %% [markdown]
-# The paper credits the example's convergence to this theorem, but the
-# example meets neither of its conditions. The first misses narrowly. The second needs
-# {{ computed theorem-8-applies left2 .2f }} to exceed {{ computed theorem-8-applies right2 .2f }},
-# and no delay could raise it above {{ computed theorem-8-applies left2_most g }}. The conditions are
-# only sufficient, and $P^*$ did attract each of the {{ search example-attracts cases }} starts that we tried.
-
-# %%
-report.show_claims("theorem-8-applies", "example-stable", "example-attracts")
-
-# %% [markdown]
 # ## Can the prey invade?
 #
 # The paper's local results all start from one matrix, three of whose entries are not the model's.
@@ -213,7 +160,7 @@ report.show_claims("characteristic-general")
 # helps the prey, so they invade however the example's total delay is split.
 
 # %%
-example = report.paper.model()
+example, rest = report.paper.model(), report.record["equilibrium"].computed
 figure, (left, right) = figures.panels(1, 2)
 prey_free = equilibrium_near(example, {"x1": 0, "x2": 0, "y": report.runs["invasion"]["y"][0]})
 figures.spectrum(left, equilibrium_near(example, rest).roots, label="at $P^*$")
@@ -266,6 +213,22 @@ report.show_figure(
 # %%
 report.show_claims("theorem-6", "theorem-6-repaired", "characteristic-positive")
 
+# %%
+restless = report.paper.model("cycling").with_history({"x2": 5, "y": 2})
+diagram = bifurcation_diagram(restless, "E", 3.6, 4.35, near={"x1": 0, "x2": 2.5, "y": 2.6})
+[hopf] = [crossing for crossing in diagram.crossings if crossing.omega]
+thresholds = {
+    "computed": hopf.value,
+    "printed": restless.parameters["r2"] / restless.parameters["q"],
+}
+report.show_explorer(
+    Explorer(replace(diagram, hi=4.45), 600, ["x2", "y"], thresholds),
+    "effort",
+    "**Ours.** The same predator under other efforts. Theorem 6 has $P^*$ stable for every effort below the "
+    "printed $r_2/q$. It is so only above the computed one; with less harvest the predator drives a cycle.",
+    "Above, a rising equilibrium that is stable at high efforts, with a cycle opening out to its left. Below, prey and predator over time.",
+)
+
 # %% [markdown]
 # With no delay nobody is young, so $x_1^*$ is zero. The counterexample does not hang on that: roots
 # move continuously, so a short enough delay makes all three densities positive and leaves $P^*$
@@ -305,6 +268,64 @@ report.show_counterexample(
 report.show_claims(
     "stable-for-any-delay", "stable-with-any-slope", "effort-switches", "delay-switches"
 )
+
+# %% [markdown]
+# ## Does it attract every start?
+#
+# Theorem 8 says so for a constant delay, under two conditions. We could not break it, nor the lemma that
+# it uses. Its proof squeezes the solution between floors and ceilings, but these do not meet.
+
+# %%
+report.show_claims("lemma-7", "theorem-8", "iteration")
+
+# %% [markdown]
+# ## The example settles
+#
+# With the delay that we inferred, the printed equilibrium holds. We redraw both figures from what the text
+# says of them, with starts of our own.
+
+# %%
+report.show_claims("equilibrium", "delay-range")
+
+# %%
+figure, column = figures.panels(3, 1, height=4.6, sharex=True)
+for axes, state in zip(column, ["x1", "x2", "y"], strict=True):
+    figures.time_course(axes, report.runs["start-a"].between(late=40), [state])
+    axes.axhline(rest[state], color=figures.GREY, linestyle=":", linewidth=1)
+    axes.label_outer()
+report.show_figure(
+    figure,
+    "figure-1",
+    "**The paper's Figure 1, redrawn.** Young prey, adult prey and predator climb to $P^*$ (dotted). "
+    "The adults do so in steps, one for each generation.",
+    "Three time courses that climb and level off at dotted lines.",
+)
+
+# %%
+runs = [report.runs[name].between(late=60) for name in report.checks.STARTS]
+figure, (left, right) = figures.panels(1, 2)
+figures.phase_portrait(left, runs, ["x1", "x2"], mark=rest)
+figures.phase_portrait(right, runs, ["x2", "y"], mark=rest)
+report.show_figure(
+    figure,
+    "figure-2",
+    "**The paper's Figure 2, redrawn** in two views. Four starts (rings) all reach $P^*$ (star). "
+    "Paths may cross, because with a delay the present alone does not fix the future.",
+    "In two planes, four paths from different corners meet at one star.",
+)
+
+# %%
+report.show_claims("figure-1", "figure-2")
+
+# %% [markdown]
+# The paper credits the example's convergence to Theorem 8, but the
+# example meets neither of its conditions. The first misses narrowly. The second needs
+# {{ computed theorem-8-applies left2 .2f }} to exceed {{ computed theorem-8-applies right2 .2f }},
+# and no delay could raise it above {{ computed theorem-8-applies left2_most g }}. The conditions are
+# only sufficient, and $P^*$ did attract each of the {{ search example-attracts cases }} starts that we tried.
+
+# %%
+report.show_claims("theorem-8-applies", "example-stable", "example-attracts")
 
 # %% [markdown]
 # ## Beyond the paper: a delay that really moves

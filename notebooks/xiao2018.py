@@ -1,10 +1,6 @@
 # %% [markdown]
 # # How much of a fishery may stay open?
 #
-# A reserve protects part of a stock and leaves the rest to the boats. Xiao and Lei ask how large the
-# open part can be before the stock collapses, when the nets take young and adults alike. Their
-# answer has three cases, set by the birth rate, and in the middle one a sharp threshold.
-#
 # **Every number and formula in the paper holds**, the threshold $m^*$ = {{ printed m-star m }} to its
 # last digit, and our search broke none of its six theorems. One sentence of the abstract goes too far:
 # more fishing does not always make the stock slower to settle. We add that the best lasting yield
@@ -15,14 +11,20 @@ import numpy as np
 
 from lagcheck.analysis import evaluate, find_equilibria
 from lagcheck.analysis.continuation import Family
+from lagcheck.analysis.diagram import bifurcation_diagram
 from lagcheck.report import figures
 from lagcheck.report.article import Report
+from lagcheck.report.explorer import Explorer
 
 report = Report("xiao2018")
 report.show_overview()
 
 # %% [markdown]
-# ## The model
+# ## The biology and the model
+#
+# A reserve protects part of a stock and leaves the rest to the boats. Xiao and Lei ask how large the
+# open part can be before the stock collapses, when the nets take young and adults alike. Their
+# answer has three cases, set by the birth rate, and in the middle one a sharp threshold.
 #
 # Adults $x_2$ give birth to young $x_1$, who mature at a constant rate. Only the adults crowd each
 # other. Fishing takes from both, but only in the open fraction $m$ of the ground.
@@ -160,19 +162,15 @@ report.show_claims("case-3", "m-star-formula", "m-star")
 
 # %%
 threshold = report.record["m-star"].computed["m"]
-[branch] = Family(report.paper.model("middle"), "m", 0, 1).branches()
-*densities, fractions = np.vstack([branch.points, [0, 0, 1]]).T
-figure, axes = figures.panels(height=2.8)
-axes.plot(fractions, np.transpose(densities), label=["young $x_1$", "adults $x_2$"])
-axes.axvline(threshold, color=figures.GREY, linestyle=":", label="$m^*$")
-axes.set(xlabel="open fraction $m$", ylabel="final density")
-figures.legend_above(axes)
-report.show_figure(
-    figure,
+diagram = bifurcation_diagram(report.paper.model("middle"), "m", 0, 1)
+thresholds = {"printed": float(report.record["m-star"].printed["m"]), "computed": threshold}
+report.show_explorer(
+    Explorer(diagram, 60, ["x2", "x1"], thresholds),
     "threshold",
-    r"**Ours.** At $\alpha$ = {{ parameter middle alpha }} both densities fall steadily as more is "
-    "opened, and reach zero together at $m^*$.",
-    "Two curves, young and adults, fall with the open fraction and meet zero at the threshold.",
+    r"**Ours.** At $\alpha$ = {{ parameter middle alpha }} the adults' final density falls as more is opened, "
+    "and reaches zero at $m^*$, where the printed and the computed threshold coincide. Below is one run. "
+    "The nearer $m$ is to the threshold, the slower it settles.",
+    "Above, a curve of final density falls to zero at the threshold. Below, young and adults over time.",
 )
 
 # %%

@@ -1,9 +1,6 @@
 # %% [markdown]
 # # How long a gestation can a taxed fishery bear?
 #
-# A predator is fished, and a tax on the catch steers the fleet. Zhang, Zhang and Bai ask which tax is
-# best, and how long the predator's gestation may be before a steady fishery turns into a cycling one.
-#
 # **The critical delay is printed as {{ printed tau0 tau0 }}, but the paper's model gives
 # {{ computed tau0 tau0 .10f }}.** At the printed delay the oscillation dies away, though slowly enough
 # to pass for a cycle. The optimal tax comes out as {{ computed optimal-tax sigma .4f }}, not
@@ -19,12 +16,16 @@ from lagcheck.analysis.spectrum import characteristic_roots
 from lagcheck.claims.evidence import the_equilibrium
 from lagcheck.report import bifurcations, figures
 from lagcheck.report.article import Report
+from lagcheck.report.explorer import Explorer
 
 report = Report("zhang2012")
 report.show_overview()
 
 # %% [markdown]
-# ## The model
+# ## The biology and the model
+#
+# A predator is fished, and a tax on the catch steers the fleet. Zhang, Zhang and Bai ask which tax is
+# best, and how long the predator's gestation may be before a steady fishery turns into a cycling one.
 #
 # Adult predators $y_2$ eat prey $x$, and a time $\tau$ later that meal becomes young $y_1$. Fishing
 # effort $E$ grows while a unit of it earns more, after the tax $\sigma$, than it costs.
@@ -319,15 +320,13 @@ report.show_claims("cycle-past-threshold")
 report.show_claims("crossing-direction", "cycle-at-example")
 
 # %%
-figure, axes = figures.panels(height=3.4)
-bifurcations.draw_diagram(axes, bifurcation_diagram(model, "tau", 0, 2.5), "x")
-axes.axvline(float(tau0.printed["tau0"]), color=figures.GREY, linestyle=":")
-report.show_figure(
-    figure,
+thresholds = {"printed": float(tau0.printed["tau0"]), "computed": tau0.computed["tau0"]}
+report.show_explorer(
+    Explorer(bifurcation_diagram(model, "tau", 0, 2), 300, ["x", "y1", "y2"], thresholds),
     "diagram",
-    "**Ours.** The prey at equilibrium, and its least and greatest value on the cycle. No cycle "
-    "branches off at the printed delay (dotted).",
-    "A level line for the equilibrium, from which the cycle's least and greatest values open out near a delay of one.",
+    "**Ours.** Above, the prey at equilibrium, and its least and greatest value on the cycle. Below, one run. "
+    "No cycle branches off at the printed delay: the swing there still shrinks, and lasts only past the computed one.",
+    "Above, a level line for the equilibrium, from which the cycle's extremes open out near a delay of one. Below, a slowly fading oscillation.",
 )
 
 # %% [markdown]

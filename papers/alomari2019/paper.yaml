@@ -9,6 +9,16 @@ summary: >
   Prey, predator and top predator, all harvested, whose young take varying times to mature. How many
   links of the chain survive? Six equations with distributed delays.
 
+front:
+  figure: survival
+  traits: {stages: all three species, harvest: "young and adults of each, at constant efforts"}
+  findings:
+    - claim: theorem-5
+      rank: 6
+      says: >
+        **All five theorems on a harvested food chain survive**, for many shapes of the time to maturity.
+        Two remarks beside them, on local stability, are false as printed.
+
 statements: [Positivity, Lemma 1, Theorem 1, Theorem 2, Theorem 3, Theorem 4, Theorem 5, Discussion]
 
 symbols:

@@ -9,6 +9,16 @@ summary: >
   A harvested predator whose prey is restocked at fixed times. How hard may it be harvested before
   it dies out? A delay equation with impulses.
 
+front:
+  figure: counterexample
+  traits: {stages: predator, harvest: "adult predators, at a constant effort"}
+  findings:
+    - claim: theorem-4.1
+      rank: 2
+      says: >
+        A theorem says that a harvested predator **must die out, and it lasts**. The proof takes the
+        low point of the prey's cycle for its high point.
+
 statements: [Lemma 3.1, Lemma 3.2, Lemma 3.3, Lemma 3.4, Lemma 3.5, Lemma 3.6, Remark 3.7,
              Theorem 4.1, Theorem 5.2, Theorem 5.3, Section 6]
 

@@ -8,6 +8,16 @@ summary: >
   Prey that mature later in a crowd, and a predator that is harvested. Do the two settle down
   together? A delay equation whose delay depends on the state.
 
+front:
+  figure: cycle
+  traits: {stages: prey, harvest: "predators, at a constant effort"}
+  findings:
+    - claim: theorem-5
+      rank: 3
+      says: >
+        A theorem says that rare prey always die out. **In the paper's own example they multiply**.
+        The theorem rests on a wrong sign in the linearisation.
+
 statements: [Theorem 1, Theorem 2, Theorem 3, Theorem 4, Theorem 5, Theorem 6, Lemma 7, Theorem 8,
              Case 1, Case 2, Figure 1, Figure 2, Abstract, Conclusion]
 

@@ -9,6 +9,16 @@ summary: >
   A fishery with young and adults, of which only a fraction is open to harvest. How large may that
   fraction be before the stock dies out? An ordinary differential equation.
 
+front:
+  figure: figure-2
+  traits: {stages: the one species, harvest: "young and adults, outside a reserve"}
+  findings:
+    - claim: m-star
+      rank: 5
+      says: >
+        The share of a fishing ground that may stay open, {{ printed m-star m }}, is **right to all ten
+        digits**. Every other number in that paper holds too, and no search broke its six theorems.
+
 statements: [
   Theorem 2.1, Theorem 2.2, Theorem 3.1, Theorem 3.2, Theorem 4.1, Theorem 4.2,
   Case 1, Case 2, Case 3, Example 5.1, Example 5.2, Example 5.3, Example 5.4,

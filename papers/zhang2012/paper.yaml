@@ -9,6 +9,23 @@ summary: >
   A predator is fished, and a tax steers the fishing effort. Which tax is best, and how long may the
   predator's gestation be before the populations cycle? A constant delay.
 
+front:
+  figure: three-ways
+  traits: {stages: predator, harvest: "adult predators, by a fleet that follows profit"}
+  findings:
+    - claim: tau0
+      rank: 1
+      says: >
+        A fishery's critical delay is printed as **{{ printed tau0 tau0 }}**, but its model gives
+        **{{ computed tau0 tau0 .4f }}**. At the printed delay the oscillation dies away, so slowly
+        that a short run looks like a cycle.
+    - claim: optimal-tax
+      rank: 4
+      says: >
+        The best tax on a fished predator is **{{ computed optimal-tax sigma .2f }}**, not
+        {{ printed optimal-tax sigma }}. It raises the lasting revenue from
+        {{ computed optimal-tax revenue_printed .2f }} to {{ computed optimal-tax revenue .2f }}.
+
 statements: [Positivity, Remark 3.1, Remark 3.2, Section 3.1.1, Section 3.2.1, Theorem 3.3,
              Figure 1, Figure 2, Figure 3, Figure 4, Abstract, Conclusion]
 

@@ -54,6 +54,11 @@ def write_whole(path: Path, content: str | bytes) -> None:
         raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
 
 
+def as_csv_text(text: str) -> str:
+    """A cell that a spreadsheet will not take for a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
 def write_json(path: Path, content: object) -> None:
     write_whole(path, json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
 

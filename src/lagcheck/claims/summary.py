@@ -57,8 +57,27 @@ def number_cells(claim: ClaimRecord) -> tuple[str, str]:
     return ", ".join(claim.printed.values()), ", ".join(map(claim.computed_text, claim.printed))
 
 
+def outcome_text(claim: ClaimRecord) -> str:
+    """What was computed for a claim that prints no number, in a few words."""
+    if claim.verdict == "supported" and claim.search:
+        return f"held in {claim.search['cases']:,} cases"
+    return {
+        "reproduced": "identity",
+        "differs": "another formula",
+        "supported": "holds in the example",
+        "refuted": "counterexample",
+    }.get(claim.verdict, "")
+
+
+def markdown_table(rows: Sequence[Sequence[str]]) -> str:
+    """The first row is the head."""
+    lined = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
+    cells = ([" ".join(cell.split()).replace("|", r"\|") for cell in row] for row in lined)
+    return "\n".join(f"| {' | '.join(row)} |" for row in cells)
+
+
 def _section(record: PaperRecord) -> str:
-    rows = [["claim", "where", "printed", "computed", "verdict"], ["---"] * 5]
+    rows = [["claim", "where", "printed", "computed", "verdict"]]
     for claim in record.claims:
         marks = {
             "ours": claim.ours,
@@ -68,7 +87,5 @@ def _section(record: PaperRecord) -> str:
         shown = ", ".join(mark for mark, applies in marks.items() if applies)
         verdict = claim.verdict + f" ({shown})" * bool(shown)
         rows.append([f"`{claim.id}`", claim.where, *number_cells(claim), verdict])
-    table = "\n".join(
-        "| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |" for row in rows
-    )
+    table = markdown_table(rows)
     return f"{record.citation.get('title', record.paper)}: {tally_text(record)}.\n\n{table}"

@@ -79,7 +79,7 @@ def source(*parts: str) -> list[str]:
     files = [_PACKAGE / name for name in ("errors.py", "files.py", "process.py", "cli/steps.py")]
     for part in (_PACKAGE / part for part in parts):
         files += [part] if part.is_file() else sorted(part.rglob("*"))
-    return [str(file) for file in files if file.suffix in (".py", ".j2", ".css")]
+    return [str(file) for file in files if file.suffix in (".py", ".j2", ".css", ".js")]
 
 
 def paper_files(paper: str, claims: bool = True) -> list[str]:

@@ -5,14 +5,12 @@ import re
 import sympy as sp
 
 from lagcheck.model.document import items_at, mapping_at
+from lagcheck.model.letters import GREEK
 from lagcheck.model.model import Model
 from lagcheck.model.nodes import to_plain_sympy
 from lagcheck.model.syntax import Tree, parse
 
-_GREEK = (
-    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|"
-    "phi|chi|psi|omega|Gamma|Delta|Theta|Lambda|Pi|Sigma|Phi|Psi|Omega"
-)
+_GREEK = "|".join(GREEK)
 OPERATORS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
 
 

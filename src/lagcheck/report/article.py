@@ -1,9 +1,10 @@
 """What a notebook calls to show a paper's model, claims and figures."""
 
+import json
 import re
 from types import ModuleType
 
-from IPython.display import HTML, Markdown, display
+from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from lagcheck.claims.claim import load_claims
@@ -11,13 +12,15 @@ from lagcheck.claims.custom import load_checks
 from lagcheck.claims.paper import load_paper
 from lagcheck.claims.record import PaperRecord
 from lagcheck.claims.runs import Runs
+from lagcheck.claims.summary import markdown_table, number_cells
 from lagcheck.claims.sweeps import Sweeps
 from lagcheck.errors import InputError
 from lagcheck.model.latex import model_to_latex, name_to_latex
 from lagcheck.report import figures
 from lagcheck.report.counterexamples import run_figure
+from lagcheck.report.explorer import Explorer
+from lagcheck.report.figure_data import figure_csv
 from lagcheck.report.placeholders import fill
-from lagcheck.report.templating import render_template
 
 
 class Report:
@@ -50,21 +53,28 @@ class Report:
         """What each symbol means, with the parameters' values in the sets named."""
         columns = {name: self.paper.model(name).parameters for name in sets}
         columns = columns or {"value": self.paper.model().parameters}
-        rows = [["symbol", "meaning", *columns], ["---"] * (2 + len(columns))]
+        rows = [["symbol", "meaning", *columns]]
         for name, meaning in self.paper.symbols.items():
             values = [f"{c[name]:.7g}" if name in c else "" for c in columns.values()]
             rows.append([f"${name_to_latex(name)}$", meaning, *values])
-        display(Markdown("\n".join(f"| {' | '.join(row)} |" for row in rows)))
+        display(Markdown(markdown_table(rows)))
 
     def show_overview(self) -> None:
         """The table of all claims, each linked to where `show_claims` shows it."""
-        display(HTML(render_template("overview.html.j2", record=self.record)))
+        rows = [["where", "claim", "printed", "computed", "verdict"]]
+        rows += [[c.where, c.says, *number_cells(c), c.verdict] for c in self.record.claims]
+        display(Markdown(markdown_table(rows)), metadata={"role": "overview"})
 
     def show_claims(self, *ids: str) -> None:
-        """Each claim in full: printed beside computed, the verdict, evidence and assumptions."""
-        for claim_id in ids:
-            claim, repairs = self.record[claim_id], self.record.repairs_of(claim_id)
-            display(HTML(render_template("claim.html.j2", claim=claim, repairs=repairs)))
+        """Each claim: in brief in the notebook, and in full on the page."""
+        for claim in (self.record[claim_id] for claim_id in ids):
+            printed, computed = number_cells(claim)
+            lines = [f"**{claim.where}: {claim.verdict}.** {claim.says}"]
+            lines += [f"Printed {printed}; computed {computed}." * bool(printed)]
+            lines += [claim.evidence, *claim.certificate, claim.cause]
+            lines += [f"We assume: {assumption}" for assumption in claim.assumes]
+            text = "\n>\n".join(f"> {' '.join(line.split())}" for line in lines if line)
+            display(Markdown(text), metadata={"role": "claim", "claim": claim.id})
 
     def show_counterexample(
         self, claim_id: str, caption: str, alt: str = "", until: float | None = None
@@ -79,16 +89,25 @@ class Report:
         self.show_figure(figure, f"{claim_id}-counterexample", caption, alt)
 
     def show_figure(self, figure: Figure, name: str, caption: str, alt: str = "") -> None:
-        """Show a figure, which is also saved as `name`.svg. The caption may hold placeholders.
+        """Show a figure, which is saved as `name`.svg and .csv. The caption may hold placeholders.
 
         `alt` describes the picture in plain words, for a reader who cannot see it.
         """
+        self._show(figure, name, caption, alt=alt)
+
+    def show_explorer(self, explorer: Explorer, name: str, caption: str, alt: str = "") -> None:
+        """A figure that on the page has a slider."""
+        data = json.dumps(explorer.as_json(), separators=(",", ":"))
+        controls = explorer.controls()
+        self._show(explorer.figure(), name, caption, alt=alt, explorer=data, controls=controls)
+
+    def _show(self, figure: Figure, name: str, caption: str, **more: object) -> None:
         if not re.fullmatch(r"\w[\w.-]*", name):
             raise InputError(
                 f"the figure's name '{name}' must be letters, digits, '.', '_' and '-'"
             )
         caption = fill(caption, self.paper, self.record)
         bundle = {"image/svg+xml": figures.picture(figure).decode(), "text/plain": name}
-        about = {"role": "figure", "name": name, "caption": caption, "alt": alt}
-        display(bundle, raw=True, metadata=about)
+        about = {"role": "figure", "name": name, "caption": caption, "csv": figure_csv(figure)}
+        display(bundle, raw=True, metadata=about | more)
         display(Markdown(caption), metadata={"role": "caption"})

@@ -46,7 +46,7 @@ def _marker(shape: str) -> dict[str, Any]:
 
 def _key(axes: Axes, entries: dict[str, Any]) -> None:
     axes.legend(
-        entries.values(), entries, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, fontsize=9
+        entries.values(), entries, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, fontsize=10
     )
 
 
@@ -59,6 +59,7 @@ def draw_diagram(axes: Axes, diagram: Diagram, state: str | None = None, key: bo
     entries, column = dict[str, Any](), states.index(state)
     for stretch in diagram.stretches:
         is_orbit = stretch.periods is not None
+        name = f"{'' if stretch.stable else 'un'}stable {'orbit' if is_orbit else 'equilibrium'}"
         style: dict[str, Any] = {"color": _ORBIT if is_orbit else _EQUILIBRIUM}
         style |= (
             {"linestyle": "-", "linewidth": 1.8}
@@ -66,15 +67,12 @@ def draw_diagram(axes: Axes, diagram: Diagram, state: str | None = None, key: bo
             else {"linestyle": "--", "linewidth": 1.1}
         )
         for edge in (stretch.low, stretch.high)[: 1 + is_orbit]:
-            [line] = axes.plot(stretch.values, edge[:, column], **style)
-        entries[
-            f"{'stable' if stretch.stable else 'unstable'} {'orbit' if is_orbit else 'equilibrium'}"
-        ] = line
+            [entries[name]] = axes.plot(stretch.values, edge[:, column], label=name, **style)
     entries = dict(sorted(entries.items(), key=lambda entry: entry[0].split()[::-1]))
     points = [(c.kind, c.value, [c.state[state]]) for c in diagram.crossings]
     points += [(e.kind, e.value, [e.orbit.min[state], e.orbit.max[state]]) for e in diagram.events]
     for kind, value, heights in points:
-        [mark] = axes.plot([value] * len(heights), heights, **_marker(_MARKERS[kind]))
+        [mark] = axes.plot([value] * len(heights), heights, label=kind, **_marker(_MARKERS[kind]))
         entries["Hopf point" if kind == "hopf" else kind] = mark
     axes.set(xlabel=label(diagram.parameter), ylabel=label(state), xlim=(diagram.lo, diagram.hi))
     _leave_out_asymptotes(axes, diagram, column)
@@ -129,7 +127,7 @@ def draw_chart(axes: Axes, chart: StabilityChart) -> None:
         for first, last in pairwise([0, *np.flatnonzero(np.diff(signs)) + 1, len(signs)]):
             name, style = ("supercritical", "-") if signs[first] else ("subcritical", "--")
             piece = curve.parameters[first : last + 1].T
-            [entries[name]] = axes.plot(*piece, color=_EQUILIBRIUM, linestyle=style)
+            [entries[name]] = axes.plot(*piece, color=_EQUILIBRIUM, linestyle=style, label=name)
         if curve.turns:
             [entries["change of direction"]] = axes.plot(
                 *curve.parameters[curve.turns].T, **_marker("s")

@@ -1,17 +1,19 @@
 """Markdown to HTML, with mathematics typeset as SVG, so a page needs no script, font or network."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from html import escape
+from itertools import pairwise
 from typing import Any
 
 import ziamath
 from markdown_it import MarkdownIt
 from markupsafe import Markup
-from mdit_py_plugins.anchors import anchors_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from lagcheck.errors import InputError
+from lagcheck.report.plain_maths import latex_to_text
 
 _POINTS_PER_EM = 16
 _GLYPH = re.compile(r'<symbol id="([^"]+)"[^>]*?(?:/>|>.*?</symbol>)')  # a space has no outline
@@ -28,8 +30,9 @@ def typeset(tex: str, display: bool = False) -> str:
     opening = re.match(r'<svg [^>]*viewBox="([^"]+)"[^>]*>', svg)
     assert opening
     _, top, width, height = (float(size) / _POINTS_PER_EM for size in opening[1].split())
-    style = f"width:{width:.3f}em;height:{height:.3f}em;vertical-align:{-(top + height):.3f}em"
-    attributes = f'role="img" aria-label="{escape(tex)}" viewBox="{opening[1]}" style="{style}"'
+    style = f"--width:{width:.3f}em;vertical-align:{-(top + height):.3f}em"
+    label = escape(latex_to_text(tex) or "space")
+    attributes = f'role="img" aria-label="{label}" viewBox="{opening[1]}" style="{style}"'
     return f"<svg {attributes}>{svg[opening.end() :]}"
 
 
@@ -38,23 +41,53 @@ def _math(tex: str, options: dict[str, Any]) -> str:
 
 
 # Raw HTML is off: a title or a claim that holds <script> shows as that text.
-_MARKDOWN = (
-    MarkdownIt("commonmark", {"html": False}).enable("table").use(anchors_plugin, max_level=3)
-)
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 _MARKDOWN.use(
     dollarmath_plugin, renderer=_math, double_inline=False, allow_space=False, allow_digits=False
 )
 
 
+class Prose:
+    """The Markdown of one page. Each heading gets an anchor that nothing else on it has."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self.taken = set(taken)
+        self.contents: list[tuple[str, Markup]] = []
+
+    def render(self, text: str) -> Markup:
+        tokens = _MARKDOWN.parse(text)
+        for token, words in pairwise(tokens):
+            if token.type == "heading_open":
+                anchor = re.sub(r"[^\w\- ]", "", plain(words.content).lower()).replace(" ", "-")
+                while anchor in self.taken or not anchor:
+                    anchor += "-1"
+                self.taken.add(anchor)
+                token.attrSet("id", anchor)
+                self.contents += [(anchor, inline(words.content))] * (token.tag == "h2")
+        return _with_scrolling_tables(_MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {}))
+
+
 def markdown(text: str) -> Markup:
-    html = _MARKDOWN.render(text)
+    return _with_scrolling_tables(_MARKDOWN.render(text))
+
+
+def _with_scrolling_tables(html: str) -> Markup:
     return Markup(
         html.replace("<table>", '<div class="scroll"><table>').replace("</table>", "</table></div>")
     )
 
 
 def inline(text: str) -> Markup:
-    return Markup(_MARKDOWN.renderInline(text))
+    return Markup(_MARKDOWN.renderInline(text.strip()))
+
+
+def plain(text: str) -> str:
+    """With no markup, for an attribute or a window's title."""
+    [whole] = _MARKDOWN.parseInline(" ".join(text.split()))
+    return "".join(
+        latex_to_text(token.content) if token.type == "math_inline" else token.content
+        for token in whole.children or ()
+    )
 
 
 def share_glyphs(page: str) -> str:

@@ -1,6 +1,8 @@
 """From a jupytext notebook to its executed .ipynb, its figures and its page."""
 
+import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import jupytext
@@ -12,11 +14,13 @@ from nbformat import NotebookNode
 from lagcheck.claims.paper import Paper
 from lagcheck.claims.record import PaperRecord
 from lagcheck.errors import InputError
-from lagcheck.files import read_text, write_whole
+from lagcheck.files import read_text, write_json, write_whole
 from lagcheck.report.execution import execute, line_of
-from lagcheck.report.markup import markdown, share_glyphs
+from lagcheck.report.markup import Prose, markdown, plain, share_glyphs
 from lagcheck.report.placeholders import fill
-from lagcheck.report.templating import FILTERS, TEMPLATES
+from lagcheck.report.templating import FILTERS, GLOBALS, TEMPLATES
+
+_TEMPLATE_ANCHORS = ("main", "claims", "reproduce")
 
 
 def render_notebook(source: Path, paper: Paper, results: Path) -> None:
@@ -29,14 +33,13 @@ def render_notebook(source: Path, paper: Paper, results: Path) -> None:
             cell.source = _filled(cell.source, paper, record, source, text)
     execute(notebook, source, text)
     _make_repeatable(notebook)
-    page = _page(notebook, record)
+    files = dict(_figure_files(notebook))
+    page = _page(notebook, paper, record)
 
-    (results / "figures").mkdir(exist_ok=True)
-    for cell in notebook.cells:
-        for output in cell.get("outputs", ()):
-            if output.get("metadata", {}).get("role") == "figure":
-                path = results / "figures" / f"{output.metadata.name}.svg"
-                write_whole(path, output.data["image/svg+xml"])
+    for name, content in files.items():
+        write_whole(results / "figures" / name, content)
+    described = [output.metadata for output in _outputs(notebook, "figure")]
+    write_json(results / "figures" / "index.json", described)
     write_whole(results / "report.ipynb", nbformat.writes(notebook) + "\n")
     write_whole(results / "report.html", page)
 
@@ -61,7 +64,28 @@ def _make_repeatable(notebook: NotebookNode) -> None:
             cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
 
 
-def _page(notebook: NotebookNode, record: PaperRecord) -> str:
+def _outputs(notebook: NotebookNode, role: str) -> list[NotebookNode]:
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
+    return [output for output in outputs if output.get("metadata", {}).get("role") == role]
+
+
+def _figure_files(notebook: NotebookNode) -> Iterator[tuple[str, str]]:
+    """A figure's numbers leave the notebook here, as they are downloads of their own."""
+    for output in _outputs(notebook, "figure"):
+        about, picture = output.metadata, output.data["image/svg+xml"]
+        size = re.search(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', picture)
+        assert size
+        about.width, about.height = (round(float(points) * 4 / 3) for points in size.groups())
+        about.alt = about.alt or plain(about.caption)
+        yield f"{about.name}.svg", picture
+        yield f"{about.name}.csv", about.pop("csv")
+        if "explorer" in about:
+            # A script, since a page opened from disk may not fetch a file.
+            data = about.pop("explorer")
+            yield f"{about.name}.js", f"lagcheck.explore({json.dumps(about.name)}, {data});\n"
+
+
+def _page(notebook: NotebookNode, paper: Paper, record: PaperRecord) -> str:
     exporter = HTMLExporter(
         template_file="report.html.j2",
         extra_loaders=[FileSystemLoader(TEMPLATES)],
@@ -69,8 +93,26 @@ def _page(notebook: NotebookNode, record: PaperRecord) -> str:
         default_preprocessors=[],
     )
     exporter.environment.autoescape = True
-    opening = next((cell.source for cell in notebook.cells if cell.cell_type == "markdown"), "")
-    heading = re.match(r"# (.+)", opening)
-    title = heading[1] if heading else record.citation["title"]
-    page, _ = exporter.from_notebook_node(notebook, {"record": record, "title": title})
+    exporter.environment.globals.update(GLOBALS)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
+    heading = re.match(r"# (.+)", cells[0].source) if cells else None
+    taken = [*_TEMPLATE_ANCHORS, *(output.metadata.name for output in _outputs(notebook, "figure"))]
+    prose = Prose(taken)
+    texts = {
+        cell.id: prose.render(cell.source.removeprefix(heading[0] if heading else ""))
+        for cell in cells
+    }
+    shown = dict.fromkeys(output.metadata.claim for output in _outputs(notebook, "claim"))
+    left_out = [claim for claim in record.claims if claim.id not in shown]
+    resources = {
+        "record": record,
+        "title": heading[1] if heading else None,
+        "texts": texts,
+        "contents": prose.contents,
+        "claims": [*(record[claim_id] for claim_id in shown), *left_out],
+        "left_out": left_out,
+        "has_overview": bool(_outputs(notebook, "overview")),
+        "files": sorted(file.name for file in paper.folder.glob("*.yaml")),
+    }
+    page, _ = exporter.from_notebook_node(notebook, resources)
     return share_glyphs(page)

@@ -1,4 +1,4 @@
-"""What made the results: the one output that may differ between two runs."""
+"""What made the results. Only the jobs' times and memory differ between two runs."""
 
 import csv
 import platform
@@ -22,14 +22,17 @@ _PACKAGES = (
 
 def provenance(timings: Path) -> dict[str, Any]:
     """`timings` is the folder of Snakemake's benchmark files."""
-    status = _git("status", "--porcelain")
+    jobs = {path.stem: _job(path) for path in sorted(timings.glob("*.tsv"))}
+    return versions() | {"platform": platform.platform(), "jobs": jobs}
+
+
+def versions() -> dict[str, Any]:
+    status = _git("status", "--porcelain", "--", ".", ":!results", ":!.snakemake")
     return {
         "commit": _git("rev-parse", "HEAD"),
         "uncommitted_changes": None if status is None else bool(status),
-        "platform": platform.platform(),
         "python": platform.python_version(),
         "packages": {name: metadata.version(name) for name in _PACKAGES},
-        "jobs": {path.stem: _job(path) for path in sorted(timings.glob("*.tsv"))},
     }
 
 

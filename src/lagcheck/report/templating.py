@@ -1,24 +1,35 @@
 """The site's templates, and the filters that they use."""
 
 import base64
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
-from lagcheck.claims.summary import number_cells
+from lagcheck.claims.summary import number_cells, outcome_text
 from lagcheck.model.latex import name_to_latex
-from lagcheck.report.markup import inline, markdown
+from lagcheck.report.markup import inline, markdown, plain
 
 TEMPLATES = Path(__file__).parent / "templates"
+MADE_WITH = "<!-- made with -->"
+"""Where the site puts the versions and the commit, which a report's own file leaves out."""
 
 FILTERS: dict[str, Callable[..., Any]] = {
     "prose": markdown,
     "inline": inline,
+    "plain": plain,
+    "maths": lambda tex: inline(f"${tex}$"),
     "symbol": lambda name: inline(f"${name_to_latex(name)}$"),
     "number_cells": number_cells,
+    "outcome": outcome_text,
     "svg_uri": lambda svg: "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode(),
+}
+GLOBALS = {
+    "made_with": Markup(MADE_WITH),
+    "is_only_showing": re.compile(r'(report\.show_\w+\(\s*("[\w.-]*",?\s*)*\)\s*)*').fullmatch,
 }
 
 _ENVIRONMENT = Environment(
