@@ -2,7 +2,7 @@
 # # Do prey that mature later in a crowd settle down with their predator?
 #
 # **The example's equilibrium holds to every printed digit**, once we supply the delay that the text
-# leaves out, and our runs do settle there. **Half of its theorems fail.** The young can become
+# leaves out, and our runs do settle there. **Four of its seven theorems fail.** The young can become
 # negative (Theorem 1), and there can be two positive equilibria (Theorem 4). Theorems 5 and 6 rest on a
 # wrong linearisation, and the first fails in the paper's own example. Theorem 8 survives our search,
 # but its proof has a gap, and the example does not meet its conditions.
@@ -215,14 +215,14 @@ report.show_claims("theorem-6", "theorem-6-repaired", "characteristic-positive")
 
 # %%
 restless = report.paper.model("cycling").with_history({"x2": 5, "y": 2})
-diagram = bifurcation_diagram(restless, "E", 3.6, 4.35, near={"x1": 0, "x2": 2.5, "y": 2.6})
+diagram = bifurcation_diagram(restless, "E", 3.6, 4.399, near={"x1": 0, "x2": 2.5, "y": 2.6})
 [hopf] = [crossing for crossing in diagram.crossings if crossing.omega]
 thresholds = {
     "computed": hopf.value,
     "printed": restless.parameters["r2"] / restless.parameters["q"],
 }
 report.show_explorer(
-    Explorer(replace(diagram, hi=4.45), 600, ["x2", "y"], thresholds),
+    Explorer(replace(diagram, hi=4.4), 600, ["x2", "y"], thresholds),
     "effort",
     "**Ours.** The same predator under other efforts. Theorem 6 has $P^*$ stable for every effort below the "
     "printed $r_2/q$. It is so only above the computed one; with less harvest the predator drives a cycle.",

@@ -322,7 +322,12 @@ report.show_claims("crossing-direction", "cycle-at-example")
 # %%
 thresholds = {"printed": float(tau0.printed["tau0"]), "computed": tau0.computed["tau0"]}
 report.show_explorer(
-    Explorer(bifurcation_diagram(model, "tau", 0, 2), 300, ["x", "y1", "y2"], thresholds),
+    Explorer(
+        bifurcation_diagram(model.with_history({"x": 1.6}), "tau", 0, 2),
+        300,
+        ["x", "y1", "y2"],
+        thresholds,
+    ),
     "diagram",
     "**Ours.** Above, the prey at equilibrium, and its least and greatest value on the cycle. Below, one run. "
     "No cycle branches off at the printed delay: the swing there still shrinks, and lasts only past the computed one.",

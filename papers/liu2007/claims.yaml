@@ -79,7 +79,7 @@ claims:
 
   - id: lemma-3.5-attracts
     where: Lemma 3.5
-    says: That orbit attracts every positive solution.
+    says: The orbit (3.13) attracts every positive solution.
     model: comparison.yaml
     theorem:
       over: &prey {a: [0.03, 10], b: [0.01, 100], mu: [0.01, 100], tau: [0.3, 5], epsilon: 0}
@@ -200,7 +200,7 @@ claims:
   - id: level-never
     where: Equation (5.3), mended
     repairs: level-5.3
-    says: That side is always negative, so as printed (5.3) never has a solution.
+    says: The left side is always negative, so as printed (5.3) never has a solution.
     theorem:
       over: *all
       let: *ceiling
@@ -271,7 +271,7 @@ claims:
 
   - id: extinct-above-threshold
     where: Section 6
-    says: Above that effort $E^*$, the predator dies out from every start.
+    says: Above the effort $E^*$, the predator dies out from every start.
     theorem:
       over: &in-step [*all, {tau1: tau}]
       let: &threshold
@@ -287,7 +287,7 @@ claims:
 
   - id: permanent-below-threshold
     where: Section 6
-    says: Below it, the system is permanent.
+    says: Below the effort $E^*$, the system is permanent.
     theorem: {over: *in-step, let: *threshold, histories: *starts, if: [E < E_star], then: *permanent}
     assumes: [*period]
     expect: supported

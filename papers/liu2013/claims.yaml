@@ -424,7 +424,7 @@ claims:
     where: Theorem 6, mended
     repairs: theorem-6
     says: >
-      It is stable if, besides, $r_2 - qE + bx_2 > a_1x_2y/(x_2 + k_1)^2$, and where there are two
+      $P^*$ is stable if, besides, $r_2 - qE + bx_2 > a_1x_2y/(x_2 + k_1)^2$, and where there are two
       it is the one with more prey.
     theorem:
       over: *undelayed
@@ -518,7 +518,7 @@ claims:
 
   - id: delay-switches
     where: Conclusion
-    says: So can a change of the delay.
+    says: A change of the delay can cost $P^*$ its stability.
     set: cycling
     check: {kind: hopf, vary: {tau0: [0.01, 3]}}
     assumes: [Parameters of our own.]

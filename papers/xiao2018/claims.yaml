@@ -40,7 +40,7 @@ claims:
 
   - id: theorem-2.2
     where: Theorem 2.2
-    says: Above that birth rate, the positive equilibrium $A$ is locally stable.
+    says: Above the birth rate of Theorem 2.1, the positive equilibrium $A$ is locally stable.
     theorem:
       over: *all
       let: *births
@@ -53,7 +53,7 @@ claims:
 
   - id: theorem-3.1
     where: Theorem 3.1
-    says: Below that birth rate, every solution dies out.
+    says: Below the birth rate of Theorem 2.1, every solution dies out.
     theorem:
       over: *all
       let: *births
@@ -71,7 +71,7 @@ claims:
   - id: theorem-3.2
     where: Theorem 3.2
     covers: [Theorem 3.2, Conclusion]
-    says: Above that birth rate, every solution tends to $A$, so neither stage survives alone.
+    says: Above the birth rate of Theorem 2.1, every solution tends to $A$, so neither stage survives alone.
     theorem:
       over: *all
       let: *births
@@ -98,7 +98,7 @@ claims:
 
   - id: theorem-4.2
     where: Theorem 4.2
-    says: With no fishing and more births than that, every solution tends to the point (4.4).
+    says: With no fishing and $\alpha > \delta_2(1 + \delta_1/\beta)$, every solution tends to the point (4.4).
     theorem:
       over: *unfished
       let: *births
@@ -150,7 +150,7 @@ claims:
     where: Section 4, Case 3
     covers: [Case 3]
     says: >
-      Between those two birth rates there is a threshold $m^*$ in $(0, 1)$. The stock lasts below
+      Between the birth rates of Cases 1 and 2 there is a threshold $m^*$ in $(0, 1)$. The stock lasts below
       it and dies out above it.
     theorem:
       over: *all

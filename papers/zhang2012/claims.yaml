@@ -50,7 +50,7 @@ claims:
   - id: tax-condition-repaired
     where: Condition (3.1), mended
     repairs: tax-condition
-    says: It exists if $G > 0$ and the tax is below the second bound.
+    says: The equilibrium exists if $G > 0$ and the tax is below the second bound.
     theorem: {over: *all, let: *taxes, at: *P, if: [G > 0, sigma < sigma_E], then: *interior}
     expect: supported
 
@@ -97,7 +97,7 @@ claims:
   - id: bound-3.7-repaired
     where: Inequality (3.7), mended
     repairs: bound-3.7
-    says: It holds with $r + r_1 + d$ in place of $r$.
+    says: The bound holds with $r + r_1 + d$ in place of $r$.
     theorem:
       over: *undelayed
       histories: *starts
@@ -140,7 +140,7 @@ claims:
   - id: stable-without-delay-repaired
     where: Section 3.1.1, mended
     repairs: stable-without-delay
-    says: With no delay it is stable if the last inequality of Routh and Hurwitz is assumed.
+    says: With no delay the equilibrium is stable if the last inequality of Routh and Hurwitz is assumed.
     theorem:
       over: *no-delay
       let:
@@ -332,7 +332,7 @@ claims:
 
   - id: b3-suffices
     where: Section 3.2.1
-    says: If $B_3 < 0$, that quartic has a positive root.
+    says: If $B_3 < 0$, the quartic (3.37) has a positive root.
     theorem:
       over: *all
       let: &counted
@@ -354,7 +354,7 @@ claims:
     where: Section 3.2.1, mended
     repairs: b3-suffices
     says: >
-      It has two if it is also negative at $\omega^2 = -2B_4/B_3$, which is
+      The quartic has two positive roots if it is also negative at $\omega^2 = -2B_4/B_3$, which is
       $16B_4^3 - 8B_1B_3B_4^2 + 4B_2B_3^2B_4 < B_3^4$.
     theorem:
       over: *all
@@ -383,7 +383,7 @@ claims:
   - id: stable-below-tau0-repaired
     where: Section 3.2.1, mended
     repairs: stable-below-tau0
-    says: It is so if it is stable with no delay.
+    says: The equilibrium is stable below $\tau_0$ if it is stable with no delay.
     theorem: {over: *below, let: *delayed, at: *P, if: [E > 0, B3 < 0, H > 0], then: stable}
     expect: supported
 
@@ -442,7 +442,7 @@ claims:
   - id: cycle-past-threshold
     where: Figures 3 and 4, mended
     repairs: figures-3-4
-    says: At $\tau = 1$, just past the computed threshold, they do follow a limit cycle.
+    says: At $\tau = 1$, just past the computed threshold, the populations do follow a limit cycle.
     set: B
     parameters: {tau: 1}
     check: {kind: python, function: cycles.has_cycle}

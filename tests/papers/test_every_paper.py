@@ -24,6 +24,10 @@ def test_the_report_shows_every_claim_once(name):
     assert sorted(shown) == sorted(c.id for c, _ in load_claims(Paper(ROOT / "papers" / name)))
 
 
+def test_the_report_has_one_slider(name):
+    assert (ROOT / "notebooks" / f"{name}.py").read_text().count("show_explorer(") == 1
+
+
 def test_every_symbol_is_explained(name):
     paper = Paper(ROOT / "papers" / name)
     assert {*paper.model().states, *paper.model().parameters} <= set(paper.symbols)

@@ -1,12 +1,20 @@
+import csv
 import re
 
 import nbformat
 import pytest
-from support import edit, write_paper
+from support import case, edit, write_paper
 
+from lagcheck.claims.record import PaperRecord
 from lagcheck.cli import steps
 from lagcheck.errors import LagcheckError
-from lagcheck.report.markup import markdown, share_glyphs, typeset
+from lagcheck.report import figures
+from lagcheck.report.citing import bibtex
+from lagcheck.report.figure_data import figure_csv
+from lagcheck.report.front import delay_kind
+from lagcheck.report.markup import Prose, markdown, share_glyphs, typeset
+from lagcheck.report.plain_maths import latex_to_text
+from lagcheck.solve import Trajectory
 
 
 def checked_paper(root, monkeypatch):
@@ -35,9 +43,9 @@ def test_results_are_filled_into_the_prose(results):
 
 
 @pytest.mark.parametrize("page", ["index.html", "toy.html"])
-def test_a_page_is_self_contained_and_keeps_text_as_text(results, page):
+def test_a_page_has_its_links_and_keeps_text_as_text(results, page):
     html = (results / "site" / page).read_text()
-    assert "<script" not in html
+    assert "<script>" not in html
     assert "&lt;script&gt;alert(1)&lt;/script&gt; &amp; {{ 7*7 }}" in html
     assert "$" not in html
     for target in re.findall(r'(?:href|src)="(?!data:)([^"]*)"', html):
@@ -71,3 +79,69 @@ def test_prices_are_not_mathematics():
 def test_sharing_glyphs_loses_none_after_a_space():
     page = "<body>" + typeset(r"x \text{a b} + y") + "</body>"
     assert share_glyphs(page).count("<use") == page.count("<use")
+
+
+def test_a_figure_comes_with_its_numbers(results):
+    rows = list(csv.DictReader((results / "site/toy/figures/settling.csv").open()))
+    run = Trajectory.load(results / "toy/runs/settling.csv")
+    assert {(row["panel"], row["series"]) for row in rows} == {("1: x against time t", "x")}
+    assert [float(row["y"]) for row in rows] == pytest.approx(run["x"], rel=1e-7)
+
+
+def test_the_numbers_of_rules_maps_and_a_label_that_looks_like_a_formula():
+    figure, axes = figures.panels()
+    axes.axvline(2, label="=1+1, 5%")
+    figure.colorbar(axes.pcolormesh([1, 2], [10, 20], [[3, 4], [5, 6]]))
+    rows = [row[1:] for row in csv.reader(figure_csv(figure).splitlines()[1:])]
+    assert rows[0] == ["'=1+1, 5%", "2", "", ""]
+    assert [row[1:] for row in rows[1:]] == [
+        ["1", "10", "3"],
+        ["2", "10", "4"],
+        ["1", "20", "5"],
+        ["2", "20", "6"],
+    ]
+
+
+def test_a_report_in_its_own_folder_finds_its_figures(results):
+    page = (results / "toy/report.html").read_text()
+    for target in re.findall(r'(?:href|src)="(\.\./[^"#]*)', page):
+        assert (results / "toy" / target).is_file()
+
+
+def test_two_headings_alike_get_two_anchors():
+    prose = Prose(["claims"])
+    prose.render("## Claims\n## Same $x$\n## Same $x$")
+    assert [anchor for anchor, _ in prose.contents] == ["claims-1", "same-x", "same-x-1"]
+
+
+@pytest.mark.parametrize(
+    ("tex", "text"),
+    [
+        (r"\tau_{0} \le \frac{a + b}{c}", "τ0 ≤ (a + b)/c"),
+        (r"r_1 e^{-d\, \tau}", "r1 e^(-d τ)"),
+        (r"\left(\mathrm{growth}\right) > P^*", "(growth) > P*"),
+    ],
+)
+def test_mathematics_as_plain_text(tex, text):
+    assert latex_to_text(tex) == text
+
+
+def test_bibtex_splits_the_authors_and_escapes_the_title():
+    cited = {"title": "Cod & 5% {more", "authors": "A. B, C. D and E", "journal": "J, article 9"}
+    text = bibtex(PaperRecord("cod", [], cited), "1.0", None)
+    assert "author = {A. B and C. D and E}," in text
+    assert r"title = {{Cod \& 5\% \textbraceleft{}more}}," in text
+    assert "eid = {9}," in text
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("vanishing-delay", "varies in time"),
+        ("gestation", "constant"),
+        ("maturation", "depends on the state"),
+        ("food-chain", "distributed"),
+    ],
+)
+def test_the_kind_of_delay_is_read_from_the_model(name, kind):
+    assert delay_kind(case(name)) == kind

@@ -100,8 +100,10 @@ def test_one_paper_alone_keeps_the_whole_summary(project):
     assert snakemake(project, "--config", "papers=two")[0] == 0
     assert [page.name for page in sorted(project.glob("results/site/*.html"))] == [
         "index.html",
+        "method.html",
         "two.html",
     ]
+    assert not list(project.glob("results/site/one*"))
     assert (project / "results/SUMMARY.md").read_text() == before
 
 

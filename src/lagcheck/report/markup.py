@@ -17,6 +17,7 @@ from lagcheck.report.plain_maths import latex_to_text
 
 _POINTS_PER_EM = 16
 _GLYPH = re.compile(r'<symbol id="([^"]+)"[^>]*?(?:/>|>.*?</symbol>)')  # a space has no outline
+_PUNCTUATED = re.compile(r'<span class="math inline">[^<]*(?:<(?!/span)[^<]*)*</span>[.,;:)]+')
 
 
 @cache
@@ -64,21 +65,22 @@ class Prose:
                 self.taken.add(anchor)
                 token.attrSet("id", anchor)
                 self.contents += [(anchor, inline(words.content))] * (token.tag == "h2")
-        return _with_scrolling_tables(_MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {}))
+        return _laid_out(_MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {}))
 
 
 def markdown(text: str) -> Markup:
-    return _with_scrolling_tables(_MARKDOWN.render(text))
+    return _laid_out(_MARKDOWN.render(text))
 
 
-def _with_scrolling_tables(html: str) -> Markup:
-    return Markup(
-        html.replace("<table>", '<div class="scroll"><table>').replace("</table>", "</table></div>")
-    )
+def _laid_out(html: str) -> Markup:
+    """A wide table scrolls, and no line starts with the comma after a formula."""
+    html = html.replace("<table>", '<div class="scroll"><table>')
+    html = html.replace("</table>", "</table></div>")
+    return Markup(_PUNCTUATED.sub(r'<span class="pair">\g<0></span>', html))
 
 
 def inline(text: str) -> Markup:
-    return Markup(_MARKDOWN.renderInline(text.strip()))
+    return _laid_out(_MARKDOWN.renderInline(text.strip()))
 
 
 def plain(text: str) -> str:
