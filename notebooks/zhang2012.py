@@ -4,7 +4,7 @@
 # **The critical delay is printed as {{ printed tau0 tau0 }}, but the paper's model gives
 # {{ computed tau0 tau0 .10f }}.** At the printed delay the oscillation dies away, though slowly enough
 # to pass for a cycle. The optimal tax comes out as {{ computed optimal-tax sigma .4f }}, not
-# {{ printed optimal-tax sigma }}. Two general results are false: the fishery can cycle with no delay at
+# {{ printed optimal-tax sigma }}. Of the general statements that fail, two matter: the fishery can cycle with no delay at
 # all, and the cycle of Theorem 3.3 need not attract. The ranges of feasible taxes hold, and so does the
 # main message: in the paper's example delay destabilises, and harvest steadies.
 
@@ -64,6 +64,7 @@ report.show_counterexample(
     "bound-3.7",
     "**Ours.** Set B with no delay. The prey and the young predators settle at a sum above the bound of (3.7).",
     "Four time courses that oscillate briefly and level off.",
+    until=300,
 )
 
 # %%
@@ -275,7 +276,7 @@ for axes, title, part in zip(
     axes.set_title(title)
     axes.set_box_aspect(None, zoom=0.92)
     axes.locator_params(nbins=2)
-    axes.yaxis.labelpad = 8
+    axes.yaxis.labelpad = axes.zaxis.labelpad = 10
 report.show_figure(
     figure,
     "figure-4",
@@ -414,8 +415,7 @@ report.show_claims("theorem-3.3-repaired")
 # This section is ours. The paper finds its tax with no delay, and its critical delay for other
 # parameters. Would gestation upset the optimum? No, however long it is. A root can reach the axis only
 # where $|N|/|M|$ reaches 1, and for set A at the corrected tax that ratio never passes
-# {{ computed delay-at-best-tax gain .3f }}. Crowding among the prey is eight times that of set B, and
-# damps what the delay feeds back.
+# {{ computed delay-at-best-tax gain .3f }}.
 
 # %%
 best = report.paper.model("A").with_parameters(sigma=optimum.computed["sigma"])

@@ -114,7 +114,7 @@ claims:
   - id: all-equilibria
     where: Abstract and Section 3.2
     covers: [Abstract]
-    command: lagcheck equilibria papers/liu2013/model.yaml
+    command: lagcheck equilibria liu2013
     says: $P_0$, $P_1$ and the positive equilibria are all that the model has.
     check: {kind: python, function: none_missing}
     assumes: [*delay]

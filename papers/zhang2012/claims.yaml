@@ -146,12 +146,12 @@ claims:
       let:
         - *taxes
         - &coefficients
-          m1: {function: crossings.m1, means: "to $n_3$ the coefficients (3.13)"}
-          m2: {function: crossings.m2}
-          m3: {function: crossings.m3}
-          m4: {function: crossings.m4}
-          n2: {function: crossings.n2}
-          n3: {function: crossings.n3}
+          m1: {function: crossings.m1, means: as in (3.13)}
+          m2: {function: crossings.m2, means: as in (3.13)}
+          m3: {function: crossings.m3, means: as in (3.13)}
+          m4: {function: crossings.m4, means: as in (3.13)}
+          n2: {function: crossings.n2, means: as in (3.13)}
+          n3: {function: crossings.n3, means: as in (3.13)}
           H: m1*(m2 + n2)*(m3 + n3) - (m3 + n3)^2 - m1^2*m4
           B1: m1^2 - 2*m2
           B2: m2^2 + 2*m4 - 2*m1*m3 - n2^2
@@ -168,7 +168,7 @@ claims:
     says: With no delay there is no positive periodic orbit.
     set: restless
     check: {kind: python, function: cycles.no_cycle}
-    command: lagcheck orbit papers/zhang2012/model.yaml --set a=0.1 --set beta=0.1 --set sigma=3.5 --set tau=0
+    command: lagcheck orbit zhang2012 --set a=0.1 --set beta=0.1 --set sigma=3.5 --set tau=0
     cause: >
       A negative trace, and the criterion of Bendixson and Dulac, rule out cycles only in the plane.
       This system has four dimensions.
@@ -430,7 +430,7 @@ claims:
   - id: figures-3-4
     where: Figures 3 and 4
     covers: [Figure 3, Figure 4]
-    command: lagcheck equilibria papers/zhang2012/model.yaml --set tau=0.8734
+    command: lagcheck equilibria zhang2012 --set tau=0.8734
     says: At $\tau = 0.8734$ the populations follow a limit cycle.
     set: B
     check: {kind: python, function: cycle_at_printed_delay}

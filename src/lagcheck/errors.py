@@ -1,5 +1,6 @@
 """Every failure that lagcheck explains to its user, with the exit status it gets."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -19,6 +20,10 @@ class InputError(LagcheckError):
         self.cause, self.file, self.line = cause, file, line
         place = f"{file}:{line}: " if line else f"{file}: " if file else ""
         super().__init__(place + cause)
+
+
+class MissingProduct(InputError):
+    """Two values stand side by side in a formula, with no sign between them."""
 
 
 class UnsupportedModel(InputError):
@@ -65,6 +70,14 @@ class Stiffness(SolverError):
 
 class TooManySteps(SolverError):
     """The stored past has outgrown its memory limit."""
+
+
+class InputWarning(UserWarning):
+    """Something in a file is allowed, but is likely a slip."""
+
+
+def warn(cause: str, file: str, line: int | None) -> None:
+    warnings.warn(InputWarning(str(InputError(cause, file, line))), stacklevel=1)
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> str:

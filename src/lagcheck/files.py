@@ -1,6 +1,5 @@
 """Reading files as editors save them, and writing them whole or not at all."""
 
-import codecs
 import importlib.util
 import json
 import os
@@ -9,21 +8,23 @@ import uuid
 from pathlib import Path
 from types import ModuleType
 
+from lagcheck.decoding import decoded
 from lagcheck.errors import InputError
 
 
-def read_text(path: Path) -> str:
-    """Decode UTF-8, or UTF-16 where a byte-order mark announces it."""
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(None if limit is None else limit + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", str(path)) from None
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError("this is not UTF-8 text; save it as UTF-8", str(path), line) from None
+    if limit is not None and len(data) > limit:
+        raise InputError(f"the file is larger than the limit of {limit:,} bytes", str(path))
+    return data
+
+
+def read_text(path: Path, limit: int | None = None) -> str:
+    return decoded(read_bytes(path, limit), str(path))
 
 
 def import_file(name: str, path: Path) -> ModuleType:

@@ -42,7 +42,12 @@ def test_honest_rounding_agrees_and_two_units_off_does_not(value, places):
 
 def test_a_product_would_hide_its_digits():
     with pytest.raises(InputError, match="one decimal"):
-        Printed.read("2.5*10^-3")
+        Printed.read("2.5*3")
+
+
+@pytest.mark.parametrize("text", ["2.50*10^-3", "2.50×10⁻³", "2.50 · 10^(−3)"])
+def test_a_power_of_ten_keeps_its_digits(text):
+    assert Printed.read(text) == Printed.read("2.50e-3")
 
 
 def test_a_recorded_whole_number_is_exact():

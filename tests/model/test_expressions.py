@@ -75,7 +75,7 @@ def test_a_definition_may_serve_as_a_kernel():
         ("r x", "r*x"),
         ("(x + 1", "never closed"),
         ("x +", "ends too early"),
-        ("0,5*x", "written with a point"),
+        ("0,5*x", "written as a point"),
         ("x < 1", "belongs in where"),
         ("where(x, 1, 2)", "comparison is needed"),
         ("exp(x, 2)", "takes 1 argument"),

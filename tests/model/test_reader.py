@@ -24,7 +24,10 @@ history: {x: 0.5}
         (GOOD.replace("{x: 0.5}", "{x: 0.5"), 6, "broken YAML"),
         (GOOD.replace("{x: 0.5}", "{x: 0,5}"), 6, "decimal comma"),
         (GOOD.replace("{x: 0.5}", "{x: max(t, 1)}"), 6, "in quotes"),
-        (GOOD.replace("  r: 1", "\tr: 1"), 4, "use spaces"),
+        (GOOD + "impulses:\n  - {at: [1,5, 2,5], set: {x: 1}}", 8, "decimal comma"),
+        (GOOD.replace("r*x*(", "max(r, 0,5)*x*("), 2, "decimal comma"),
+        (GOOD.replace("tau: 2", "tau: 2,5"), 5, "decimal comma"),
+        (GOOD.replace("tau: 2", "tau: 2\n  τ: 3"), 6, "given twice"),
         (GOOD.replace("parameters", "paramters"), 3, "did you mean 'parameters'"),
         (GOOD.replace("tau: 2", "r: 2"), 5, "given twice, first on line 4"),
         (GOOD.replace("tau: 2", "x: 2"), 5, "both a state and a parameter"),
@@ -60,7 +63,7 @@ def test_files_saved_on_windows(tmp_path, encoding):
 
 def test_an_undecodable_file_names_its_line(tmp_path):
     path = tmp_path / "model.yaml"
-    path.write_bytes(GOOD.encode() + b"# \xe9t\xe9\n")
+    path.write_bytes(GOOD.encode("utf-8-sig") + b"# \xe9t\xe9\n")
     with pytest.raises(InputError, match=r":7: .*UTF-8"):
         load_model(path)
 

@@ -3,7 +3,7 @@ import re
 
 import nbformat
 import pytest
-from support import case, edit, write_paper
+from support import case, edit, scalar, write_paper
 
 from lagcheck.claims.record import PaperRecord
 from lagcheck.cli import steps
@@ -137,7 +137,6 @@ def test_bibtex_splits_the_authors_and_escapes_the_title():
 @pytest.mark.parametrize(
     ("name", "kind"),
     [
-        ("vanishing-delay", "varies in time"),
         ("gestation", "constant"),
         ("maturation", "depends on the state"),
         ("food-chain", "distributed"),
@@ -145,3 +144,8 @@ def test_bibtex_splits_the_authors_and_escapes_the_title():
 )
 def test_the_kind_of_delay_is_read_from_the_model(name, kind):
     assert delay_kind(case(name)) == kind
+
+
+def test_no_delay_and_one_that_varies_in_time():
+    assert delay_kind(scalar("-x(t)")) == "none"
+    assert delay_kind(scalar("-x(t/2)")) == "varies in time"

@@ -14,6 +14,7 @@ from lagcheck.analysis.steady import with_factors_outside
 from lagcheck.claims.evidence import Undecided
 from lagcheck.model.nodes import Past, Quadrature, Slope, symbol, to_plain_sympy
 
+_MAX_TERMS, _MAX_POWER = 100_000, 1000
 _PRECISE: dict[type, Callable[..., Any]] = {
     sp.Add: lambda *terms: sum(terms),
     sp.Mul: lambda *factors: math.prod(factors),
@@ -29,7 +30,10 @@ def is_identity(left: sp.Expr, right: sp.Expr) -> bool:
     True is shown symbolically, and False by a point where they differ. With neither, it raises
     Undecided.
     """
-    difference = sp.sympify(left - right, strict=True).replace(Quadrature, with_factors_outside)
+    difference = sp.sympify(left - right, strict=True)
+    if _is_too_large_to_expand(difference):
+        raise Undecided("a power in the formula is too high to work with symbolically")
+    difference = difference.replace(Quadrature, with_factors_outside)
     if difference.has(Past, Slope):
         if _cancels(difference):
             return True
@@ -45,6 +49,18 @@ def is_identity(left: sp.Expr, right: sp.Expr) -> bool:
     if sp.simplify(to_plain_sympy(difference).xreplace(positive).doit()) == 0:
         return True
     raise Undecided("the two sides agree at sample points, but no symbolic proof was found")
+
+
+def _is_too_large_to_expand(expression: sp.Expr) -> bool:
+    def terms(part: sp.Expr) -> float:
+        if part.is_Pow and part.exp.is_Rational and abs(part.exp) > 1:
+            count, power = int(min(terms(part.base), _MAX_TERMS)), abs(int(part.exp))
+            return (
+                math.inf if power > _MAX_POWER else min(math.comb(count + power - 1, power), 10**18)
+            )
+        return sum(map(terms, part.args)) if part.is_Add else max(map(terms, part.args), default=1)
+
+    return terms(expression) > _MAX_TERMS
 
 
 def _cancels(difference: sp.Expr) -> bool:

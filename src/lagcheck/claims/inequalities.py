@@ -12,7 +12,6 @@ from lagcheck.errors import InputError
 from lagcheck.model import Model
 from lagcheck.model.document import Entry
 from lagcheck.model.latex import OPERATORS, expression_to_latex
-from lagcheck.model.syntax import parse
 
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
@@ -28,11 +27,12 @@ class Inequality:
         """In the model's names and these. A state's past stands for the state."""
         if isinstance(source, Entry):
             with source.blamed():
-                return cls.read(source.text(), model, names)
-        tree, scope = parse(source), model.scope.with_constants(names)
-        if tree.kind != "compare":
-            raise InputError(f"'{source}' must be an inequality, such as a < b")
-        sides = (at_rest(scope.translate(part), model.state_symbols) for part in tree.parts)
+                return cls.read(source.formula(), model, names)
+        scope = model.scope.with_constants(names)
+        with scope.reading(source) as tree:
+            if tree.kind != "compare":
+                raise InputError(f"'{source}' must be an inequality, such as a < b")
+            sides = [at_rest(scope.translate(part), model.state_symbols) for part in tree.parts]
         return cls(source, tuple(sides), tuple(tree.text.split()))
 
     @property

@@ -6,11 +6,13 @@ from decimal import Decimal
 
 from lagcheck.errors import InputError
 from lagcheck.model.document import Entry
+from lagcheck.model.letters import in_ascii
 from lagcheck.model.scope import read_number
 from lagcheck.model.syntax import NUMBER
 
 EXACT = 1e-9
 """The relative accuracy of computed values: agreement this close is called exact."""
+_SCIENTIFIC = re.compile(r"([-+]?[\d.]+)\*10(?:\^|\*\*)(?:([-+]?\d+)|[({]([-+]?\d+)[)}])")
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,10 @@ class Printed:
     def read(cls, source: Entry | str) -> "Printed":
         if isinstance(source, Entry):
             with source.blamed():
-                return cls.read(source.text())
+                return cls.read(source.formula())
+        source = in_ascii(source)
+        if scientific := _SCIENTIFIC.fullmatch(source.replace(" ", "")):
+            source = f"{scientific[1]}e{scientific[2] or scientific[3]}"
         value = read_number(source)
         if re.fullmatch(rf"[-+]?{NUMBER}", source):
             return cls(source, value, 10.0 ** int(Decimal(source).as_tuple().exponent))

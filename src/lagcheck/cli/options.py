@@ -9,6 +9,8 @@ from pathlib import Path
 from lagcheck.claims.paper import known_papers, load_paper
 from lagcheck.errors import InputError, unknown
 from lagcheck.model import Model, load_model
+from lagcheck.model.document import is_decimal_comma
+from lagcheck.model.letters import canonical
 from lagcheck.model.scope import read_number
 
 
@@ -73,6 +75,8 @@ def read_near(text: str | None, model: Model) -> dict[str, float] | None:
     if text is None:
         return None
     with _option("--near", text):
+        if is_decimal_comma(text):
+            raise InputError("a decimal comma is written as a point")
         pairs = [_split(part, "x=1,y=2") for part in text.split(",")]
         for name, _ in pairs:
             if name not in model.states:
@@ -105,4 +109,4 @@ def _split(text: str, form: str) -> tuple[str, str]:
     name, _, value = (part.strip() for part in text.partition("="))
     if not (name and value):
         raise InputError(f"write it as {form}")
-    return name, value
+    return canonical(name), value

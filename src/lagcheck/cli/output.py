@@ -3,15 +3,19 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
-from lagcheck.errors import LagcheckError
+from lagcheck.errors import InputWarning, LagcheckError
 
 
 def explained(action: Callable[[], int]) -> int:
     """Run an action, turning a failure that we can explain into one message and an exit status."""
     try:
-        status = action()
+        with _warnings_noted():
+            status = action()
         sys.stdout.flush()
         return status
     except LagcheckError as error:
@@ -22,6 +26,23 @@ def explained(action: Callable[[], int]) -> int:
     except BrokenPipeError:  # as after `| head`; Python would complain again on exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+
+
+@contextmanager
+def _warnings_noted() -> Iterator[None]:
+    """Each of our own once, as a plain line."""
+    usual, seen = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if category is not InputWarning:
+            usual(message, category, *rest, **more)
+        elif str(message) not in seen:
+            seen.add(str(message))
+            note(f"lagcheck: warning: {message}")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
 
 
 def note(message: str) -> None:

@@ -76,7 +76,7 @@ def _or_exit() -> Iterator[None]:
 
 def source(*parts: str) -> list[str]:
     """The files of these packages or modules of lagcheck, and those that every step runs."""
-    files = [_PACKAGE / name for name in ("errors.py", "files.py", "process.py", "cli/steps.py")]
+    files = [*sorted(_PACKAGE.glob("*.py")), _PACKAGE / "cli/steps.py"]
     for part in (_PACKAGE / part for part in parts):
         files += [part] if part.is_file() else sorted(part.rglob("*"))
     return [str(file) for file in files if file.suffix in (".py", ".j2", ".css", ".js")]

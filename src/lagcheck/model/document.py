@@ -3,15 +3,21 @@
 No scalar is converted, so `1e-3`, `0.5000` and `no` reach the caller as they were written.
 """
 
+import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import yaml
 
-from lagcheck.errors import InputError, unknown
+from lagcheck.errors import InputError, unknown, warn
 from lagcheck.files import read_text
+from lagcheck.model.letters import canonical
+from lagcheck.model.yaml_text import MAX_BYTES, yaml_tree
+
+_UNWRITABLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -49,15 +55,54 @@ class Entry:
             raise self.error(f"'{self.label}' must be one value, not a list or a mapping")
         if not self.node.value.strip():
             raise self.error(f"'{self.label}' has no value")
+        if _UNWRITABLE.search(self.node.value):
+            raise self.error(
+                f"'{self.label}' holds a control character; put text with a backslash in "
+                "'single quotes'"
+            )
         return " ".join(self.node.value.split())
 
-    def choice(self, what: str, choices: Collection[str]) -> str:
-        if self.text() not in choices:
-            raise self.error(unknown(what, self.text(), choices))
+    def formula(self) -> str:
+        """As `text`, but a formula in square brackets is not taken for a list."""
+        if isinstance(self.node, yaml.SequenceNode) and self.node.flow_style:
+            inside = self.items()
+            if len(inside) == 1 and re.search(r"\w.*[^\w.]", inside[0].formula()):
+                return f"({inside[0].formula()})"
         return self.text()
 
+    def texts(self) -> Iterator[str]:
+        """Every value inside, at any depth."""
+        if self.is_text:
+            yield self.node.value
+        else:
+            is_list = isinstance(self.node, yaml.SequenceNode)
+            for entry in self.items() if is_list else self.mapping().values():
+                yield from entry.texts()
+
+    def choice(self, what: str, choices: Collection[str]) -> str:
+        for spelling in (self.text(), canonical(self.text())):
+            if spelling in choices:
+                return spelling
+        raise self.error(unknown(what, self.text(), choices))
+
     def flag(self) -> bool:
-        return self.choice("answer", ("true", "false", "yes", "no")) in ("true", "yes")
+        answers = ("true", "false", "yes", "no")
+        answer = self.text().lower()
+        return (answer if answer in answers else self.choice("answer", answers)) in answers[::2]
+
+    def numbers(self) -> list["Entry"]:
+        """A list of any length, in which 1,5 could be one number or two."""
+        items = self.items()
+        gaps = [b.node.start_mark.index - a.node.end_mark.index for a, b in pairwise(items)]
+        for (a, b), gap in zip(pairwise(items), gaps, strict=True):
+            pair = f"{a.formula()},{b.formula()}"
+            if gap == 1 and is_decimal_comma(pair):
+                advice = "write a point for one number, or a space after the comma for two"
+                if max(gaps) > 1:
+                    raise a.error(f"'{pair}' may have a decimal comma; {advice}")
+                if len(items) == 2:  # plain YAML for two numbers, which stored files may hold
+                    warn(f"'{pair}' is two numbers, not a decimal comma; {advice}", a.file, a.line)
+        return items
 
     def items(self) -> list["Entry"]:
         """The members of a list; a lone value counts as a list of one."""
@@ -76,7 +121,7 @@ class Entry:
         entries: dict[str, Entry] = {}
         for key, value in self.node.value:
             line = key.start_mark.line + 1
-            name = Entry(key, self.file, "a key", line).text()
+            name = canonical(Entry(key, self.file, "a key", line).text())
             entry = Entry(value, self.file, name, line)
             if name in entries:
                 raise entry.error(f"'{name}' is given twice, first on line {entries[name].line}")
@@ -109,6 +154,10 @@ def items_at(fields: dict[str, Entry], key: str) -> list[Entry]:
     return fields[key].items() if key in fields else []
 
 
+def is_decimal_comma(text: str) -> bool:
+    return bool(re.search(r"(?<![\w.])\d+,\d+(?![\d.])", text))
+
+
 def _refuse_split_value(before: Entry, rest: Entry) -> None:
     """Inside {...} a comma ends the entry, and what follows it becomes a key with no value."""
     if not before.is_text:
@@ -121,33 +170,16 @@ def _refuse_split_value(before: Entry, rest: Entry) -> None:
         )
     if head[-1:].isdigit() and rest.label[0].isdigit():
         raise before.error(f"'{head},{rest.label}' has a decimal comma; write {head}.{rest.label}")
+    if " " in head or " " in rest.label:
+        raise before.error(
+            f"inside {{...}} a comma ends the value of '{before.label}'; put it in quotes"
+        )
 
 
 def parse_document(text: str, file: str) -> Entry:
-    try:
-        node = yaml.compose(text, Loader=yaml.BaseLoader)
-    except yaml.MarkedYAMLError as error:
-        raise _broken_yaml(error, file) from None
-    except yaml.reader.ReaderError as error:
-        line = text.count("\n", 0, error.position) + 1
-        raise InputError(f"broken YAML: {error.reason}", file, line) from None
-    except RecursionError:
-        raise InputError("broken YAML: it is nested too deeply", file) from None
-    if node is None:
-        raise InputError("the file is empty", file, 1)
+    node = yaml_tree(text, file)
     return Entry(node, file, "the file", node.start_mark.line + 1)
 
 
-def _broken_yaml(error: yaml.MarkedYAMLError, file: str) -> InputError:
-    cause = f"broken YAML: {error.problem}"
-    if "'\\t'" in cause:
-        cause = "broken YAML: a tab stands here; use spaces"
-    mark = error.problem_mark
-    # An unclosed bracket or quote is noticed late; its opening is the line to look at.
-    if error.context_mark and any(w in str(error.context) for w in ("flow", "quoted", "key")):
-        cause, mark = f"{cause}, {error.context}", error.context_mark
-    return InputError(cause, file, mark.line + 1 if mark else None)
-
-
 def load_document(path: Path) -> Entry:
-    return parse_document(read_text(path), str(path))
+    return parse_document(read_text(path, MAX_BYTES), str(path))

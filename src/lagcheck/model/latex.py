@@ -46,25 +46,33 @@ def sympy_to_latex(expression: sp.Expr) -> str:
 def model_to_latex(model: Model) -> list[tuple[str, str]]:
     """The (left, right) sides of the equations, definitions, initial values and impulses."""
     rows = [
-        (rf"{name_to_latex(name)}'", expression_to_latex(entry.text()))
+        (rf"{name_to_latex(name)}'", expression_to_latex(entry.formula()))
         for name, entry in model.written["equations"].mapping().items()
     ]
     for name, entry in model.scope.definitions.items():
-        rows.append((name_to_latex(name), expression_to_latex(entry.text())))
-    for name, entry in mapping_at(dict(model.written), "initial").items():
+        rows.append((name_to_latex(name), expression_to_latex(entry.formula())))
+    for name, text in model.texts("initial").items():
         when = rf"\text{{at}}\ t = {model.start_time:g}"
-        rows.append((name_to_latex(name), rf"{expression_to_latex(entry.text())} \qquad {when}"))
+        rows.append((name_to_latex(name), rf"{expression_to_latex(text)} \qquad {when}"))
     for impulse in items_at(dict(model.written), "impulses"):
         fields = impulse.mapping()
         if "every" in fields:
-            when = rf"\text{{every}}\ {expression_to_latex(fields['every'].text())}"
+            when = rf"\text{{every}}\ {expression_to_latex(fields['every'].formula())}"
         else:
-            times = ", ".join(expression_to_latex(time.text()) for time in fields["at"].items())
+            times = ", ".join(expression_to_latex(time.formula()) for time in fields["at"].items())
             when = rf"\text{{at}}\ t = {times}"
         for name, entry in mapping_at(fields, "set").items():
-            value = expression_to_latex(entry.text())
+            value = expression_to_latex(entry.formula())
             rows.append((f"{name_to_latex(name)}(t^+)", rf"{value} \qquad {when}"))
     return rows
+
+
+def model_display(model: Model) -> str:
+    """The equations and the parameters' values, as a notebook shows mathematics."""
+    rows = [f"{left} &= {right}" for left, right in model_to_latex(model)]
+    values = [f"{name_to_latex(name)} = {value:.7g}" for name, value in model.parameters.items()]
+    rows += ["&" + r",\quad ".join(values[k : k + 6]) for k in range(0, len(values), 6)]
+    return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"
 
 
 def _latex(tree: Tree) -> str:

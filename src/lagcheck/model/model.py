@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from lagcheck.errors import InputError, unknown
-from lagcheck.model.document import Entry
+from lagcheck.model.document import Entry, mapping_at
+from lagcheck.model.letters import canonical
 from lagcheck.model.nodes import TIME, Past, Quadrature, symbol
+from lagcheck.model.printing import model_to_yaml
 from lagcheck.model.scope import Scope
 
 Source = Entry | str | float
@@ -24,12 +26,14 @@ class Impulse:
     line: int | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Model:
     """Equations, history and impulses in sympy, each in the order of `states`.
 
     `initial` gives the state at the start from the history, as an impulse would.
-    `written` keeps the file's entries, for typesetting and for the lines of errors.
+    `written` keeps the file's entries, for typesetting and for the lines of errors; `rewritten`
+    the formulas that have since replaced some. `str` gives a model file, and a notebook shows the
+    equations typeset.
     """
 
     file: str
@@ -42,6 +46,23 @@ class Model:
     start: sp.Expr
     scope: Scope = field(repr=False)
     written: Mapping[str, Entry] = field(repr=False)
+    rewritten: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return model_to_yaml(self)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.file}: {', '.join(self.states)}>"
+
+    def _repr_latex_(self) -> str:
+        from lagcheck.model.latex import model_display
+
+        return model_display(self)
+
+    def texts(self, section: str) -> dict[str, str]:
+        """The formulas of a section of the file, such as "history", with any changes."""
+        written = mapping_at(dict(self.written), section)
+        return {k: e.formula() for k, e in written.items()} | dict(self.rewritten.get(section, {}))
 
     @property
     def state_symbols(self) -> tuple[sp.Symbol, ...]:
@@ -65,7 +86,7 @@ class Model:
         self, values: Mapping[str, float] | None = None, /, **more: float
     ) -> "Model":
         """A copy with other parameter values. It shares this model's compiled code."""
-        changes = {name: float(value) for name, value in {**(values or {}), **more}.items()}
+        changes = {canonical(k): float(value) for k, value in {**(values or {}), **more}.items()}
         for name, value in changes.items():
             self.require_parameter(name)
             if not math.isfinite(value):
@@ -74,11 +95,22 @@ class Model:
 
     def with_history(self, values: Mapping[str, Source]) -> "Model":
         """A copy with another history for the states named."""
-        return replace(self, history=assigned(self.scope, self.history, values, is_history=True))
+        history = assigned(self.scope, self.history, values, is_history=True)
+        return replace(self, history=history, rewritten=self._rewriting("history", values))
 
     def with_initial(self, values: Mapping[str, Source]) -> "Model":
         """A copy with other values at the start for the states named."""
-        return replace(self, initial=assigned(self.scope, self.initial, values))
+        initial = assigned(self.scope, self.initial, values)
+        return replace(self, initial=initial, rewritten=self._rewriting("initial", values))
+
+    def _rewriting(
+        self, section: str, values: Mapping[str, Source]
+    ) -> dict[str, Mapping[str, str]]:
+        texts = {
+            canonical(name): source.formula() if isinstance(source, Entry) else str(source)
+            for name, source in values.items()
+        }
+        return {**self.rewritten, section: {**self.rewritten.get(section, {}), **texts}}
 
     def require_parameter(self, name: str) -> None:
         if name in self.states:
@@ -97,7 +129,8 @@ def assigned(
 ) -> tuple[sp.Expr, ...]:
     """One expression for each state: from `values` where it is named, else the default."""
     expressions = list(defaults)
-    for name, source in values.items():
+    for spelling, source in values.items():
+        name = canonical(spelling)
         fail = source.error if isinstance(source, Entry) else InputError
         if name not in scope.states:
             raise fail(unknown("state", name, scope.states))

@@ -3,12 +3,13 @@
 import re
 from pathlib import Path
 
-from lagcheck.errors import InputError
+from lagcheck.errors import InputError, warn
 from lagcheck.model.document import Entry, items_at, load_document, mapping_at, parse_document
+from lagcheck.model.letters import in_ascii
 from lagcheck.model.model import Impulse, Model, assigned, read_constant
 from lagcheck.model.nodes import symbol
 from lagcheck.model.scope import FUNCTIONS, Scope, read_number
-from lagcheck.model.syntax import NAME, parse
+from lagcheck.model.syntax import NAME, tokens_of
 
 _OPTIONAL_KEYS = ("history", "definitions", "parameters", "initial", "start", "impulses")
 
@@ -54,14 +55,23 @@ def _read(document: Entry) -> Model:
     for name, entry in definitions.items():
         if not scope.is_used(name):  # a mistake in an unused definition is still a mistake
             scope.read(entry)
+    _warn_of_unused(parameters, fields)
     return model
+
+
+def _warn_of_unused(parameters: dict[str, Entry], fields: dict[str, Entry]) -> None:
+    texts = (text for key, e in fields.items() if key != "parameters" for text in e.texts())
+    used = {token[0] for text in texts for token in tokens_of(in_ascii(text))}
+    for name, entry in parameters.items():
+        if name not in used:
+            warn(f"the parameter '{name}' is never used", entry.file, entry.line)
 
 
 def _check_names(groups: dict[str, dict[str, Entry]]) -> None:
     roles: dict[str, str] = {}
     for role, entries in groups.items():
         for name, entry in entries.items():
-            if not re.fullmatch(NAME, name):
+            if not (re.fullmatch(NAME, name) and name.isidentifier() and in_ascii(name) == name):
                 hint = "; a space must follow the colon" if ":" in name else ""
                 raise entry.error(
                     f"'{name}' cannot name a {role}: use a letter, then letters, digits or _{hint}"
@@ -78,8 +88,7 @@ def _parameter(entry: Entry, scope: Scope) -> float:
     try:
         return read_number(entry)
     except InputError:
-        with entry.blamed():
-            names = {part.text for part in parse(entry.text()).walk() if part.kind == "name"}
+        names = {token[0] for token in tokens_of(in_ascii(entry.formula()))}
         if names & {*scope.constants, *scope.states, *scope.definitions, "t"}:
             raise entry.error(
                 f"the parameter '{entry.label}' must be a number; "
@@ -92,9 +101,10 @@ def _impulse(entry: Entry, scope: Scope) -> Impulse:
     fields = entry.fields(["set"], ["at", "every"])
     if ("at" in fields) == ("every" in fields):
         raise entry.error("an impulse needs either 'every: T' or 'at: [times]'")
+    times = fields["at"].numbers() if "at" in fields else []
     return Impulse(
         values=assigned(scope, tuple(map(symbol, scope.states)), fields["set"].mapping()),
-        at=tuple(read_constant(scope, time) for time in items_at(fields, "at")),
+        at=tuple(read_constant(scope, time) for time in times),
         every=read_constant(scope, fields["every"]) if "every" in fields else None,
         line=entry.line,
     )

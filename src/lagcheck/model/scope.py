@@ -1,13 +1,15 @@
 """What each name means, and the translation of a syntax tree into sympy."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import reduce
 
 import sympy as sp
 
-from lagcheck.errors import InputError, unknown
+from lagcheck.errors import InputError, MissingProduct, unknown
 from lagcheck.model.document import Entry
+from lagcheck.model.mending import factors_in, with_products
 from lagcheck.model.nodes import TIME, Past, Quadrature, Where, symbol
 from lagcheck.model.syntax import Tree, parse
 
@@ -24,6 +26,9 @@ _UNARY: dict[str, Callable[[sp.Expr], sp.Expr]] = {
 }
 FUNCTIONS = (*_UNARY, "min", "max", "where", "integral")
 MAX_DIGITS = 400
+MAX_PARTS = 100_000
+"""Of one expression, with its definitions written out."""
+_MAX_BITS = 100_000
 
 Bound = tuple[str, ...]
 """The integration variables in force, outermost first."""
@@ -43,6 +48,7 @@ class Scope:
         self.definitions = dict(definitions or {})
         self._expanded: dict[tuple[str, Bound], sp.Expr] = {}
         self._expanding: list[str] = []
+        self._parts: dict[str, int] = {}
 
     def with_constants(self, names: Iterable[str]) -> "Scope":
         return Scope(self.states, [*self.constants, *names], self.definitions)
@@ -50,12 +56,34 @@ class Scope:
     def read(self, source: Entry | str) -> sp.Expr:
         """The expression in `source`, with every definition written out."""
         if isinstance(source, Entry):
-            with source.blamed():
-                return self.read(source.text())
+            with source.blamed(), self.reading(source.formula(), f"{source.label}: ") as tree:
+                return self.translate(tree)
+        with self.reading(source) as tree:
+            return self.translate(tree)
+
+    @contextmanager
+    def reading(self, text: str, label: str = "") -> Iterator[Tree]:
+        """The text's tree, to translate. A missing '*' is then shown mended, after the label."""
         try:
-            return self.translate(parse(source))
+            tree = parse(text)
+            if self._count(tree) > MAX_PARTS:
+                raise InputError(f"written out, the expression has more than {MAX_PARTS:,} parts")
+            yield tree
+        except MissingProduct as error:
+            names = {*self.states, *self.constants, *self.definitions, "pi"}
+            mended = with_products(text, names, self.states, FUNCTIONS)
+            raise InputError(f"{error.cause}; write {label}{mended}") from None
         except RecursionError:
             raise InputError("the definitions are nested too deeply") from None
+
+    def _count(self, tree: Tree) -> int:
+        names = [part.text if part.kind == "name" else "" for part in tree.walk()]
+        for name in (name for name in names if name in self.definitions):
+            if name not in self._parts:
+                self._parts[name], entry = 1, self.definitions[name]  # a circle is reported later
+                with entry.blamed(), self.reading(entry.formula(), f"{name}: ") as own:
+                    self._parts[name] = self._count(own)
+        return sum(self._parts.get(name, 1) for name in names)
 
     def is_used(self, definition: str) -> bool:
         return any(key[0] == definition for key in self._expanded)
@@ -100,7 +128,13 @@ class Scope:
         known = [*self.states, *self.constants, *self.definitions, *filter(None, bound)]
         if not known:
             raise InputError(f"a number is needed here, and '{name}' is not one")
-        raise InputError(unknown("name", name, known))
+        raise self._unknown("name", name, known)
+
+    def _unknown(self, what: str, name: str, known: list[str]) -> InputError:
+        factors = factors_in(name, {*self.states, *self.constants, *self.definitions, *known})
+        if factors:
+            return MissingProduct(f"unknown {what} '{name}': perhaps a '*' is missing")
+        return InputError(unknown(what, name, known))
 
     def _declares(self, name: str) -> bool:
         return name in self.states or name in self.constants or name in self.definitions
@@ -117,8 +151,8 @@ class Scope:
                 raise entry.error(f"the definitions go in a circle: {circle}")
             self._expanding.append(name)
             try:
-                with entry.blamed():
-                    self._expanded[key] = self.translate(parse(entry.text()), visible)
+                with entry.blamed(), self.reading(entry.formula(), f"{name}: ") as tree:
+                    self._expanded[key] = self.translate(tree, visible)
             finally:
                 self._expanding.pop()
         return self._expanded[key]
@@ -132,11 +166,9 @@ class Scope:
         if name == "integral":
             return self._integral(tree, bound)
         if self._declares(name) or name in (*bound, "t", "pi"):
-            raise InputError(
-                f"'{name}' is not a function or a state; a '*' is missing: {name}*(...)"
-            )
+            raise MissingProduct(f"'{name}' is not a function or a state, so a '*' is missing")
         if name not in FUNCTIONS:
-            raise InputError(unknown("function", name, [*FUNCTIONS, *self.states]))
+            raise self._unknown("function", name, [*FUNCTIONS, *self.states])
         arguments = [self.translate(part, bound) for part in tree.parts]
         if name in _UNARY:
             _require_arguments(tree, 1, f"{name}(x)")
@@ -150,9 +182,9 @@ class Scope:
         name = tree.text
         _require_arguments(tree, 1, f"{name}(t - lag)")
         if not self._mentions_time(tree.parts[0], bound):
-            raise InputError(
-                f"the brackets after the state '{name}' hold no t: for a product a '*' is "
-                f"missing, {name}*(...); for the past write {name}(t - lag)"
+            raise MissingProduct(
+                f"the brackets after the state '{name}' hold no t, as {name}(t - lag) would, "
+                "so a '*' is missing"
             )
         time = self.translate(tree.parts[0], bound)
         return symbol(name) if time == TIME else Past(self.states[name], time)
@@ -196,7 +228,7 @@ def read_number(source: Entry | str) -> float:
     """A constant such as `1e-3`, `1/3` or `exp(1)`."""
     if isinstance(source, Entry):
         with source.blamed():
-            return read_number(source.text())
+            return read_number(source.formula())
     expression = Scope().read(source)
     if expression.free_symbols or expression.has(Quadrature):
         raise InputError(f"a number is needed here, and '{source}' is not one")
@@ -228,7 +260,7 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
             if coefficient.is_Rational
             else 64
         )
-        if abs(exponent) * size > 1e5:
+        if abs(exponent) * size > _MAX_BITS:
             if not (base.is_Number and base > 0):
                 raise InputError("a power is out of range")
             return _real(sp.Float(base, 30) ** exponent, "a power")
@@ -236,6 +268,9 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 
 
 def _real(expression: sp.Expr, what: str) -> sp.Expr:
+    factor = expression.as_coeff_Mul()[0]
+    if factor.is_Rational and factor.p.bit_length() + factor.q.bit_length() > 2 * _MAX_BITS:
+        raise InputError(f"{what} has too many digits")
     is_constant = expression.is_number and not expression.has(Quadrature, Past)
     if expression.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo) or (
         is_constant and not (expression.is_extended_real and math.isfinite(float(expression)))

@@ -9,7 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from lagcheck.errors import InputError
+from lagcheck.errors import InputError, MissingProduct
+from lagcheck.model.document import is_decimal_comma
+from lagcheck.model.letters import in_ascii
 
 Kind = Literal[
     "number", "name", "call", "group", "sum", "negative", "product", "inverse", "power", "compare"
@@ -20,7 +22,10 @@ NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 COMPARISONS = ("<", "<=", ">", ">=")
 MAX_NESTING = 60
 
-_TOKEN = re.compile(rf"(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<sign>\*\*|<=|>=|[-+*/^(),<>])|\S")
+CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+_TOKEN = re.compile(rf"(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<sign>\*\*|<=|>=|\S)")
+Tokens = list[re.Match[str]]
 
 
 @dataclass(frozen=True)
@@ -37,9 +42,13 @@ class Tree:
             yield from part.walk()
 
 
+def tokens_of(text: str) -> Tokens:
+    return list(_TOKEN.finditer(text))
+
+
 def parse(text: str) -> Tree:
     """Parse an expression or a comparison."""
-    parser = _Parser(text)
+    parser = _Parser(in_ascii(text))
     tree = parser.comparison()
     parser.expect("")
     return tree
@@ -48,7 +57,7 @@ def parse(text: str) -> Tree:
 class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text
-        self.tokens = list(_TOKEN.finditer(text))
+        self.tokens = tokens_of(text)
         self.position = 0
         self.depth = 0
 
@@ -67,18 +76,19 @@ class _Parser:
         if self.peek() == closing:
             self.take()
         elif not self.peek():
-            raise InputError(f"a '(' is never closed in '{self.text}'")
-        elif self.next_kind() in ("number", "name") or self.peek() == "(":
-            token = self.tokens[self.position]
-            mended = f"{self.text[: token.start()].rstrip()}*{self.text[token.start() :]}"
-            raise InputError(f"an operator is missing before '{token[0]}'; did you mean {mended}")
+            opening = next(bracket for bracket in CLOSING if CLOSING[bracket] == closing)
+            raise InputError(f"a '{opening}' is never closed in '{self.text}'")
+        elif self.next_kind() == "number" == self.tokens[self.position - 1].lastgroup:
+            raise InputError(f"two numbers stand side by side in '{self.text}'")
+        elif self.next_kind() in ("number", "name") or self.peek() in CLOSING:
+            raise MissingProduct(f"a '*' is missing before '{self.peek()}'")
         else:
             raise self.unexpected()
 
     def unexpected(self) -> InputError:
         if not self.peek():
             return InputError(f"'{self.text}' ends too early")
-        hint = "; decimals are written with a point" if self.peek() == "," else ""
+        hint = "; a decimal comma is written as a point" if self.peek() == "," else ""
         return InputError(f"unexpected '{self.peek()}' in '{self.text}'{hint}")
 
     def comparison(self) -> Tree:
@@ -122,20 +132,25 @@ class _Parser:
             return Tree("number", self.take())
         if self.next_kind() == "name":
             name = self.take()
-            return (
-                Tree("call", name, self.arguments()) if self.peek() == "(" else Tree("name", name)
-            )
-        if self.peek() != "(":
+            return self.call(name) if self.peek() in CLOSING else Tree("name", name)
+        if self.peek() not in CLOSING:
             raise self.unexpected()
-        self.take()
+        closing = CLOSING[self.take()]
         inner = self.comparison()
-        self.expect(")")
+        self.expect(closing)
         return inner if inner.kind == "compare" else Tree("group", parts=(inner,))
 
-    def arguments(self) -> tuple[Tree, ...]:
-        arguments: list[Tree] = []
-        while not arguments or self.peek() == ",":
+    def call(self, name: str) -> Tree:
+        closing, commas = CLOSING[self.take()], []
+        arguments = [self.comparison()]
+        while self.peek() == ",":
+            commas.append(self.tokens[self.position - 1 : self.position + 2])
             self.take()
             arguments.append(self.comparison())
-        self.expect(")")
-        return tuple(arguments)
+        self.expect(closing)
+        # Where the count of arguments allows it, two whole numbers with no space are one decimal.
+        fewest = {"min": 2, "max": 2, "where": 3, "integral": 4}.get(name, 1)
+        for before, _, after in commas * (len(arguments) > fewest):
+            if is_decimal_comma(pair := self.text[before.start() : after.end()]):
+                raise InputError(f"'{pair}' has a decimal comma; write {pair.replace(',', '.')}")
+        return Tree("call", name, tuple(arguments))

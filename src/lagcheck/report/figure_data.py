@@ -52,7 +52,7 @@ def _series(axes: Axes) -> Iterator[Series]:
         elif isinstance(artist, QuadMesh):
             corners = np.asarray(artist.get_coordinates())
             x, y = ((corners[1:, 1:] + corners[:-1, :-1]) / 2).reshape(-1, 2).T
-            colours = np.ma.filled(np.ma.asarray(artist.get_array(), float), np.nan)
+            colours: Any = np.ma.filled(np.ma.asarray(artist.get_array(), float), np.nan)
             yield name, [x, y, colours.ravel()]
         elif isinstance(artist, PolyCollection):
             for outline in artist.get_paths():

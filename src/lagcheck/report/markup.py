@@ -17,7 +17,8 @@ from lagcheck.report.plain_maths import latex_to_text
 
 _POINTS_PER_EM = 16
 _GLYPH = re.compile(r'<symbol id="([^"]+)"[^>]*?(?:/>|>.*?</symbol>)')  # a space has no outline
-_PUNCTUATED = re.compile(r'<span class="math inline">[^<]*(?:<(?!/span)[^<]*)*</span>[.,;:)]+')
+_FORMULA = r'<span class="math inline">[^<]*(?:<(?!/span)[^<]*)*</span>'
+_PUNCTUATED = re.compile(rf"\({_FORMULA}[.,;:)]*|{_FORMULA}[.,;:)]+")
 
 
 @cache

@@ -1,5 +1,6 @@
 """Reading a claim's `theorem`: what it ranges over, its hypotheses and its conclusion."""
 
+import re
 from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
@@ -18,6 +19,7 @@ from lagcheck.errors import unknown
 from lagcheck.model import Model
 from lagcheck.model.document import Entry, items_at, mapping_at
 from lagcheck.model.latex import expression_to_latex, name_to_latex
+from lagcheck.model.letters import in_ascii
 
 _LEVELS = Range(sp.Rational(1, 100), sp.Integer(100), True, "0.01 to 100")
 _ONE_WORD = ("stable", "unstable", "bounded")
@@ -65,8 +67,8 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
         [reader.inequality(hypothesis) for hypothesis in items_at(fields, "if")],
         reader.conclusion(fields["then"]),
         reader.conclusion(fields["tightened"]) if "tightened" in fields else None,
-        [_equation(name, e) for name, e in (named | over | point).items() if e.is_text]
-        + [_meaning(name, e) for name, e in named.items() if not e.is_text],
+        [_meaning(name, e) for name, e in _used(named, [fields, over, point]).items()]
+        + [_equation(name, e) for name, e in (over | point).items() if e.is_text],
         "example" in fields and fields["example"].flag(),
     )
 
@@ -80,7 +82,22 @@ def _equation(name: str, entry: Entry) -> str:
     return f"${name_to_latex(name)} = {expression_to_latex(entry.text())}$"
 
 
+def _used(named: dict[str, Entry], parts: list[dict[str, Entry]]) -> dict[str, Entry]:
+    """Claims share their names, and a reader should see only those of this one."""
+    waiting = [e for part in parts for key, e in part.items() if key not in ("let", "over")]
+    used: set[str] = set()
+    while waiting:
+        for name in (
+            set(re.findall(r"\w+", in_ascii(" ".join(waiting.pop().texts())))) & set(named) - used
+        ):
+            used.add(name)
+            waiting += [named[name]] * named[name].is_text
+    return {name: entry for name, entry in named.items() if name in used}
+
+
 def _meaning(name: str, entry: Entry) -> str:
+    if entry.is_text:
+        return _equation(name, entry)
     fields = entry.mapping()
     meaning = fields["means"].text() if "means" in fields else f"from `{fields['function'].text()}`"
     return f"${name_to_latex(name)}$ {meaning.strip()}"

@@ -1,0 +1,54 @@
+"""A model as the text of a model file."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from lagcheck.model.document import Entry, items_at, mapping_at
+
+if TYPE_CHECKING:
+    from lagcheck.model.model import Model
+
+
+def model_to_yaml(model: "Model") -> str:
+    """Formulas stand as written; parameters, history and initial values as they now are."""
+    written = dict(model.written)
+    sections = {
+        "equations": _texts(written, "equations"),
+        "definitions": _texts(written, "definitions"),
+        "parameters": {k: repr(float(v)).removesuffix(".0") for k, v in model.parameters.items()},
+        "history": model.texts("history"),
+        "initial": model.texts("initial"),
+    }
+    lines = [line for key, values in sections.items() for line in _section(key, values, "")]
+    if "start" in written:
+        lines.append(f"start: {_quoted(written['start'].formula())}")
+    if impulses := items_at(written, "impulses"):
+        lines += ["impulses:", *(line for entry in impulses for line in _impulse(entry))]
+    return "\n".join(lines) + "\n"
+
+
+def _texts(fields: dict[str, Entry], key: str) -> dict[str, str]:
+    return {name: entry.formula() for name, entry in mapping_at(fields, key).items()}
+
+
+def _section(key: str, values: Mapping[str, str], indent: str) -> Iterator[str]:
+    if values:
+        yield f"{indent}{key}:"
+    yield from (f"{indent}  {name}: {_quoted(text)}" for name, text in values.items())
+
+
+def _impulse(entry: Entry) -> Iterator[str]:
+    fields = entry.mapping()
+    if "every" in fields:
+        yield f"  - every: {_quoted(fields['every'].formula())}"
+    else:
+        times = (_quoted(time.formula(), is_listed=True) for time in fields["at"].items())
+        yield f"  - at: [{', '.join(times)}]"
+    yield from list(_section("set", _texts(fields, "set"), "    ")) or ["    set: {}"]
+
+
+def _quoted(text: str, is_listed: bool = False) -> str:
+    is_plain = re.match(r"-?[\w(.]", text) and not (is_listed and re.search(r"[,\[\]]", text))
+    return text if is_plain else json.dumps(text, ensure_ascii=False)
