@@ -7,7 +7,9 @@ from lagcheck.cli.steps import junit
 from lagcheck.cli.workflow import (
     chosen_papers,
     hold_lock,
+    notebook_files,
     paper_files,
+    result,
     search_settings,
     source,
     sweep_chunks,
@@ -16,7 +18,7 @@ from lagcheck.cli.workflow import (
 PAPERS = chosen_papers(config)
 CHUNKS = sweep_chunks(PAPERS, config)
 SEED, EFFORT, ROUNDS = search_settings(config)
-STEP = [sys.executable, "-m", "lagcheck.cli.steps"]
+STEP = [sys.executable, "-P", "-m", "lagcheck.cli.steps"]
 SOLVER = ["model", "solve"]
 CHECKER = [*SOLVER, "analysis", "claims"]
 
@@ -47,7 +49,7 @@ onstart:
 
 
 onsuccess:
-    print("The site:", Path("results/site/index.html").absolute())
+    print("The site:", Path(result("site/index.html")).absolute())
 
 
 onerror:
@@ -56,9 +58,9 @@ onerror:
 
 rule all:
     input:
-        "results/site/index.html",
-        "results/SUMMARY.md",
-        "results/junit.xml",
+        result("site/index.html"),
+        result("SUMMARY.md"),
+        result("junit.xml"),
 
 
 # Once, rather than in every paper's job at the same time.
@@ -66,9 +68,9 @@ rule compile:
     input:
         source(*SOLVER),
     output:
-        touch("results/logs/compiled"),
+        touch(result("logs/compiled")),
     log:
-        "results/logs/compile.log",
+        result("logs/compile.log"),
     benchmark:
         ".snakemake/timings/compile.tsv"
     conda:
@@ -88,9 +90,9 @@ rule solve:
         source(*SOLVER, "claims/paper.py", "claims/runs.py"),
         rules.compile.output,
     output:
-        directory("results/{paper}/runs"),
+        directory(result("{paper}/runs")),
     log:
-        "results/{paper}/logs/solve.log",
+        result("{paper}/logs/solve.log"),
     benchmark:
         ".snakemake/timings/{paper}-solve.tsv"
     conda:
@@ -109,9 +111,9 @@ rule sweep:
         source(*SOLVER, "claims/paper.py", "claims/sweeps.py"),
         rules.compile.output,
     output:
-        "results/{paper}/chunks/{sweep}/{chunk}-of-{chunks}.csv",
+        result("{paper}/chunks/{sweep}/{chunk}-of-{chunks}.csv"),
     log:
-        "results/{paper}/chunks/{sweep}/{chunk}-of-{chunks}.log",
+        result("{paper}/chunks/{sweep}/{chunk}-of-{chunks}.log"),
     conda:
         "environment.yml"
     threads: 2
@@ -128,9 +130,9 @@ rule gather:
     input:
         chunks,
     output:
-        "results/{paper}/sweeps/{sweep}.csv",
+        result("{paper}/sweeps/{sweep}.csv"),
     log:
-        "results/{paper}/logs/gather-{sweep}.log",
+        result("{paper}/logs/gather-{sweep}.log"),
     conda:
         "environment.yml"
     params:
@@ -147,9 +149,9 @@ rule search:
         source(*CHECKER),
         rules.compile.output,
     output:
-        "results/{paper}/searches/seed-{seed}/{first}-{last}.json",
+        result("{paper}/searches/seed-{seed}/{first}-{last}.json"),
     log:
-        "results/{paper}/searches/seed-{seed}/{first}-{last}.log",
+        result("{paper}/searches/seed-{seed}/{first}-{last}.log"),
     conda:
         "environment.yml"
     params:
@@ -167,11 +169,11 @@ rule check:
         source(*CHECKER),
         rules.solve.output,
         sweeps,
-        rounds=expand("results/{{paper}}/searches/seed-{s}/{r}.json", s=SEED, r=ROUNDS),
+        rounds=expand(result("{{paper}}/searches/seed-{s}/{r}.json"), s=SEED, r=ROUNDS),
     output:
-        "results/{paper}/claims.json",
+        result("{paper}/claims.json"),
     log:
-        "results/{paper}/logs/check.log",
+        result("{paper}/logs/check.log"),
     benchmark:
         ".snakemake/timings/{paper}-check.tsv"
     conda:
@@ -192,9 +194,9 @@ rule verify:
         rules.check.output,
         source("claims/record.py"),
     output:
-        touch("results/{paper}/logs/verified"),
+        touch(result("{paper}/logs/verified")),
     log:
-        "results/{paper}/logs/verify.log",
+        result("{paper}/logs/verify.log"),
     conda:
         "environment.yml"
     params:
@@ -207,19 +209,19 @@ rule verify:
 
 rule render:
     input:
-        "notebooks/{paper}.py",
+        lambda wildcards: notebook_files(wildcards.paper),
         lambda wildcards: paper_files(wildcards.paper),
-        source(*CHECKER, "report"),
+        source(*CHECKER, "drawing", "report"),
         rules.solve.output,
         sweeps,
         rules.check.output,
         rules.verify.output,
     output:
-        "results/{paper}/report.html",
-        "results/{paper}/report.ipynb",
-        directory("results/{paper}/figures"),
+        result("{paper}/report.html"),
+        result("{paper}/report.ipynb"),
+        directory(result("{paper}/figures")),
     log:
-        "results/{paper}/logs/render.log",
+        result("{paper}/logs/render.log"),
     benchmark:
         ".snakemake/timings/{paper}-render.tsv"
     conda:
@@ -237,10 +239,10 @@ rule summary:
         expand([*rules.check.output, *rules.verify.output], paper=PAPERS),
         source("claims/record.py", "claims/summary.py"),
     output:
-        update("results/SUMMARY.md"),
-        "results/junit.xml",
+        update(result("SUMMARY.md")),
+        result("junit.xml"),
     log:
-        "results/logs/summary.log",
+        result("logs/summary.log"),
     conda:
         "environment.yml"
     params:
@@ -258,11 +260,11 @@ rule site:
         [file for paper in PAPERS for file in paper_files(paper)],
         source("model", "claims", "report"),
     output:
-        "results/site/index.html",
-        expand("results/site/{paper}.html", paper=PAPERS),
-        "results/provenance.json",
+        result("site/index.html"),
+        expand(result("site/{paper}.html"), paper=PAPERS),
+        result("provenance.json"),
     log:
-        "results/logs/site.log",
+        result("logs/site.log"),
     conda:
         "environment.yml"
     params:

@@ -1,55 +1,16 @@
-"""Liu, Zhang and Huang (2013): the unstated delay, and the checks on the paper's example."""
+"""Liu, Zhang and Huang (2013): the checks on the paper's example."""
 
 import numpy as np
-from scipy.optimize import root
 
 from lagcheck.analysis import evaluate, find_equilibria
 from lagcheck.analysis.steady import steady_field
-from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
+from lagcheck.claims.evidence import Finding, Trial, the_equilibrium
 from lagcheck.claims.kinds import SETTLED
 from lagcheck.model import Model
 
 from .formulas import P0, P1
 
 STARTS = ("start-a", "start-b", "start-c", "start-d")
-
-
-def delay_range(trial: Trial) -> Finding:
-    model = trial.model
-    guess = {name: number.value for name, number in trial.printed.items()}
-    windows = [
-        sorted(_delay_giving(model, guess, name, p.value + side * p.unit / 2) for side in (-1, 1))
-        for name, p in trial.printed.items()
-    ]
-    shortest, longest = max(w[0] for w in windows), min(w[1] for w in windows)
-    middle = model.with_parameters(taum=(shortest + longest) / 2 - model.parameters["tau0"])
-    overlap = shortest < longest
-    return Finding(
-        {"shortest": shortest, "longest": longest, **the_equilibrium(middle, guess).state},
-        holds=overlap,
-        evidence=r"Each density rounds to its printed digits over a window of $\tau_0 + \tau_m$. "
-        + (
-            f"The three windows overlap from {shortest:.6f} to {longest:.6f}, and the densities "
-            "shown are those in the middle."
-            if overlap
-            else "The three windows do not overlap."
-        ),
-    )
-
-
-def _delay_giving(model: Model, guess: dict[str, float], name: str, density: float) -> float:
-    """The total delay at which the equilibrium has this density of one state."""
-    field, index = steady_field(model), model.states.index(name)
-
-    def residual(unknowns: np.ndarray) -> list[float]:
-        x, taum = unknowns[:-1], unknowns[-1]
-        return [*field.residual(x, {**model.parameters, "taum": taum}), x[index] - density]
-
-    start = [*(guess[state] for state in model.states), model.parameters["taum"]]
-    found = root(residual, start, tol=1e-11)
-    if not found.success:
-        raise Undecided(f"no delay was found that gives {name} = {density:.9g}")
-    return model.parameters["tau0"] + float(found.x[-1])
 
 
 def only_one(trial: Trial) -> Finding:

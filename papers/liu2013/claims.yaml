@@ -67,6 +67,8 @@ claims:
     where: Section 4
     says: The example's positive equilibrium $P^*$.
     check: equilibrium
+    infer: &unstated {taum: [1, 5]}
+    values: {delay: tau0 + taum}
     printed: {x1: 141.5454, x2: 5.6252, y: 3.3126}
     assumes:
       - &delay The delay (83) with $\tau_0 + \tau_m = e$ (fitted) and $\tau_0 = 1$; the text gives neither.
@@ -76,16 +78,12 @@ claims:
   - id: delay-range
     where: Section 4
     says: All three densities of $P^*$ come from one delay, whose value is not given.
-    check: {kind: python, function: delay_range}
+    check: equilibrium
+    infer: *unstated
+    values: {shortest: tau0 + taum_low, longest: tau0 + taum_high}
     printed: {x1: 141.5454, x2: 5.6252, y: 3.3126}
-    assumes: [The densities were rounded rather than cut off.]
     expect: reproduced
-    recorded:
-      shortest: 2.71827996
-      longest: 2.71828988
-      x1: 141.545400
-      x2: 5.62519880
-      y: 3.31259940
+    recorded: {shortest: 2.71827996, longest: 2.71828988}
 
   - id: extinct-formula
     where: Section 3.2

@@ -24,6 +24,9 @@ class Equilibrium:
     x: Array
     isolated: bool = True
 
+    def __repr__(self) -> str:
+        return f"<Equilibrium {', '.join(f'{k} = {x:.10g}' for k, x in self.state.items())}>"
+
     @property
     def state(self) -> dict[str, float]:
         return dict(zip(self.model.states, self.x.tolist(), strict=True))

@@ -2,7 +2,9 @@
 
 import json
 import math
+import os
 import shlex
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,10 +15,14 @@ from lagcheck.claims.certificates import Proof
 from lagcheck.claims.claim import Claim, Expectation, load_claims
 from lagcheck.claims.custom import CheckCrashed, find_function
 from lagcheck.claims.evidence import Finding, Trial, Undecided
+from lagcheck.claims.fits.explaining import explain
+from lagcheck.claims.fits.inferring import Inference, infer
+from lagcheck.claims.fits.pool import Recomputer
 from lagcheck.claims.kinds import read_check
-from lagcheck.claims.paper import Paper
+from lagcheck.claims.paper import Paper, load_paper
 from lagcheck.claims.quantities import Quantities
 from lagcheck.claims.record import ClaimRecord, PaperRecord
+from lagcheck.claims.recording import write_verdicts
 from lagcheck.claims.runs import Runs
 from lagcheck.claims.searching import Searches
 from lagcheck.claims.theorems.statement import read_theorem
@@ -28,22 +34,52 @@ from lagcheck.model.latex import expression_to_latex
 
 
 def check_paper(
-    paper: Paper, stored_runs: Path | None = None, searches: Searches | None = None
+    paper: Paper | str | Path,
+    stored_runs: Path | None = None,
+    searches: Searches | None = None,
+    *,
+    record: bool = False,
 ) -> PaperRecord:
-    """Check every claim. Runs are read from `stored_runs` if given, and else solved as needed."""
+    """Check every claim. Runs are read from `stored_runs` if given, and else solved as needed.
+
+    With `record`, the verdicts are written into the claims file, as those to expect from now on.
+    """
+    paper = paper if isinstance(paper, Paper) else load_paper(paper)
     claims, runs = load_claims(paper), Runs(paper, stored_runs)
     for claim, _ in claims:  # a mistake in the last claim is reported before the first is computed
         if claim.check:
             read_check(claim.check)
         if claim.theorem:
             read_theorem(claim.theorem, claim.model, paper)
-    records = [
-        _held_against(judge(claim, paper, runs, searches), expected) for claim, expected in claims
-    ]
-    return PaperRecord(paper.id, records, paper.citation, runs.failures, paper.statements)
+    judged = list(_judged([claim for claim, _ in claims], runs, searches))
+    result = PaperRecord(paper.id, judged, paper.citation, runs.failures, paper.statements)
+    if record and write_verdicts(paper.folder / "claims.yaml", result):
+        claims = load_claims(paper)
+    expected = {claim.id: expectation for claim, expectation in claims}
+    return replace(result, claims=[_held_against(each, expected[each.id]) for each in judged])
 
 
-def judge(claim: Claim, paper: Paper, runs: Runs, searches: Searches | None = None) -> ClaimRecord:
+def _judged(claims: list[Claim], runs: Runs, searches: Searches | None) -> Iterator[ClaimRecord]:
+    recompute = Recomputer(runs)
+    for claim in claims:
+        inference = infer(claim, claims, recompute) if claim.infer else None
+        record = judge(claim, runs.paper, runs, searches, inference)
+        if record.verdict == "differs" and (found := explain(claim, record, claims, recompute)):
+            cause = " ".join([record.cause, *(reason["text"] for reason in found)]).strip()
+            record = replace(record, explanations=found, cause=cause)
+        # The record is published, and should not depend on where the paper's folder is.
+        place = f"{runs.paper.folder.absolute()}{os.sep}"
+        yield replace(record, evidence=record.evidence.replace(place, f"papers/{runs.paper.id}/"))
+
+
+def judge(
+    claim: Claim,
+    paper: Paper,
+    runs: Runs,
+    searches: Searches | None = None,
+    inference: Inference | None = None,
+) -> ClaimRecord:
+    claim = inference.applied(claim) if inference else claim
     printed = {name: number.text for name, number in claim.printed.items()}
     record = ClaimRecord(claim.id, claim.where, claim.says, "unchecked", printed, {}, claim.assumes)
     record = replace(record, covers=[*claim.covers], ours=claim.ours, repairs=[*claim.repairs])
@@ -58,7 +94,14 @@ def judge(claim: Claim, paper: Paper, runs: Runs, searches: Searches | None = No
                 record, finding = _searched(record, finding, theorem, paper, searches or Searches())
                 if finding.holds is None:
                     raise Undecided(finding.evidence)
+        if inference:
+            record = replace(record, inferred=inference.as_json())
+            if finding.values or finding.holds is None:
+                finding = replace(finding, values={**inference.values, **finding.values})
         record = _decided(record, claim, finding)
+        if inference and inference.is_untested and record.verdict == "reproduced":
+            evidence = "Its one printed number fixes the parameter, and leaves nothing to check."
+            return replace(record, verdict="unchecked", evidence=evidence)
         return _certified(record, trial, claim.certificate) if claim.certificate else record
     except (Undecided, UnsupportedModel) as reason:
         return replace(record, evidence=str(reason))

@@ -1,23 +1,34 @@
 """The claims file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lagcheck.claims.paper import SETTING_KEYS, Paper, require_plain_name
 from lagcheck.claims.printed import Printed
 from lagcheck.claims.record import VERDICTS
 from lagcheck.model import Model
 from lagcheck.model.document import Entry, items_at, load_document, mapping_at
+from lagcheck.model.letters import canonical
+from lagcheck.model.scope import read_number
 
 _REQUIRED = ("id", "where", "says")
 _OPTIONAL = (
-    *("check", "theorem", "certificate", "covers", "ours", "repairs", "command"),
+    *("check", "theorem", "certificate", "covers", "ours", "repairs", "command", "infer"),
     *(*SETTING_KEYS, "values", "printed", "given", "assumes", "cause", "expect", "recorded"),
 )
 
 
 @dataclass(frozen=True)
+class Unstated:
+    """A parameter that the paper leaves out, and where to look for it."""
+
+    parameter: str
+    lo: float
+    hi: float
+
+
+@dataclass(frozen=True)
 class Claim:
-    """What the paper says, and how to check it."""
+    """What the paper says, and how to check it. `stated` has each parameter as it is written."""
 
     id: str
     where: str
@@ -36,6 +47,8 @@ class Claim:
     ours: bool = False
     repairs: tuple[str, ...] = ()
     command: str = ""
+    infer: Unstated | None = None
+    stated: dict[str, Entry] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -63,16 +76,35 @@ def load_claims(paper: Paper) -> list[tuple[Claim, Expectation]]:
     return list(claims.values())
 
 
-def _model(fields: dict[str, Entry], paper: Paper) -> Model:
+def _setting(fields: dict[str, Entry], paper: Paper) -> dict[str, Entry]:
     """A claim about a run has that run's numbers, in its hypotheses too."""
     check = fields.get("check")
     run = check.mapping().get("run") if check and not check.is_text else None
     if run is None:
-        return paper.setting(fields)
+        return fields
     for key in SETTING_KEYS:
         if key in fields:
             raise fields[key].error(f"'{key}' comes from the run that this claim checks; remove it")
-    return paper.run(run.choice("run", paper.runs)).model
+    return paper.run(run.choice("run", paper.runs)).entry.mapping()
+
+
+def _unstated(entry: Entry, model: Model) -> Unstated:
+    if entry.is_text:
+        name = canonical(entry.text())
+    else:
+        spans = list(entry.mapping().values())
+        if len(spans) != 1 or len(spans[0].items()) != 2:
+            raise entry.error("'infer' takes one parameter, perhaps with a range: {tau: [0, 5]}")
+        name = spans[0].label
+    with entry.blamed():
+        model.require_parameter(name)
+    if entry.is_text:
+        guess = model.parameters[name] or 1.0
+        return Unstated(name, *sorted([guess / 100, guess * 100]))
+    lo, hi = map(read_number, spans[0].items())
+    if not lo < hi:
+        raise entry.error(f"the range of '{name}' must rise")
+    return Unstated(name, lo, hi)
 
 
 def _read(entry: Entry, paper: Paper) -> tuple[Claim, Expectation]:
@@ -87,11 +119,15 @@ def _read(entry: Entry, paper: Paper) -> tuple[Claim, Expectation]:
     def numbers(key: str) -> dict[str, Printed]:
         return {name: Printed.read(value) for name, value in mapping_at(fields, key).items()}
 
+    setting = _setting(fields, paper)
+    model = paper.setting(setting)
+    if "infer" in fields and setting is not fields:
+        raise fields["infer"].error("a run has fixed parameters; remove 'run' to infer one")
     claim = Claim(
         id=fields["id"].text(),
         where=where,
         says=fields["says"].text(),
-        model=_model(fields, paper),
+        model=model,
         check=fields.get("check"),
         values=mapping_at(fields, "values"),
         printed=numbers("printed"),
@@ -105,6 +141,9 @@ def _read(entry: Entry, paper: Paper) -> tuple[Claim, Expectation]:
         ours=ours,
         repairs=tuple(item.text() for item in items_at(fields, "repairs")),
         command=fields["command"].text() if "command" in fields else "",
+        infer=_unstated(fields["infer"], model) if "infer" in fields else None,
+        stated=paper.stated(setting),
     )
-    expected = fields["expect"].choice("verdict", VERDICTS) if "expect" in fields else None
+    is_expected = "expect" in fields and not fields["expect"].is_empty
+    expected = fields["expect"].choice("verdict", VERDICTS) if is_expected else None
     return claim, Expectation(expected, numbers("recorded"))

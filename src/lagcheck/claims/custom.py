@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib
+import sys
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -27,11 +28,15 @@ def load_checks(paper: Paper, module: str = "checks") -> ModuleType:
             raise InputError("there is no such file", str(paper.folder / f"{stem}.py"))
     source = b"".join(file.read_bytes() for file in sorted(path.parent.glob("*.py")))
     name = f"lagcheck_checks_{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"
+    # A paper's folder may be inside the installed package, and gets no __pycache__.
+    usual, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
         checks = import_file(name, path)
         return checks if module == "checks" else importlib.import_module(f"{name}.{module}")
     except Exception as error:
         raise _located(error, paper) from None
+    finally:
+        sys.dont_write_bytecode = usual
 
 
 def find_function(paper: Paper, entry: Entry) -> Callable[..., Any]:

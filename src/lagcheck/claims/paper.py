@@ -1,10 +1,13 @@
 """A paper's folder: its citation, its model, its named parameter sets and its runs."""
 
+import os
 import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from lagcheck.claims.project import folder_of, is_paper
+from lagcheck.claims.project import known_papers as known_papers
 from lagcheck.errors import InputError, unknown
 from lagcheck.model import Model, load_model
 from lagcheck.model.document import Entry, items_at, load_document, mapping_at
@@ -27,10 +30,13 @@ class Run:
 
 class Paper:
     def __init__(self, folder: Path) -> None:
-        self.folder, self.id = folder, folder.absolute().name
-        document = load_document(folder / "paper.yaml")
-        self._fields = document.fields(["title"], [*_CITATION_KEYS[1:], *_SECTIONS])
-        self.citation = {k: self._fields[k].text() for k in _CITATION_KEYS if k in self._fields}
+        self.folder, self.id = folder, Path(os.path.abspath(folder)).name
+        self._fields: dict[str, Entry] = {}
+        if (folder / "paper.yaml").exists() or not is_paper(folder):
+            document = load_document(folder / "paper.yaml")
+            self._fields = document.fields([], [*_CITATION_KEYS, *_SECTIONS])
+        cited = {k: self._fields[k].text() for k in _CITATION_KEYS if k in self._fields}
+        self.citation = {"title": self.id} | cited
         self.symbols = {k: e.text() for k, e in mapping_at(self._fields, "symbols").items()}
         self.statements = [entry.text() for entry in items_at(self._fields, "statements")]
         self.sets = mapping_at(self._fields, "sets")
@@ -66,6 +72,14 @@ class Paper:
         model = model.with_history(mapping_at(fields, "history"))
         return model.with_initial(mapping_at(fields, "initial"))
 
+    def stated(self, fields: dict[str, Entry]) -> dict[str, Entry]:
+        """Where each parameter of that setting is written."""
+        in_set = (
+            self.sets[fields["set"].choice("set", self.sets)].mapping() if "set" in fields else {}
+        )
+        in_model = mapping_at(dict(self.setting(fields).written), "parameters")
+        return in_model | in_set | mapping_at(fields, "parameters")
+
     def _run(self, entry: Entry) -> Run:
         require_plain_name(entry.label, entry)
         fields = entry.fields(["until"], [*SETTING_KEYS, "step"])
@@ -86,20 +100,11 @@ def _with_parameters(model: Model, entries: dict[str, Entry]) -> Model:
     return model
 
 
-def known_papers() -> dict[str, Path]:
-    """The papers in the nearest `papers` folder at or above here, or else those of the checkout."""
-    here = Path.cwd()
-    for root in (Path(), *here.parents, Path(__file__).parents[3]):
-        if found := sorted(root.glob("papers/*/paper.yaml")):
-            return {path.parent.name: path.parent for path in found}
-    return {}
-
-
 def load_paper(paper: str | Path) -> Paper:
-    """Load a paper by its folder or its id."""
-    if (Path(paper) / "paper.yaml").is_file():
-        return Paper(Path(paper))
-    papers = known_papers()
-    if str(paper) not in papers:
-        raise InputError(unknown("paper", str(paper), papers))
-    return Paper(papers[str(paper)])
+    """Load a paper by its folder, by a file in it, or by its id."""
+    path = Path(paper)
+    if path.name in ("paper.yaml", "claims.yaml", "model.yaml") and is_paper(path.parent):
+        return Paper(path.parent)
+    if not is_paper(path) and os.path.isfile(path / "model.yaml"):
+        raise InputError("there is no such file, so nothing to check", str(path / "claims.yaml"))
+    return Paper(path if is_paper(path) else folder_of(str(paper)))

@@ -60,6 +60,13 @@ class Printed:
             return "rounded inputs"
         return "no"
 
+    def window(self, cut_off: bool) -> tuple[float, float]:
+        """The values that round to these digits; with `cut_off`, also those that begin so."""
+        half = self.unit / 2 or EXACT * abs(self.value) or 1e-12
+        further = self.unit * 0.48 * cut_off  # `agreement` keeps a hundredth of a unit clear
+        lo, hi = self.value - half, self.value + half
+        return lo - further * (self.value <= 0), hi + further * (self.value >= 0)
+
     def still_holds(self, computed: float) -> bool:
         """For a value that we recorded: within one in its last place. A whole number is exact."""
         unit = self.unit if re.search("[.eE]", self.text) else 0.0

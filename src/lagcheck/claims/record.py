@@ -38,6 +38,8 @@ class ClaimRecord:
     search: dict[str, Any] | None = None
     certified: bool = False
     certificate: list[str] = field(default_factory=list)
+    explanations: list[dict[str, Any]] = field(default_factory=list)
+    inferred: dict[str, Any] | None = None
 
     def computed_text(self, name: str) -> str:
         """A computed value, to two more digits than were printed for it and at least six."""
@@ -64,6 +66,11 @@ class PaperRecord:
             if claim.id == claim_id:
                 return claim
         raise InputError(unknown("claim", claim_id, [claim.id for claim in self.claims]))
+
+    def _repr_markdown_(self) -> str:
+        from lagcheck.claims.summary import paper_markdown
+
+        return paper_markdown(self)
 
     @property
     def tally(self) -> dict[str, int]:

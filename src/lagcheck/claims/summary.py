@@ -6,11 +6,10 @@ from xml.etree import ElementTree
 
 from lagcheck.claims.record import ClaimRecord, PaperRecord
 
-_HEADING = """\
-# Verdicts
-
-Written by `snakemake`; do not edit. The verdicts are computed, from a model-labelled reading of
-each paper. [docs/claims.md](../docs/claims.md) says what each one means.
+SUMMARY_OPENING = "# Verdicts\n\nWritten by `snakemake`; do not edit."
+_HEADING = f"""\
+{SUMMARY_OPENING} The verdicts are computed, from a model-labelled reading of
+each paper. The site's page on the method says what each one means.
 """
 
 
@@ -44,7 +43,7 @@ def summary_markdown(
         for paper, text in zip(parts[::2], parts[1::2], strict=True)
         if paper in keep
     }
-    sections |= {record.paper: _section(record) for record in records}
+    sections |= {record.paper: paper_markdown(record) for record in records}
     return _HEADING + "".join(f"\n## {paper}\n\n{sections[paper]}\n" for paper in sorted(sections))
 
 
@@ -76,7 +75,7 @@ def markdown_table(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in cells)
 
 
-def _section(record: PaperRecord) -> str:
+def paper_markdown(record: PaperRecord) -> str:
     rows = [["claim", "where", "printed", "computed", "verdict"]]
     for claim in record.claims:
         marks = {
@@ -87,5 +86,6 @@ def _section(record: PaperRecord) -> str:
         shown = ", ".join(mark for mark, applies in marks.items() if applies)
         verdict = claim.verdict + f" ({shown})" * bool(shown)
         rows.append([f"`{claim.id}`", claim.where, *number_cells(claim), verdict])
-    table = markdown_table(rows)
-    return f"{record.citation.get('title', record.paper)}: {tally_text(record)}.\n\n{table}"
+    title = record.citation.get("title", record.paper)
+    text = f"{title}: {tally_text(record)}.\n\n{markdown_table(rows)}"
+    return re.sub(r"<(?=[\w/!?])|!(?=\[)|^#", r"\\\g<0>", text)  # no tag, picture or heading

@@ -4,7 +4,7 @@ import argparse
 import importlib
 from collections.abc import Callable
 
-_STATUS = "exit status: 0 done, 1 a check failed, 2 bad input, 3 the numerics failed"
+_STATUS = "Exit status: 0 done, 1 a check failed, 2 bad input, 3 the numerics failed"
 
 
 class _Version(argparse.Action):
@@ -19,7 +19,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="lagcheck",
         description="Solve population models with delay, and check what papers claim of them.",
-        epilog=_STATUS,
+        epilog=f"Start with `lagcheck new ID`. Each command has --help. {_STATUS}",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -28,7 +28,11 @@ def build_parser() -> argparse.ArgumentParser:
         name: str, summary: str, example: str, on_model: bool = True
     ) -> argparse.ArgumentParser:
         sub = commands.add_parser(
-            name, help=summary, description=summary, epilog=f"example: lagcheck {name} {example}"
+            name,
+            help=summary,
+            description=summary,
+            epilog=f"example: lagcheck {name} {example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,  # so that it can be pasted
         )
         sub.set_defaults(run=_lazily(name))
         if on_model:
@@ -116,6 +120,9 @@ def build_parser() -> argparse.ArgumentParser:
         "papers", nargs="*", metavar="PAPER", help="an id or a folder (default: all)"
     )
     check.add_argument("--strict", action="store_true", help="also fail on differs and refuted")
+    check.add_argument(
+        "--record", action="store_true", help="write the verdicts into claims.yaml, as 'expect'"
+    )
     check.add_argument("--seed", type=int, default=0, metavar="S", help="of the searches")
     check.add_argument("--effort", default="default", help="'thorough' searches 100 times as far")
 
@@ -130,6 +137,30 @@ def build_parser() -> argparse.ArgumentParser:
     _add_changes(examine)
     for sub in (simulate, equilibria, orbit, branch, examine):
         sub.add_argument("--plot", metavar="F.png", help="draw it, as .png, .svg or .pdf")
+
+    new = command("new", "start a paper of your own, in papers/ID", "smith2020", on_model=False)
+    new.add_argument("id", metavar="ID", help="letters, digits, _ and -")
+    new.add_argument(
+        "--notebook", action="store_true", help="also write the report's notebook, to edit"
+    )
+
+    reproduce = command(
+        "reproduce",
+        "build the site of the papers here, or else of those that ship",
+        "--out results -- --config papers=smith2020",
+        on_model=False,
+    )
+    reproduce.add_argument(
+        "--out", default="results", metavar="DIR", help="where to write (default: results)"
+    )
+    reproduce.add_argument("snakemake", nargs="*", metavar="-- ARGS", help="passed to Snakemake")
+    for sub in (simulate, sweep, equilibria, orbit, branch, examine, reproduce):
+        sub.add_argument(
+            "--force", action="store_true", help="replace files that lagcheck did not write"
+        )
+
+    schema = command("schema", "print a file's JSON Schema, for editors", "claims", on_model=False)
+    schema.add_argument("file", choices=("model", "paper", "claims"))
     return parser
 
 

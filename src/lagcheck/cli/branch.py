@@ -17,7 +17,7 @@ def run(arguments: argparse.Namespace) -> int:
     model = read_model(arguments)
     spans = [read_range(text, model) for text in arguments.vary]
     near = read_near(arguments.near, model)
-    check_targets(model, None, arguments.plot)
+    check_targets(model, None, arguments.plot, arguments.force)
     if len(spans) > 2:
         raise InputError("--vary takes one parameter for a diagram, or two for a chart")
     if len(spans) == 2:

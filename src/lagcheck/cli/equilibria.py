@@ -13,7 +13,7 @@ from lagcheck.errors import UnsupportedModel
 def run(arguments: argparse.Namespace) -> int:
     model = read_model(arguments)
     near = read_near(arguments.near, model)
-    check_targets(model, None, arguments.plot)
+    check_targets(model, None, arguments.plot, arguments.force)
     found = [equilibrium_near(model, near)] if near else find_equilibria(model)
     listed = [_described(equilibrium) for equilibrium in found]
     for remark in dict.fromkeys(entry["note"] for entry in listed if "note" in entry):

@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(unknown("claim with a theorem", arguments.claim, claims))
     claim, entry = claims[arguments.claim]
     model = with_changes(claim.model, arguments)
-    check_targets(model, None, arguments.plot)
+    check_targets(model, None, arguments.plot, arguments.force)
     theorem = read_theorem(entry, claim.model, paper)
     examination = examine(theorem, model)
     sighting = examination.sighting

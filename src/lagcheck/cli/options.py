@@ -1,12 +1,14 @@
 """Reading the options that several commands share."""
 
 import argparse
+import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from lagcheck.claims.paper import known_papers, load_paper
+from lagcheck.claims.paper import load_paper
+from lagcheck.claims.project import is_paper, named_papers
 from lagcheck.errors import InputError, unknown
 from lagcheck.model import Model, load_model
 from lagcheck.model.document import is_decimal_comma
@@ -39,11 +41,11 @@ def with_changes(model: Model, arguments: argparse.Namespace) -> Model:
 
 def _model(name: str) -> Model:
     path = Path(name)
-    if (path / "paper.yaml").is_file() or (name in known_papers() and not path.is_file()):
+    if is_paper(path) or (not os.path.isfile(path) and name in named_papers()):
         return load_paper(name).model()
-    if re.fullmatch(r"[\w-]+", name) and not path.exists():
-        raise InputError(unknown("model file or paper", name, known_papers()))
-    return load_model(path)
+    if re.fullmatch(r"[\w-]+", name) and not os.path.exists(path):
+        raise InputError(unknown("model file or paper", name, named_papers()))
+    return load_model(path / "model.yaml" if os.path.isdir(path) else path)
 
 
 def read_option(flag: str, text: str) -> float:
@@ -94,15 +96,20 @@ def read_range(text: str, model: Model, flag: str = "--vary") -> tuple[str, floa
         return name, lo, hi
 
 
-def check_targets(model: Model, out: str | None, plot: str | None) -> None:
+def check_targets(model: Model, out: str | None, plot: str | None, force: bool = False) -> None:
     """Refuse a bad name for an output before any work is done."""
     for target in map(Path, filter(None, (out, plot))):
         if target.resolve() == Path(model.file).resolve():
             raise InputError("this is the model file; choose another name", str(target))
     if plot:
-        from lagcheck.report.figures import picture_format
+        from lagcheck.drawing import picture_format
 
         picture_format(Path(plot))
+    for name, is_picture in ((out, False), (plot, True)):
+        if name and not force:
+            from lagcheck.cli.overwriting import require_replaceable
+
+            require_replaceable(Path(name), is_picture)
 
 
 def _split(text: str, form: str) -> tuple[str, str]:

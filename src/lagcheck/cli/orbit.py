@@ -14,7 +14,7 @@ from lagcheck.model import Model
 def run(arguments: argparse.Namespace) -> int:
     model = read_model(arguments)
     near = read_near(arguments.near, model)
-    check_targets(model, arguments.out, arguments.plot)
+    check_targets(model, arguments.out, arguments.plot, arguments.force)
     if arguments.from_hopf:
         orbit = _from_hopf(model, read_range(arguments.from_hopf, model, "--from-hopf"), near)
     else:

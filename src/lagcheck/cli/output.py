@@ -1,5 +1,6 @@
 """Printing results and errors."""
 
+import io
 import json
 import os
 import sys
@@ -13,6 +14,8 @@ from lagcheck.errors import InputWarning, LagcheckError
 
 def explained(action: Callable[[], int]) -> int:
     """Run an action, turning a failure that we can explain into one message and an exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows code page has no Greek
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with _warnings_noted():
             status = action()

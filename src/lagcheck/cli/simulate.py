@@ -1,7 +1,6 @@
 """lagcheck simulate"""
 
 import argparse
-from pathlib import Path
 
 import numpy as np
 
@@ -17,7 +16,7 @@ def run(arguments: argparse.Namespace) -> int:
     until = read_option("--until", arguments.until)
     step = None if arguments.step is None else read_option("--step", arguments.step)
     tolerances = read_tolerances(arguments)
-    check_targets(model, arguments.out, arguments.plot)
+    check_targets(model, arguments.out, arguments.plot, arguments.force)
 
     table = sample(model, until, step, **tolerances)
     # A picture needs every step, whatever the table's spacing. Any failure comes before any file.
@@ -26,10 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
         table.save(arguments.out)
         note(f"wrote {arguments.out}")
     if solution:
-        from lagcheck.report import figures
-
-        spacing = (until - solution.start) / np.clip(4 * solution.steps, 1000, 200_000) or None
-        figures.save_time_course(solution.sample(spacing, both_sides=True), Path(arguments.plot))
+        solution.save(arguments.plot)
         note(f"wrote {arguments.plot}")
     if arguments.json:
         states = {name: values.tolist() for name, values in table.states.items()}

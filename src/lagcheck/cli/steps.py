@@ -3,20 +3,25 @@
 Paths are relative to the working directory. A step imports only what it runs.
 """
 
+import json
 import os
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from lagcheck.claims.project import RESULTS_VARIABLE, folder_of, named_papers, notebook_of
 from lagcheck.claims.record import PaperRecord
 from lagcheck.claims.summary import junit_xml, summary_markdown, tally_text
-from lagcheck.cli.output import explained
+from lagcheck.cli.output import explained, note
 from lagcheck.errors import LagcheckError
 from lagcheck.files import read_text, write_json, write_whole
 from lagcheck.process import collect_less
 
-PAPERS, NOTEBOOKS, RESULTS = Path("papers"), Path("notebooks"), Path("results")
+RESULTS = Path(os.environ.get(RESULTS_VARIABLE, "results"))
 TIMINGS = Path(".snakemake/timings")
+FAILURES_VARIABLE = "LAGCHECK_FAILURES"
+"""A file for the errors of all jobs, which `lagcheck reproduce` then prints last."""
 
 
 def compile_core() -> str:
@@ -30,7 +35,7 @@ def solve(paper: str) -> str:
     from lagcheck.claims.paper import Paper
     from lagcheck.claims.runs import store_runs
 
-    loaded = Paper(PAPERS / paper)
+    loaded = Paper(folder_of(paper))
     failures = store_runs(loaded, RESULTS / paper / "runs")
     return "\n".join(f"{name}: {failures.get(name, 'solved')}" for name in loaded.runs)
 
@@ -39,7 +44,7 @@ def sweep_chunk(target: str, paper: str, name: str, chunk: str, chunks: str) -> 
     from lagcheck.claims.paper import Paper
     from lagcheck.claims.sweeps import solve_sweep
 
-    result = solve_sweep(Paper(PAPERS / paper), name, int(chunk), int(chunks))
+    result = solve_sweep(Paper(folder_of(paper)), name, int(chunk), int(chunks))
     result.save(target)
     return f"{len(result.points)} points, of which {len(result.failures)} failed"
 
@@ -55,7 +60,7 @@ def search(target: str, paper: str, seed: str, first: str, last: str) -> str:
     from lagcheck.claims.paper import Paper
     from lagcheck.claims.searching import store_rounds
 
-    store_rounds(Paper(PAPERS / paper), int(seed), range(int(first), int(last) + 1), Path(target))
+    store_rounds(Paper(folder_of(paper)), int(seed), range(int(first), int(last) + 1), Path(target))
     return f"searched rounds {first} to {last}"
 
 
@@ -65,7 +70,7 @@ def check(paper: str, seed: str = "0", effort: str = "default", *rounds: str) ->
     from lagcheck.claims.searching import Searches
 
     searches = Searches(int(seed), effort, [Path(file) for file in rounds])
-    record = check_paper(Paper(PAPERS / paper), RESULTS / paper / "runs", searches)
+    record = check_paper(Paper(folder_of(paper)), RESULTS / paper / "runs", searches)
     record.save(RESULTS / paper / "claims.json")
     return "\n".join(f"{claim.id}: {claim.verdict}" for claim in record.claims)
 
@@ -81,7 +86,9 @@ def render(paper: str) -> str:
     from lagcheck.claims.paper import Paper
     from lagcheck.report.notebook import render_notebook
 
-    render_notebook(NOTEBOOKS / f"{paper}.py", Paper(PAPERS / paper), RESULTS / paper)
+    folder = folder_of(paper)
+    notebook = notebook_of(folder)
+    render_notebook(notebook if notebook.exists() else None, Paper(folder), RESULTS / paper)
     return "rendered"
 
 
@@ -95,8 +102,9 @@ def junit(*papers: str) -> str:
 def summary(*papers: str) -> str:
     path = RESULTS / "SUMMARY.md"
     before = read_text(path) if path.exists() else ""
-    everyone = [file.parent.name for file in PAPERS.glob("*/paper.yaml")]
-    write_whole(path, summary_markdown([_record(paper) for paper in papers], before, everyone))
+    write_whole(
+        path, summary_markdown([_record(paper) for paper in papers], before, named_papers())
+    )
     return junit(*papers)
 
 
@@ -104,7 +112,7 @@ def site(*papers: str) -> str:
     from lagcheck.report.provenance import provenance
     from lagcheck.report.site import build_site
 
-    index = build_site(RESULTS, papers)
+    index = build_site(RESULTS, papers, named_papers())
     write_json(RESULTS / "provenance.json", provenance(TIMINGS))
     return f"wrote {index.as_posix()}"
 
@@ -122,6 +130,14 @@ STEPS: dict[str, Callable[..., str]] = {
 }
 
 
+def pass_on(error: LagcheckError) -> bool:
+    """Whether `lagcheck reproduce` has taken the error, to print it when all jobs have ended."""
+    if path := os.environ.get(FAILURES_VARIABLE):
+        with suppress(OSError), open(path, "a") as file:  # a cluster's node may not see it
+            return bool(file.write(json.dumps([str(error), error.exit_status]) + "\n"))
+    return False
+
+
 def main(argv: Sequence[str]) -> int:
     step, log, *arguments = argv
 
@@ -130,7 +146,11 @@ def main(argv: Sequence[str]) -> int:
             write_whole(Path(log), STEPS[step](*arguments) + "\n")
         except LagcheckError as error:
             write_whole(Path(log), f"{error}\n")
+            if pass_on(error):
+                return error.exit_status
             raise
+        if FAILURES_VARIABLE in os.environ:  # where Snakemake itself is told to be quiet
+            note(f"done: {Path(log).with_suffix('').as_posix().replace('logs/', '')}")
         return 0
 
     return explained(logged)

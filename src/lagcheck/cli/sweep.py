@@ -11,7 +11,7 @@ from lagcheck.solve import Grid, Points, Scatter, Sweep, sweep
 
 def run(arguments: argparse.Namespace) -> int:
     model, points = read_model(arguments), _points(arguments)
-    check_targets(model, arguments.out, None)
+    check_targets(model, arguments.out, None, arguments.force)
     result = sweep(
         model,
         points,

@@ -9,8 +9,9 @@ from typing import IO, Any
 
 from lagcheck.claims.effort import rounds_of
 from lagcheck.claims.paper import Paper
+from lagcheck.claims.project import RESERVED_IDS, folder_of, known_papers, notebook_of
 from lagcheck.claims.sweeps import read_sweep
-from lagcheck.cli.steps import NOTEBOOKS, PAPERS
+from lagcheck.cli.steps import RESULTS, pass_on
 from lagcheck.errors import InputError, unknown
 
 _PACKAGE = Path(__file__).parent.parent
@@ -21,8 +22,7 @@ _held_locks: list[IO[str]] = []
 
 def chosen_papers(config: Mapping[str, Any]) -> list[str]:
     """The papers that `--config papers=a,b` names, or all. A mistake ends the program."""
-    known = sorted(path.parent.name for path in PAPERS.glob("*/paper.yaml"))
-    wanted = config.get("papers", known)
+    wanted = config.get("papers", list(known_papers()))
     names = wanted if isinstance(wanted, list) else str(wanted).replace(",", " ").split()
     with _or_exit():
         for key in config.keys() - _CONFIG_KEYS:
@@ -30,10 +30,9 @@ def chosen_papers(config: Mapping[str, Any]) -> list[str]:
         if not names:
             raise InputError("there is no paper to build; each is a folder under papers/")
         for name in map(str, names):
-            if name not in known:
-                raise InputError(unknown("paper", name, known))
-            if not (NOTEBOOKS / f"{name}.py").exists():
-                raise InputError("the paper's notebook is missing", str(NOTEBOOKS / f"{name}.py"))
+            folder = folder_of(name)
+            if name.lower() in RESERVED_IDS:
+                raise InputError(f"'{name}' names a part of the site; rename it", str(folder))
     return sorted(set(map(str, names)))
 
 
@@ -61,7 +60,7 @@ def search_settings(config: Mapping[str, Any]) -> tuple[int, str, list[str]]:
 
 
 def _sweep_sizes(paper: str) -> dict[str, int]:
-    sweeps = Paper(PAPERS / paper).sweeps
+    sweeps = Paper(folder_of(paper)).sweeps
     return {name: len(read_sweep(entry).points) for name, entry in sweeps.items()}
 
 
@@ -70,7 +69,8 @@ def _or_exit() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        print(f"lagcheck: {error}", file=sys.stderr)
+        if not pass_on(error):
+            print(f"lagcheck: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
 
 
@@ -84,8 +84,18 @@ def source(*parts: str) -> list[str]:
 
 def paper_files(paper: str, claims: bool = True) -> list[str]:
     """A paper's files; without `claims`, only those that its runs depend on."""
-    files = [*(PAPERS / paper).glob("*.yaml"), *(PAPERS / paper).glob("*.py")]
+    files = [*folder_of(paper).glob("*.yaml"), *folder_of(paper).glob("*.py")]
     return sorted(str(f) for f in files if claims or (f.suffix == ".yaml" and f.stem != "claims"))
+
+
+def notebook_files(paper: str) -> list[str]:
+    """The paper's notebook, if it has one."""
+    return [str(path) for path in [notebook_of(folder_of(paper))] if path.exists()]
+
+
+def result(path: str) -> str:
+    """A place in the results: under `results`, unless `lagcheck reproduce` says otherwise."""
+    return (RESULTS / path).as_posix()
 
 
 def hold_lock() -> None:

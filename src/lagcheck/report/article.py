@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from lagcheck.claims.claim import load_claims
 from lagcheck.claims.custom import load_checks
 from lagcheck.claims.paper import load_paper
+from lagcheck.claims.project import results_of
 from lagcheck.claims.record import PaperRecord
 from lagcheck.claims.runs import Runs
 from lagcheck.claims.summary import markdown_table, number_cells
@@ -28,7 +29,7 @@ class Report:
 
     def __init__(self, paper: str) -> None:
         self.paper = load_paper(paper)
-        results = self.paper.folder.parent.parent / "results" / self.paper.id
+        results = results_of(self.paper.folder)
         self.record = PaperRecord.load(results / "claims.json")
         self.runs = Runs(self.paper, results / "runs")
         self.sweeps = Sweeps(self.paper, results / "sweeps")
@@ -50,14 +51,22 @@ class Report:
         display(Markdown(text), metadata={"role": "equations"})
 
     def show_symbols(self, *sets: str) -> None:
-        """What each symbol means, with the parameters' values in the sets named."""
-        columns = {name: self.paper.model(name).parameters for name in sets}
+        """What each symbol means, with the parameters' values in the sets named, or `default`."""
+        columns = {
+            name: self.paper.model(
+                None if name == "default" and name not in self.paper.sets else name
+            ).parameters
+            for name in sets
+        }
         columns = columns or {"value": self.paper.model().parameters}
-        rows = [["symbol", "meaning", *columns]]
-        for name, meaning in self.paper.symbols.items():
+        meanings = self.paper.symbols
+        rows = [["symbol", *["meaning"] * bool(meanings), *columns]]
+        for name in {**meanings, **self.paper.model().parameters}:
+            meaning = [meanings.get(name, "")] * bool(meanings)
             values = [f"{c[name]:.7g}" if name in c else "" for c in columns.values()]
-            rows.append([f"${name_to_latex(name)}$", meaning, *values])
-        display(Markdown(markdown_table(rows)))
+            rows.append([f"${name_to_latex(name)}$", *meaning, *values])
+        if len(rows) > 1:
+            display(Markdown(markdown_table(rows)))
 
     def show_overview(self) -> None:
         """The table of all claims, each linked to where `show_claims` shows it."""

@@ -9,6 +9,7 @@ from typing import Any
 
 import ziamath
 from markdown_it import MarkdownIt
+from markdown_it.token import Token
 from markupsafe import Markup
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
@@ -47,6 +48,18 @@ _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 _MARKDOWN.use(
     dollarmath_plugin, renderer=_math, double_inline=False, allow_space=False, allow_digits=False
 )
+
+
+def _picture(renderer: Any, tokens: list[Token], index: int, *more: Any) -> str:
+    """One from another site becomes a link, so that opening a page tells nobody."""
+    token = tokens[index]
+    source = str(token.attrGet("src"))
+    if source.startswith("data:") or not re.match(r"[\w+.-]*:|//", source):
+        return str(renderer.image(tokens, index, *more))
+    return f'<a href="{escape(source)}">{escape(token.content or source)}</a>'
+
+
+_MARKDOWN.add_render_rule("image", _picture)
 
 
 class Prose:

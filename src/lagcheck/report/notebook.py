@@ -15,17 +15,24 @@ from lagcheck.claims.paper import Paper
 from lagcheck.claims.record import PaperRecord
 from lagcheck.errors import InputError
 from lagcheck.files import read_text, write_json, write_whole
+from lagcheck.model.document import items_at, load_document
 from lagcheck.report.execution import execute, line_of
-from lagcheck.report.markup import Prose, markdown, plain, share_glyphs
+from lagcheck.report.markup import Prose, inline, markdown, plain, share_glyphs
 from lagcheck.report.placeholders import fill
-from lagcheck.report.templating import FILTERS, GLOBALS, TEMPLATES
+from lagcheck.report.templating import FILTERS, GLOBALS, TEMPLATES, default_notebook
 
 _TEMPLATE_ANCHORS = ("main", "claims", "reproduce")
 
 
-def render_notebook(source: Path, paper: Paper, results: Path) -> None:
-    """Write report.ipynb, report.html and figures/ into `results`, or nothing if a cell fails."""
-    record, text = PaperRecord.load(results / "claims.json"), read_text(source)
+def render_notebook(source: Path | None, paper: Paper, results: Path) -> None:
+    """Write report.ipynb, report.html and figures/ into `results`, or nothing if a cell fails.
+
+    With no `source`, the notebook is the default one.
+    """
+    record = PaperRecord.load(results / "claims.json")
+    text = read_text(source) if source else default_notebook(paper.id)
+    source = source or Path(f"the default report of {paper.id}")
+    _require_typesetting(paper)
     notebook = jupytext.reads(text, fmt="py:percent")
     for number, cell in enumerate(notebook.cells, 1):
         cell.id, cell.metadata = f"cell-{number}", {}
@@ -42,6 +49,15 @@ def render_notebook(source: Path, paper: Paper, results: Path) -> None:
     write_json(results / "figures" / "index.json", described)
     write_whole(results / "report.ipynb", nbformat.writes(notebook) + "\n")
     write_whole(results / "report.html", page)
+
+
+def _require_typesetting(paper: Paper) -> None:
+    """A claim's formula that cannot be typeset fails now, while its line is known."""
+    for claim in load_document(paper.folder / "claims.yaml").mapping()["claims"].items():
+        for key in ("says", "cause", "assumes"):
+            for entry in items_at(claim.mapping(), key):
+                with entry.blamed():
+                    inline(entry.text())
 
 
 def _filled(prose: str, paper: Paper, record: PaperRecord, source: Path, text: str) -> str:

@@ -1,11 +1,14 @@
 """What made the results. Only the jobs' times and memory differ between two runs."""
 
 import csv
+import os
 import platform
 import subprocess
 from importlib import metadata
 from pathlib import Path
 from typing import Any
+
+from lagcheck.claims.project import PACKAGED, PROJECT_VARIABLE, SHIPPED, own_papers
 
 _PACKAGES = (
     "lagcheck",
@@ -37,8 +40,13 @@ def versions() -> dict[str, Any]:
 
 
 def _git(*arguments: str) -> str | None:
+    """In the project of the papers. Those inside a wheel have a version, and no commit."""
+    project = Path(os.environ.get(PROJECT_VARIABLE, "")) if own_papers() else SHIPPED
+    if project == PACKAGED:
+        return None
     try:
-        done = subprocess.run(["git", *arguments], capture_output=True, text=True, check=True)
+        command = ["git", "-C", str(project), *arguments]
+        done = subprocess.run(command, capture_output=True, text=True, check=True)
     except (OSError, subprocess.CalledProcessError):
         return None
     return done.stdout.strip()

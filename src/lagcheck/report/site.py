@@ -21,11 +21,17 @@ _LISTING = ".files"
 """What the last build wrote, so that the next removes nothing else."""
 
 
-def build_site(results: Path, papers: Sequence[str]) -> Path:
-    """Assemble results/site from the papers' rendered reports, and return its index."""
+def build_site(
+    results: Path, papers: Sequence[str], folders: Mapping[str, Path] | None = None
+) -> Path:
+    """Assemble results/site from the papers' rendered reports, and return its index.
+
+    `folders` says where the papers are, if not under `papers` beside the results.
+    """
     made, cards, files = versions(), [], dict(_assets())
     for name in papers:
-        paper, folder = Paper(results.parent / "papers" / name), results / name
+        paper = Paper(folders[name] if folders else results.parent / "papers" / name)
+        folder = results / name
         record = PaperRecord.load(folder / "claims.json")
         cards.append(card(paper, record, json.loads(read_text(folder / "figures/index.json"))))
         files |= _paper_files(paper, folder, record, made)

@@ -42,5 +42,10 @@ _ENVIRONMENT = Environment(
 _ENVIRONMENT.filters.update(FILTERS)
 
 
+def default_notebook(paper: str) -> str:
+    """The report of a paper that has no notebook of its own."""
+    return render_template("notebook.py.j2", paper=paper)
+
+
 def render_template(name: str, **context: Any) -> str:
     return _ENVIRONMENT.get_template(name).render(**context)

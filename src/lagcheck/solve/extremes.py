@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lagcheck.errors import InputError, unknown
-from lagcheck.files import read_text, write_whole
+from lagcheck.files import as_csv_text, read_text, write_whole
 from lagcheck.solve.points import Points
 
 
@@ -50,7 +50,7 @@ class Sweep:
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(self.header)
-        writer.writerows(self.rows())
+        writer.writerows([*row[:-1], as_csv_text(str(row[-1]))] for row in self.rows())
         write_whole(Path(path), text.getvalue())
 
     @classmethod

@@ -2,6 +2,8 @@
 
 import math
 from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +15,10 @@ from lagcheck.solve.problem import Problem
 from lagcheck.solve.schedule import impulse_times
 from lagcheck.solve.trajectory import Trajectory
 from lagcheck.solve.workspace import Memory
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 DEFAULT_INTERVALS = 1000
 MAX_VALUES = 20_000_000
@@ -35,6 +41,10 @@ class Solution:
         polynomials = arrays["polynomials"].reshape(-1, TERMS, run.stride)[: run.steps + 1]
         # A workspace that will be used again is small; a large one is not worth a second copy.
         self._polynomials = polynomials.copy() if problem.is_reusable else polynomials
+
+    def __repr__(self) -> str:
+        states = ", ".join(self.model.states)
+        return f"<Solution for {states} from t = {self.start:g} to {self.until:g}>"
 
     @cached_property
     def jump_times(self) -> NDArray[np.float64]:
@@ -85,6 +95,23 @@ class Solution:
         values, times = np.concatenate([self(times), after]), np.concatenate([times, jumps])
         order = np.argsort(times, kind="stable")
         return Trajectory(times[order], dict(zip(self.model.states, values[order].T, strict=True)))
+
+    def for_a_picture(self) -> Trajectory:
+        """A table fine enough to show every step, with both sides of each jump."""
+        rows = min(max(4 * self.steps, 1000), 200_000, MAX_VALUES // (2 * len(self._origin)))
+        return self.sample((self.until - self.start) / rows or None, both_sides=True)
+
+    def plot(self, *states: str, axes: "Axes | None" = None) -> "Figure":
+        """These states, or all, against time: in a new figure, or on your `axes`."""
+        return self.for_a_picture().plot(*states, axes=axes)
+
+    def save(self, path: str | Path, step: float | None = None) -> None:
+        """Write the plot if the name ends in .png, .svg or .pdf, and else CSV at this `step`."""
+        if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+            return self.sample(step).save(path)
+        from lagcheck import drawing
+
+        drawing.save(self.plot, Path(path))
 
     def _slack(self, times: NDArray[np.float64]) -> NDArray[np.float64]:
         return ROUNDING * np.maximum(np.abs(times), abs(self.start))

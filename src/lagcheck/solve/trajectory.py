@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lagcheck.files import read_text, write_whole
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +29,12 @@ class Trajectory:
     def between(self, early: float = -np.inf, late: float = np.inf) -> "Trajectory":
         keep = (self.t >= early) & (self.t <= late)
         return Trajectory(self.t[keep], {name: row[keep] for name, row in self.states.items()})
+
+    def plot(self, *states: str, axes: "Axes | None" = None) -> "Figure":
+        """These states, or all, against time: in a new figure, or on your `axes`."""
+        from lagcheck.drawing import course_figure
+
+        return course_figure(self, states, axes)
 
     def save(self, path: str | Path) -> None:
         """Write CSV with a header row and every digit, so that loading it changes nothing."""

@@ -29,6 +29,9 @@ class Orbit:
     profile: Profile
     change_on_refining: float | None = None
 
+    def __repr__(self) -> str:
+        return f"<Orbit of period {self.period:.10g}>"
+
     def __call__(self, t: ArrayLike) -> Array:
         """The states at `t`, with shape (*t.shape, n). At an impulse, the value from before it."""
         return self.profile.states(np.asarray(t, float) / self.period)

@@ -41,6 +41,14 @@ class NoCycle(NumericalError):
     """The simulation did not lead to a periodic orbit. The message says what it did instead."""
 
 
+class Settles(NoCycle):
+    """The simulation came to rest, at the equilibrium that `place` describes."""
+
+    def __init__(self, message: str, place: str = "") -> None:
+        super().__init__(message)
+        self.place = place
+
+
 def find_orbit(model: Model, tolerance: float = TOLERANCE) -> Orbit:
     """The periodic orbit that the model's own history leads to.
 
@@ -71,9 +79,10 @@ def find_orbit(model: Model, tolerance: float = TOLERANCE) -> Orbit:
         unstable = orbit if system.period else None
     if rest:
         place = ", ".join(f"{name} = {value:.5g}" for name, value in rest.state.items())
-        raise NoCycle(
+        raise Settles(
             f"{model.file}: found no cycle: the run settles at the equilibrium {place}. Try other "
-            "parameters or another history, or start from a Hopf point for an unstable cycle"
+            "parameters or another history, or start from a Hopf point for an unstable cycle",
+            place,
         )
     if unstable:
         return verified(unstable, tolerance)

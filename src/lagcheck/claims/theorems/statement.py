@@ -27,14 +27,14 @@ _ONE_WORD = ("stable", "unstable", "bounded")
 
 def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
     fields = entry.fields(
-        ["over", "then"], ["let", "at", "if", "tightened", "histories", "example"]
+        ["then"], ["over", "let", "at", "if", "tightened", "histories", "example"]
     )
     named = _merged(items_at(fields, "let"))
     for name, definition in named.items():
         if name in (*model.states, *model.parameters, *model.scope.definitions, EQUILIBRIA, "t"):
             raise definition.error(f"the name '{name}' is taken")
     reader = _Reader(model, [*named, EQUILIBRIA])
-    over = _merged(fields["over"].items())
+    over = _merged(items_at(fields, "over"))
     for name, span in over.items():
         with span.blamed():
             model.require_parameter(name)
@@ -46,8 +46,12 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
     }
     formulas |= {name: reader.formula(e) for name, e in over.items() if e.is_text}
     ranges = {name: reader.range(e) for name, e in over.items() if not e.is_text}
+    if "over" not in fields:
+        ranges = {name: _around(value) for name, value in model.parameters.items() if value}
     if not ranges:
-        raise fields["over"].error("'over' needs a parameter with a range, such as r: [0.1, 10]")
+        raise fields.get("over", entry).error(
+            "'over' needs a parameter with a range, such as r: [0.1, 10]"
+        )
     levels = {name: reader.range(e) for name, e in reader.states(fields.get("histories")).items()}
     if "at" in fields and fields["at"].is_text:
         fields.pop("at").choice("equilibrium", ["positive"])
@@ -73,13 +77,18 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
     )
 
 
+def _around(value: float) -> Range:
+    lo, hi = sorted([f"{value / 10:.3g}", f"{value * 10:.3g}"], key=float)
+    return Range(sp.Rational(lo), sp.Rational(hi), True, f"{lo} to {hi}")
+
+
 def _merged(mappings: list[Entry]) -> dict[str, Entry]:
     """Later ones win, so that a YAML alias can bring in another claim's and one be changed."""
     return {name: entry for mapping in mappings for name, entry in mapping.mapping().items()}
 
 
 def _equation(name: str, entry: Entry) -> str:
-    return f"${name_to_latex(name)} = {expression_to_latex(entry.text())}$"
+    return f"${name_to_latex(name)} = {expression_to_latex(entry.formula())}$"
 
 
 def _used(named: dict[str, Entry], parts: list[dict[str, Entry]]) -> dict[str, Entry]:

@@ -1,0 +1,1 @@
+"""Working back from printed numbers: why one differs, and a parameter that the paper leaves out."""

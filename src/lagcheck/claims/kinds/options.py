@@ -1,0 +1,31 @@
+"""The options that several kinds of check share."""
+
+from lagcheck.claims.quantities import Quantities
+from lagcheck.errors import unknown
+from lagcheck.model import Model
+from lagcheck.model.document import Entry
+
+Options = dict[str, Entry]
+
+
+def states_in(model: Model, entry: Entry) -> dict[str, Entry]:
+    for name, value in entry.mapping().items():
+        if name not in model.states:
+            raise value.error(unknown("state", name, model.states))
+    return entry.mapping()
+
+
+def near_in(model: Model, options: Options) -> dict[str, float] | None:
+    if "near" not in options:
+        return None
+    return {
+        name: Quantities(model).value(e) for name, e in states_in(model, options["near"]).items()
+    }
+
+
+def range_in(model: Model, options: Options) -> tuple[str, float, float]:
+    ranges = list(options["vary"].mapping().values())
+    if len(ranges) != 1 or len(ranges[0].items()) != 2:
+        raise options["vary"].error("'vary' takes one parameter and its range: {tau: [0, 5]}")
+    lo, hi = map(Quantities(model).value, ranges[0].items())
+    return ranges[0].label, lo, hi

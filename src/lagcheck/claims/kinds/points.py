@@ -1,0 +1,72 @@
+"""Checks at one set of parameters: values, an equilibrium, its stability, inequalities."""
+
+import itertools
+
+from lagcheck.analysis.equilibria import neutral_band
+from lagcheck.claims.claim import Claim
+from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
+from lagcheck.claims.kinds.cycles import orbit_stability
+from lagcheck.claims.kinds.options import Options, near_in
+from lagcheck.claims.printed import Printed
+from lagcheck.claims.quantities import Quantities
+from lagcheck.model.document import mapping_at
+
+_MAX_ROUNDED_INPUTS = 10
+
+
+def check_value(trial: Trial, options: Options, claim: Claim) -> Finding:
+    inputs = {name: Printed.read(e) for name, e in mapping_at(options, "rounded").items()}
+    if not inputs:
+        return Finding(evidence="Evaluated from the parameters.")
+    if len(inputs) > _MAX_ROUNDED_INPUTS:
+        raise options["rounded"].error(f"at most {_MAX_ROUNDED_INPUTS} rounded inputs are allowed")
+    ends = ([p.value - p.unit / 2, p.value + p.unit / 2] for p in inputs.values())
+    corners = [
+        Quantities(trial.model, dict(zip(inputs, corner, strict=True))).define(claim.values)
+        for corner in itertools.product(*ends)
+    ]
+    return Finding(
+        {name: printed.value for name, printed in inputs.items()},
+        spans={k: (min(c[k] for c in corners), max(c[k] for c in corners)) for k in claim.values},
+        evidence="Evaluated from the paper's rounded inputs, each varied within its last digit.",
+    )
+
+
+def check_equilibrium(trial: Trial, options: Options, claim: Claim) -> Finding:
+    state = the_equilibrium(trial.model, near_in(trial.model, options)).state
+    return Finding(state, evidence="Solved from the model's equations by Newton's method.")
+
+
+def check_stability(trial: Trial, options: Options, claim: Claim) -> Finding:
+    claimed = options["stable"].flag() if "stable" in options else None
+    if trial.model.periodic_impulses:
+        return orbit_stability(
+            trial.model.with_history(near_in(trial.model, options) or {}), claimed
+        )
+    equilibrium = the_equilibrium(trial.model, near_in(trial.model, options))
+    root = equilibrium.roots[0]
+    if claimed is not None and abs(root.real) <= neutral_band(trial.model, equilibrium.x):
+        raise Undecided(
+            "the rightmost root is on the imaginary axis, so it cannot decide stability"
+        )
+    shown = f"{root.real:.8g}" + (f" ± {abs(root.imag):.8g}i" if root.imag else "")
+    return Finding(
+        {"growth": root.real, "omega": abs(root.imag), **equilibrium.state},
+        holds=None if claimed is None else claimed == equilibrium.stable,
+        evidence=f"At this one set of parameters the rightmost characteristic root is {shown}, so "
+        f"the equilibrium is {'stable' if equilibrium.stable else 'not stable'}.",
+    )
+
+
+def check_inequality(trial: Trial, options: Options, claim: Claim) -> Finding:
+    near = near_in(trial.model, options)
+    values = the_equilibrium(trial.model, near).state if near else {}
+    quantities = Quantities(trial.model, values)
+    quantities.define(claim.values)
+    results = [quantities.compare(entry) for entry in options["holds"].items()]
+    if not results:
+        raise options["holds"].error("'holds' needs at least one inequality")
+    shown = "; ".join(f"{text} is {str(holds).lower()}" for holds, text in results)
+    return Finding(
+        values, holds=all(holds for holds, _ in results), evidence=f"In numbers, {shown}."
+    )
