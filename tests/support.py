@@ -1,5 +1,6 @@
 from pathlib import Path
 
+from lagcheck.claims.checking import check_paper
 from lagcheck.model import load_model, parse_model
 
 ROOT = Path(__file__).parent.parent
@@ -90,3 +91,22 @@ def edit(path, old, new):
     text = path.read_text()
     assert old in text
     path.write_text(text.replace(old, new))
+
+
+def write_bare_paper(folder, model, *claims):
+    """A model and its claims alone. Each claim is the inside of a {...}."""
+    folder.mkdir(parents=True, exist_ok=True)
+    lines = (f"- {{id: c{k}, where: here, says: this, {text}}}\n" for k, text in enumerate(claims))
+    (folder / "claims.yaml").write_text(f"claims:\n{''.join(lines)}")
+    (folder / "model.yaml").write_text(model)
+    return folder
+
+
+def checked(folder, model, *claims):
+    return check_paper(write_bare_paper(folder, model, *claims)).claims
+
+
+def files_under(folder, parents="*"):
+    """Each file's bytes by its relative name, of those whose own folder matches `parents`."""
+    files = (path for path in folder.rglob("*") if path.is_file() and path.parent.match(parents))
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}

@@ -7,6 +7,7 @@ from support import ROOT, write_paper
 from lagcheck.claims.checking import check_paper
 from lagcheck.claims.paper import Paper
 from lagcheck.cli import main
+from lagcheck.cli.arguments import build_parser
 from lagcheck.model import parse_model
 from lagcheck.solve import simulate
 
@@ -20,8 +21,9 @@ COMMANDS = {
     for page in ("README.md", "docs/commands.md")
     for block in blocks(page, "sh")
     for line in block.splitlines()
-    if line.startswith("lagcheck ")
+    if line.startswith("lagcheck ") and "reproduce" not in line  # tried from the wheel
 }
+COMMAND_NAMES = re.findall(r"^    (\w+)", build_parser().format_help(), re.MULTILINE)
 
 
 @pytest.mark.parametrize("line", sorted(COMMANDS))
@@ -30,10 +32,20 @@ def test_commands(line, tmp_path, monkeypatch):
     assert main(shlex.split(line)[1:]) == 0
 
 
-def test_the_python_example(monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    exec(blocks("docs/commands.md", "python")[0], {})
-    assert "0.98610064078" in capsys.readouterr().out
+@pytest.mark.parametrize("command", sorted(COMMAND_NAMES))
+def test_each_command_has_help_with_an_example_that_parses(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    [example] = re.findall(r"^example: lagcheck (.*)$", capsys.readouterr().out, re.MULTILINE)
+    assert example.startswith(command)
+    assert build_parser().parse_args(shlex.split(example)).run
+    assert f"## {command}\n" in (ROOT / "docs/commands.md").read_text()
+
+
+def test_the_python_example(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("docs/api.md", "python")[0], {})
+    assert "1.570796326" in capsys.readouterr().out
 
 
 def test_the_model_example():

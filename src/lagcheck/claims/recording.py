@@ -148,13 +148,13 @@ def _adding(text: _Text, node: Any, added: list[str]) -> Edit:
             return place, place, "".join(f"{pair}, " for pair in added)
         place -= text.whole[place - 1] == ","
         return place, place, "".join(f", {pair}" for pair in added)
-    first_key = node.value[0][0].start_mark
-    opening = text.whole[text.start_of(first_key.line) : text.place_of(first_key)]
-    indent = opening.replace("-", " ")
+    last_key = node.value[-1][0].start_mark
+    indent = text.whole[text.start_of(last_key.line) : text.place_of(last_key)]
     # A block ends where the next thing starts, so the comments before that are passed over.
     end = text.place_of(node.end_mark)
     last = node.end_mark.line - (not text.whole[text.start_of(node.end_mark.line) : end].strip())
-    while re.fullmatch(rf"\s{{0,{len(indent)}}}#.*\s*|\s*", text.lines[last]):
+    filler = re.compile(rf"\s{{0,{len(indent.expandtabs())}}}#.*\s*|\s*")
+    while filler.fullmatch(text.lines[last].expandtabs()):
         last -= 1
     place = text.start_of(last) + len(text.lines[last].rstrip("\r\n"))
     return place, place, "".join(text.newline + indent + pair for pair in added)

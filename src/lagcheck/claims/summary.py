@@ -8,8 +8,8 @@ from lagcheck.claims.record import ClaimRecord, PaperRecord
 
 SUMMARY_OPENING = "# Verdicts\n\nWritten by `snakemake`; do not edit."
 _HEADING = f"""\
-{SUMMARY_OPENING} The verdicts are computed, from a model-labelled reading of
-each paper. The site's page on the method says what each one means.
+{SUMMARY_OPENING} The verdicts are computed, and the site's page on the method says
+what each one means. For the papers that ship with lagcheck, the reading is model-labelled.
 """
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from lagcheck.claims.project import shipped_papers
 from lagcheck.claims.record import PaperRecord
 
 _WORDS = {"\\": "textbackslash", "~": "textasciitilde", "^": "textasciicircum"}
@@ -22,10 +23,11 @@ def bibtex(record: PaperRecord, version: str, commit: str | None) -> str:
         "doi": re.sub(r"[{}\\\s]", "", cited.get("doi", "")),
     }
     made = f"lagcheck {version}" + (f", commit {commit[:12]}" if commit else "")
+    reading = "model-labelled reading" if record.paper in shipped_papers() else "reading"
     report = {
         "author": "{lagcheck}",
         "title": f"{{A replication of ``{_escaped(cited['title'])}''}}",
-        "note": _escaped(f"{made}. Verdicts computed from a model-labelled reading of the paper"),
+        "note": _escaped(f"{made}. Verdicts computed from a {reading} of the paper"),
     }
     kind = "article" if journal else "misc"
     return f"{_entry(kind, record.paper, paper)}\n{_entry('misc', f'{record.paper}-check', report)}"

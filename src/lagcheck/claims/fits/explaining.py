@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from lagcheck.analysis.numeric import Array
 from lagcheck.claims.claim import Claim
 from lagcheck.claims.fits.fitting import Fit, closest, fit_around, slopes_at
 from lagcheck.claims.fits.pool import Pool, Recomputer, can_recompute, sharing_parameters
@@ -44,10 +45,11 @@ def explain(
         c for c in fellows if can_recompute(c) and Pool([c], recompute, True).worst({}) < math.inf
     ]
     everything = Pool(usable, recompute, cut_off=True)
-    return found + (
+    return (
         list(_rounded_parameters(claim, everything))
         or _other_values(claim, own, everything)
         or list(_rounded_parameters(claim, own))
+        or found
     )
 
 
@@ -108,7 +110,7 @@ def _rounded_parameters(claim: Claim, pool: Pool) -> Iterator[Explanation]:
     groups = [[name] for name in by_weight] + [by_weight[:k] for k in range(2, len(rounded) + 1)]
     for names in groups:
         matrix = np.column_stack([slopes[name] for name in names])
-        shares = scipy.optimize.lsq_linear(matrix, -misses, bounds=(-1, 1)).x
+        shares = _least_shares(matrix, -misses)
         for _ in range(3):
             if np.abs(misses + matrix @ shares).max() > 2 + 0.1 * np.abs(misses).max():
                 break
@@ -119,7 +121,14 @@ def _rounded_parameters(claim: Claim, pool: Pool) -> Iterator[Explanation]:
             if np.abs(left).max() <= 1:
                 yield {"kind": "rounded input", "text": _rounding_text(values, rounded, pool)}
                 return
-            shares = scipy.optimize.lsq_linear(matrix, matrix @ shares - left, bounds=(-1, 1)).x
+            shares = _least_shares(matrix, matrix @ shares - left)
+
+
+def _least_shares(matrix: Array, target: Array) -> Array:
+    """From -1 to 1. A slight pull towards 0 picks one answer where many would do."""
+    pull = 0.1 * np.eye(matrix.shape[1])
+    problem = np.vstack([matrix, pull]), np.append(target, np.zeros(len(pull)))
+    return np.asarray(scipy.optimize.lsq_linear(*problem, bounds=(-1, 1), method="bvls").x)
 
 
 def _rounding_text(values: dict[str, float], rounded: dict[str, Printed], pool: Pool) -> str:

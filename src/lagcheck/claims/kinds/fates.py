@@ -87,6 +87,8 @@ def _fates(model: Model, watched: list[str]) -> tuple[dict[str, _Fate], str]:
         if all(s in now and s in before and _is_alike(now[s], before[s]) for s in watched):
             told = ", ".join(f"${name_to_latex(state)}$ {fate}" for state, fate in now.items())
             return now, f"In one run from this history, to t = {until:g}, {told}."
+        if 4 * run.steps > _MAX_STEPS:
+            break
         before, span = now, 4 * span
     raise Undecided("the run does not settle in the time that it can be followed")
 
