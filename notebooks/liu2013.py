@@ -160,7 +160,8 @@ report.show_claims("characteristic-general")
 # helps the prey, so they invade however the example's total delay is split.
 
 # %%
-example, rest = report.paper.model(), report.record["equilibrium"].computed
+example = report.paper.model()
+rest = {state: report.record["equilibrium"].computed[state] for state in example.states}
 figure, (left, right) = figures.panels(1, 2)
 prey_free = equilibrium_near(example, {"x1": 0, "x2": 0, "y": report.runs["invasion"]["y"][0]})
 figures.spectrum(left, equilibrium_near(example, rest).roots, label="at $P^*$")

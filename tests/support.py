@@ -1,6 +1,9 @@
+import subprocess
+import sys
 from pathlib import Path
 
 from lagcheck.claims.checking import check_paper
+from lagcheck.claims.record import PaperRecord
 from lagcheck.model import load_model, parse_model
 
 ROOT = Path(__file__).parent.parent
@@ -9,6 +12,15 @@ CASES = ROOT / "tests" / "cases"
 
 def case(name, **parameters):
     return load_model(CASES / f"{name}.yaml").with_parameters(parameters)
+
+
+def shipped_record(paper):
+    """From the workflow, which checks the paper again only if something has changed."""
+    target = f"results/{paper}/claims.json"
+    command = [sys.executable, "-m", "snakemake", target, "--cores", "1"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return PaperRecord.load(ROOT / target)
 
 
 def scalar(equation, history="1", more="", **parameters):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.integrate import simpson
 from scipy.optimize import brentq
+from support import shipped_record
 
 from lagcheck.analysis import evaluate
-from lagcheck.claims.checking import check_paper
 from lagcheck.claims.custom import load_checks
 from lagcheck.claims.evidence import Trial, Undecided, the_equilibrium
 from lagcheck.claims.paper import load_paper
@@ -24,8 +24,8 @@ def paper():
 
 
 @pytest.fixture(scope="module")
-def record(paper):
-    return check_paper(paper)
+def record():
+    return shipped_record("alomari2019")
 
 
 def adults(claim):

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from scipy.integrate import simpson
+from support import shipped_record
 
-from lagcheck.claims.checking import check_paper
 from lagcheck.claims.custom import load_checks
 from lagcheck.claims.paper import load_paper
 from lagcheck.solve import simulate
@@ -17,7 +17,7 @@ PAPER = load_paper(Path(__file__).parents[2] / "papers" / "liu2007")
 
 @pytest.fixture(scope="module")
 def record():
-    return check_paper(PAPER)
+    return shipped_record("liu2007")
 
 
 def test_nothing_has_drifted(record):

@@ -3,7 +3,7 @@ import shutil
 
 import numpy as np
 import pytest
-from support import ROOT, edit
+from support import ROOT, edit, shipped_record
 
 from lagcheck.claims.checking import check_paper
 from lagcheck.claims.paper import Paper
@@ -13,7 +13,7 @@ FOLDER = ROOT / "papers/xiao2018"
 
 @pytest.fixture(scope="module")
 def record():
-    return check_paper(Paper(FOLDER))
+    return shipped_record("xiao2018")
 
 
 def test_every_number_is_reproduced(record):

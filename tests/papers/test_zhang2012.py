@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from support import ROOT
+from support import ROOT, shipped_record
 
-from lagcheck.claims.checking import check_paper, judge
+from lagcheck.claims.checking import judge
 from lagcheck.claims.claim import load_claims
 from lagcheck.claims.custom import load_checks
 from lagcheck.claims.paper import Paper
@@ -17,7 +17,7 @@ from lagcheck.solve import simulate
 
 @pytest.fixture(scope="module")
 def record():
-    return check_paper(Paper(ROOT / "papers/zhang2012"))
+    return shipped_record("zhang2012")
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,12 @@ from lagcheck.report.templating import FILTERS, GLOBALS, TEMPLATES, default_note
 _TEMPLATE_ANCHORS = ("main", "claims", "reproduce")
 
 
+class _Exporter(HTMLExporter):
+    def get_template_names(self) -> list[str]:
+        """Ours extends none of nbconvert's, which lie outside its package and may be missing."""
+        return []
+
+
 def render_notebook(source: Path | None, paper: Paper, results: Path) -> None:
     """Write report.ipynb, report.html and figures/ into `results`, or nothing if a cell fails.
 
@@ -102,7 +108,7 @@ def _figure_files(notebook: NotebookNode) -> Iterator[tuple[str, str]]:
 
 
 def _page(notebook: NotebookNode, paper: Paper, record: PaperRecord) -> str:
-    exporter = HTMLExporter(
+    exporter = _Exporter(  # type: ignore[no-untyped-call]
         template_file="report.html.j2",
         extra_loaders=[FileSystemLoader(TEMPLATES)],
         filters=FILTERS,
