@@ -83,7 +83,8 @@ claims:
     values: {shortest: tau0 + taum_low, longest: tau0 + taum_high}
     printed: {x1: 141.5454, x2: 5.6252, y: 3.3126}
     expect: reproduced
-    recorded: {shortest: 2.71827996, longest: 2.71828988}
+    recorded:
+      {shortest: 2.71827996, longest: 2.71828988, x1: 141.545369, x2: 5.62520237, y: 3.31260118}
 
   - id: extinct-formula
     where: Section 3.2

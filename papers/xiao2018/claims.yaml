@@ -174,7 +174,7 @@ claims:
           rho_m:
             function: opening.return_slope
             second: opening.return_slope_by_difference
-            means: its slope in $m$
+            means: the slope in $m$ of the rate of return
       if: [alpha > alpha_m, alpha < alpha_1]
       then: {holds: [rho_m < 0]}
     assumes:

@@ -28,8 +28,8 @@ COMMAND_NAMES = re.findall(r"^    (\w+)", build_parser().format_help(), re.MULTI
 
 @pytest.mark.parametrize("line", sorted(COMMANDS))
 def test_commands(line, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert main(shlex.split(line)[1:]) == 0
+    monkeypatch.chdir(write_paper(tmp_path).parent.parent)
+    assert main(shlex.split(line, comments=True)[1:]) == 0
 
 
 @pytest.mark.parametrize("command", sorted(COMMAND_NAMES))

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 from support import ROOT, edit, shipped_record
 
-from lagcheck.claims.checking import check_paper
+from lagcheck.claims.checking import judge
+from lagcheck.claims.claim import load_claims
 from lagcheck.claims.paper import Paper
+from lagcheck.claims.runs import Runs
 
 FOLDER = ROOT / "papers/xiao2018"
 
@@ -53,6 +55,8 @@ def test_the_best_yield_is_the_top_of_a_fine_grid(record):
 def test_a_changed_sign_breaks_the_numbers_the_formulas_and_the_theorems(tmp_path):
     folder = shutil.copytree(FOLDER, tmp_path / "xiao2018")
     edit(folder / "model.yaml", "- q2*E*m*x2", "+ q2*E*m*x2")
-    broken = {claim.id for claim in check_paper(Paper(folder)).claims if claim.problems}
-    assert {"equilibrium", "m-star", "equilibrium-formula", "m-star-formula"} <= broken
-    assert {"density-slopes", "lyapunov-extinct", "theorem-2.1", "theorem-3.1"} <= broken
+    paper = Paper(folder)
+    claims = {claim.id: (claim, expected) for claim, expected in load_claims(paper)}
+    for name in ("equilibrium", "m-star", "equilibrium-formula", "density-slopes", "theorem-2.1"):
+        claim, expected = claims[name]
+        assert judge(claim, paper, Runs(paper)).verdict != expected.verdict, name

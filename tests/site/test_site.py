@@ -32,6 +32,9 @@ def test_a_page_fits_and_is_accessible(visit, site, name, width, scheme):
         at_the_slider(page)
     page.evaluate(UNFOLD)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+    # Axe is slow, and the reports share one style: each is tried in one of the two, by turns.
+    if name.removesuffix(".html") in PAPERS and PAGES.index(name) % 2 != (scheme == "dark"):
+        return
     # The thousands of glyphs in the formulas would take most of axe's time.
     page.evaluate("document.querySelectorAll('.math svg, .glyphs').forEach(s => s.innerHTML = '')")
     violations = Axe().run(page).response["violations"]

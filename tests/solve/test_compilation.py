@@ -56,7 +56,8 @@ def test_a_damaged_cache_is_made_again_and_numba_is_not_loaded(tmp_path):
 
 
 ENDLESS = """
-import sys
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits none
 from lagcheck.model import parse_model
 from lagcheck.solve import Grid, sample, sweep
 model = parse_model("equations: {x: '%s'}\\nparameters: {r: 2}\\nhistory: {x: 0.5}")

@@ -26,7 +26,10 @@ def test_every_dependency_is_pinned_within_its_range(file, declared):
 
 
 def test_the_tests_run_on_the_versions_that_users_get():
-    assert pins("requirements.txt") < pins("requirements-dev.txt")
+    users, ours = (
+        {(p.name, p.specifier) for p in pins(f"requirements{end}.txt")} for end in ("", "-dev")
+    )
+    assert users < ours
     assert "jitcdde" not in {pin.name for pin in pins("requirements.txt")}
 
 

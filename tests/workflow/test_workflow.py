@@ -12,6 +12,8 @@ import time
 import pytest
 from support import ROOT, edit, write_paper
 
+from lagcheck.claims.checking import check_paper
+
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
 SWEEP = "sweeps:\n  delays: {vary: {tau: [-1, 2, 7]}, until: 50}\n"
 
@@ -121,20 +123,20 @@ def test_a_thorough_search_is_shared_among_jobs_and_goes_100_times_as_far(projec
     wright = "{over: {r: [0.1, 10], tau: [0.1, 3]}, if: [r*tau < 1.5], then: {holds: [r < 2/tau]}}"
     with (project / "papers/one/claims.yaml").open("a") as claims:
         claims.write(f"  - {{id: c, where: here, says: this, theorem: {wright}}}\n")
-    target, cases = "results/one/claims.json", []
-    for effort in ("default", "thorough"):
-        status, log = snakemake(project, target, "--config", f"effort={effort}", "seed=3")
-        assert status == 0, log
-        cases.append(json.loads((project / target).read_text())["claims"][-1]["search"]["cases"])
+    target = "results/one/claims.json"
+    status, log = snakemake(project, target, "--config", "effort=thorough", "seed=3")
+    assert status == 0, log
+    cases = json.loads((project / target).read_text())["claims"][-1]["search"]["cases"]
     assert len(list(project.glob("results/one/searches/seed-3/*.json"))) == 11
-    assert cases[1] == 100 * cases[0]
+    assert cases == 100 * check_paper(project / "papers/one")["c"].search["cases"]
 
 
 def test_a_job_keeps_to_its_threads(project):
     probe = "import os\nfrom lagcheck.process import available_threads\n"
     probe += "assert (available_threads(), os.environ['OPENBLAS_NUM_THREADS']) == (3, '3')\n"
     edit(project / "notebooks/two.py", "report = ", f"{probe}report = ")
-    status, log = snakemake(project, "--cores", "3", "--set-threads", "render=3")
+    page = "results/two/report.html"
+    status, log = snakemake(project, page, "--cores", "3", "--set-threads", "render=3")
     assert status == 0, log
 
 

@@ -7,7 +7,13 @@ from typing import Any
 
 from lagcheck.analysis.diagram import Diagram, Stretch, bifurcation_diagram
 from lagcheck.cli.hopf import direction
-from lagcheck.cli.options import check_targets, read_model, read_near, read_range
+from lagcheck.cli.options import (
+    check_targets,
+    read_model,
+    read_near,
+    read_range,
+    refuse_overwriting,
+)
 from lagcheck.cli.output import note, print_json, print_table
 from lagcheck.errors import InputError
 from lagcheck.model import Model
@@ -17,7 +23,8 @@ def run(arguments: argparse.Namespace) -> int:
     model = read_model(arguments)
     spans = [read_range(text, model) for text in arguments.vary]
     near = read_near(arguments.near, model)
-    check_targets(model, None, arguments.plot, arguments.force)
+    check_targets(model, None, arguments.plot)
+    refuse_overwriting(arguments)
     if len(spans) > 2:
         raise InputError("--vary takes one parameter for a diagram, or two for a chart")
     if len(spans) == 2:

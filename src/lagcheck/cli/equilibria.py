@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from lagcheck.analysis import Equilibrium, equilibrium_near, find_equilibria
-from lagcheck.cli.options import check_targets, read_model, read_near
+from lagcheck.cli.options import check_targets, read_model, read_near, refuse_overwriting
 from lagcheck.cli.output import complex_text, note, pairs, print_json, print_table
 from lagcheck.errors import UnsupportedModel
 
@@ -13,7 +13,8 @@ from lagcheck.errors import UnsupportedModel
 def run(arguments: argparse.Namespace) -> int:
     model = read_model(arguments)
     near = read_near(arguments.near, model)
-    check_targets(model, None, arguments.plot, arguments.force)
+    check_targets(model, None, arguments.plot)
+    refuse_overwriting(arguments)
     found = [equilibrium_near(model, near)] if near else find_equilibria(model)
     listed = [_described(equilibrium) for equilibrium in found]
     for remark in dict.fromkeys(entry["note"] for entry in listed if "note" in entry):

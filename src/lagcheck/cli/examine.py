@@ -8,7 +8,7 @@ from lagcheck.claims.claim import load_claims
 from lagcheck.claims.paper import load_paper
 from lagcheck.claims.theorems.counterexamples import examine
 from lagcheck.claims.theorems.statement import read_theorem
-from lagcheck.cli.options import check_targets, with_changes
+from lagcheck.cli.options import check_targets, refuse_overwriting, with_changes
 from lagcheck.cli.output import note, print_json, print_table
 from lagcheck.errors import InputError, unknown
 
@@ -22,7 +22,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(unknown("claim with a theorem", arguments.claim, claims))
     claim, entry = claims[arguments.claim]
     model = with_changes(claim.model, arguments)
-    check_targets(model, None, arguments.plot, arguments.force)
+    check_targets(model, None, arguments.plot)
+    refuse_overwriting(arguments)
     theorem = read_theorem(entry, claim.model, paper)
     examination = examine(theorem, model)
     sighting = examination.sighting

@@ -96,7 +96,7 @@ def read_range(text: str, model: Model, flag: str = "--vary") -> tuple[str, floa
         return name, lo, hi
 
 
-def check_targets(model: Model, out: str | None, plot: str | None, force: bool = False) -> None:
+def check_targets(model: Model, out: str | None, plot: str | None) -> None:
     """Refuse a bad name for an output before any work is done."""
     for target in map(Path, filter(None, (out, plot))):
         if target.resolve() == Path(model.file).resolve():
@@ -105,11 +105,14 @@ def check_targets(model: Model, out: str | None, plot: str | None, force: bool =
         from lagcheck.drawing import picture_format
 
         picture_format(Path(plot))
-    for name, is_picture in ((out, False), (plot, True)):
-        if name and not force:
+
+
+def refuse_overwriting(arguments: argparse.Namespace) -> None:
+    for option in ("out", "plot"):
+        if (name := getattr(arguments, option, None)) and not getattr(arguments, "force", False):
             from lagcheck.cli.overwriting import require_replaceable
 
-            require_replaceable(Path(name), is_picture)
+            require_replaceable(Path(name), is_picture=option == "plot")
 
 
 def _split(text: str, form: str) -> tuple[str, str]:

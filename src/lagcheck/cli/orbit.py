@@ -5,7 +5,13 @@ from pathlib import Path
 
 from lagcheck.analysis.diagram import bifurcation_diagram
 from lagcheck.analysis.periodic import NoCycle, Orbit, find_orbit
-from lagcheck.cli.options import check_targets, read_model, read_near, read_range
+from lagcheck.cli.options import (
+    check_targets,
+    read_model,
+    read_near,
+    read_range,
+    refuse_overwriting,
+)
 from lagcheck.cli.output import complex_text, note, pairs, print_json, print_table
 from lagcheck.errors import InputError
 from lagcheck.model import Model
@@ -14,7 +20,8 @@ from lagcheck.model import Model
 def run(arguments: argparse.Namespace) -> int:
     model = read_model(arguments)
     near = read_near(arguments.near, model)
-    check_targets(model, arguments.out, arguments.plot, arguments.force)
+    check_targets(model, arguments.out, arguments.plot)
+    refuse_overwriting(arguments)
     if arguments.from_hopf:
         orbit = _from_hopf(model, read_range(arguments.from_hopf, model, "--from-hopf"), near)
     else:

@@ -4,7 +4,13 @@ import argparse
 
 import numpy as np
 
-from lagcheck.cli.options import check_targets, read_model, read_option, read_tolerances
+from lagcheck.cli.options import (
+    check_targets,
+    read_model,
+    read_option,
+    read_tolerances,
+    refuse_overwriting,
+)
 from lagcheck.cli.output import note, print_json, print_table
 from lagcheck.solve import sample, simulate
 
@@ -16,11 +22,12 @@ def run(arguments: argparse.Namespace) -> int:
     until = read_option("--until", arguments.until)
     step = None if arguments.step is None else read_option("--step", arguments.step)
     tolerances = read_tolerances(arguments)
-    check_targets(model, arguments.out, arguments.plot, arguments.force)
+    check_targets(model, arguments.out, arguments.plot)
 
     table = sample(model, until, step, **tolerances)
     # A picture needs every step, whatever the table's spacing. Any failure comes before any file.
     solution = simulate(model, until, **tolerances) if arguments.plot else None
+    refuse_overwriting(arguments)
     if arguments.out:
         table.save(arguments.out)
         note(f"wrote {arguments.out}")

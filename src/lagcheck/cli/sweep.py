@@ -3,7 +3,14 @@
 import argparse
 from collections.abc import Iterator
 
-from lagcheck.cli.options import check_targets, read_axes, read_model, read_option, read_tolerances
+from lagcheck.cli.options import (
+    check_targets,
+    read_axes,
+    read_model,
+    read_option,
+    read_tolerances,
+    refuse_overwriting,
+)
 from lagcheck.cli.output import note, print_json, print_table
 from lagcheck.errors import InputError
 from lagcheck.solve import Grid, Points, Scatter, Sweep, sweep
@@ -11,7 +18,8 @@ from lagcheck.solve import Grid, Points, Scatter, Sweep, sweep
 
 def run(arguments: argparse.Namespace) -> int:
     model, points = read_model(arguments), _points(arguments)
-    check_targets(model, arguments.out, None, arguments.force)
+    check_targets(model, arguments.out, None)
+    refuse_overwriting(arguments)
     result = sweep(
         model,
         points,
