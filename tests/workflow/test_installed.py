@@ -77,12 +77,16 @@ def test_the_tutorial(lagcheck, tmp_path):
     assert figures == {"spectrum", "time-course", "critical-delay-diagram"}
 
 
-def test_the_shipped_papers_are_built_from_the_wheel(lagcheck, installed, tmp_path):
+def test_the_wheel_has_the_five_papers(lagcheck, installed, tmp_path):
     [shipped] = installed.glob("lib/*/site-packages/lagcheck/shipped")
     for folder in ("papers", "notebooks"):
         assert files_under(shipped / folder, "[!_]*") == files_under(ROOT / folder, "[!_]*")
     assert lagcheck("lagcheck reproduce --out 'my site' -- -n").count("Rendering the report") == 5
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.lengthy
+def test_a_shipped_paper_is_built_from_the_wheel(lagcheck, tmp_path):
     lagcheck("lagcheck reproduce --out 'my site' -- --config papers=xiao2018")
     assert [path.name for path in tmp_path.iterdir()] == ["my site"]
     assert "0.5615528128" in (tmp_path / "my site/site/xiao2018.html").read_text()
