@@ -98,6 +98,9 @@ def test_the_slider_moves_the_run_and_the_mark_by_keyboard(visit, hosted, site, 
         button.press("Enter")
         shown = float(button.text_content().split()[-1])
         assert page.evaluate(PLOTTED)[0]["x"][0] == pytest.approx(shown, abs=1e-4)
+        label = page.locator(".plots .annotation", has_text=kind).bounding_box()
+        plots = page.locator(".plots").bounding_box()
+        assert plots["x"] <= label["x"] <= plots["x"] + plots["width"] - label["width"]
     assert page.requested.count("assets/plotly.min.js") == 1
 
 

@@ -44,7 +44,10 @@ const lagcheck = (() => {
 
   function thresholdMarks(data) {
     const middle = data.thresholds.reduce((sum, { value }) => sum + value, 0) / data.thresholds.length;
-    const isPastHalf = middle > (data.values[0] + data.values.at(-1)) / 2;
+    const share = (value) => (value - data.values[0]) / (data.values.at(-1) - data.values[0]);
+    // Labels face away from each other, unless the plot's edge would cut them off.
+    const facesLeft = (value) =>
+      value === middle || Math.abs(share(value) - 0.5) > 0.25 ? share(value) > 0.5 : value < middle;
     return {
       shapes: data.thresholds.map(({ value }, k) => ({
         type: "line", x0: value, x1: value, yref: "paper", y0: 0, y1: 1,
@@ -52,7 +55,7 @@ const lagcheck = (() => {
       })),
       annotations: data.thresholds.map(({ name, value }, k) => ({
         x: value, yref: "paper", y: 1 - 0.11 * k, yanchor: "top", showarrow: false, text: name,
-        xanchor: value < middle || (value === middle && isPastHalf) ? "right" : "left",
+        xanchor: facesLeft(value) ? "right" : "left",
         font: { size: 12, color: GREY },
       })),
     };
