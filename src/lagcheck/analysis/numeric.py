@@ -10,8 +10,10 @@ import sympy as sp
 from numpy.polynomial.legendre import leggauss
 from numpy.typing import NDArray
 
+from lagcheck.analysis.ufuncs import UFUNCS
 from lagcheck.errors import InputError
-from lagcheck.model.nodes import Past, Quadrature, Slope, Where, switch_points
+from lagcheck.model.cancellation import without_cancellation
+from lagcheck.model.nodes import Past, Quadrature, Slope, real_value, switch_points
 
 Array = NDArray[np.float64]
 Values = Mapping[str, Any]
@@ -36,21 +38,6 @@ _NODES, _WEIGHTS = leggauss(20)
 _TOLERANCE = 1e-14
 _MAX_DEPTH, _MAX_PANELS = 400, 400
 
-_UFUNCS: dict[type, Callable[..., Any]] = {
-    # exp never underflows to zero, which would make x*exp(-x) vanish at every large x.
-    sp.exp: lambda a: np.exp(np.maximum(a, -700.0)),
-    sp.log: np.log,
-    sp.sin: np.sin,
-    sp.cos: np.cos,
-    sp.tan: np.tan,
-    sp.cot: lambda a: 1 / np.tan(a),
-    sp.tanh: np.tanh,
-    sp.Abs: np.abs,
-    sp.sign: np.sign,
-    sp.Pow: np.power,
-    Where: lambda gap, above, below: np.where(gap > 0, above, below),
-}
-
 
 def evaluate(expression: sp.Expr, values: Values) -> float:
     """The value of an expression at one point; NaN or inf where it has none."""
@@ -66,13 +53,14 @@ def evaluate(expression: sp.Expr, values: Values) -> float:
 @lru_cache(maxsize=20_000)
 def as_function(expression: sp.Expr) -> Function:
     listing = _Listing()
-    return listing.function(listing.name_of(expression))
+    return listing.function(listing.name_of(without_cancellation(expression)))
 
 
 def as_joint_function(expressions: Iterable[sp.Expr]) -> Callable[[Values], list[Any]]:
     """One function for all these expressions, which computes a part that they share once."""
     listing = _Listing()
-    return listing.function(f"[{', '.join(map(listing.name_of, expressions))}]")
+    names = map(listing.name_of, without_cancellation(sp.Tuple(*expressions)))
+    return listing.function(f"[{', '.join(names)}]")
 
 
 class _Listing:
@@ -93,7 +81,7 @@ class _Listing:
     def name_of(self, part: sp.Expr) -> str:
         if part not in self._names:
             if part.is_number:
-                name = self._constant(np.float64(part if part.is_extended_real else np.nan))
+                name = self._constant(np.float64(real_value(part)))
             else:
                 source = self._source(part)
                 name = f"v{len(self._lines)}"
@@ -120,7 +108,7 @@ class _Listing:
         names = [self.name_of(argument) for argument in part.args]
         if part.is_Add or part.is_Mul:
             return (" + " if part.is_Add else " * ").join(names)
-        return f"{self._constant(_UFUNCS[type(part)])}({', '.join(names)})"
+        return f"{self._constant(UFUNCS[type(part)])}({', '.join(names)})"
 
 
 @lru_cache(maxsize=1024)

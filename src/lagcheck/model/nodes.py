@@ -1,9 +1,10 @@
-"""What a model adds to sympy: the past and its slope, a switch and an integral.
+"""What a model adds to sympy: the past and its slope, a switch, a floor and an integral.
 
-sympy's own Piecewise and Integral rearrange themselves when built and substituted into; these
-stay as they are, so each later stage has exactly one form to handle.
+sympy's own Piecewise, floor and Integral rearrange themselves when built and substituted into;
+these stay as they are, so each later stage has exactly one form to handle.
 """
 
+import math
 from collections.abc import Iterator
 
 import sympy as sp
@@ -33,7 +34,7 @@ class Slope(sp.Function):  # type: ignore[misc]
 
 
 class Where(sp.Function):  # type: ignore[misc]
-    """Where(gap, a, b): a if gap > 0, else b. abs, min and max are written with it too."""
+    """Where(gap, a, b): a if gap > 0, else b. abs, sign, min and max are written with it too."""
 
     is_real = True
 
@@ -48,6 +49,23 @@ class Where(sp.Function):  # type: ignore[misc]
     def _eval_derivative(self, variable: sp.Symbol) -> sp.Expr:
         gap, above, below = self.args
         return Where(gap, above.diff(variable), below.diff(variable))
+
+
+class Floor(sp.Function):  # type: ignore[misc]
+    """Floor(u): the largest whole number not above u. mod is written with it too."""
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, value: sp.Expr) -> sp.Expr | None:
+        if not value.is_comparable:
+            return None
+        whole = sp.floor(value)
+        # sympy gives up on a whole number in disguise, such as log(8)/log(2).
+        return whole if whole.is_Number else sp.floor(value.evalf(30))
+
+    def _eval_derivative(self, variable: sp.Symbol) -> sp.Expr:
+        return sp.S.Zero
 
 
 class Quadrature(sp.Function):  # type: ignore[misc]
@@ -73,6 +91,14 @@ class Quadrature(sp.Function):  # type: ignore[misc]
         )
 
 
+def real_value(constant: sp.Expr) -> float:
+    """A constant as a double; NaN if it is not real."""
+    try:
+        return float(constant)
+    except TypeError:
+        return math.nan
+
+
 def subexpressions(*expressions: sp.Expr) -> Iterator[sp.Expr]:
     """Each distinct subexpression once, parts before the whole, in a repeatable order."""
     seen: set[sp.Expr] = set()
@@ -90,7 +116,7 @@ def subexpressions(*expressions: sp.Expr) -> Iterator[sp.Expr]:
 
 def affine(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     """(offset, slope) if the expression is offset + slope*variable with a slope that is not 0."""
-    curved = (Past, Where, Quadrature)
+    curved = (Past, Where, Floor, Quadrature)
     if any(variable in part.free_symbols for part in expression.atoms(*curved)):
         return None
     slope = expression.diff(variable)
@@ -123,6 +149,7 @@ def _smooth_pieces(expression: sp.Expr) -> list[sp.Expr]:
 
 
 def to_plain_sympy(expression: sp.Expr) -> sp.Expr:
-    """The same expression with sympy's Piecewise and Integral, for `simplify` and `doit`."""
+    """The same expression with sympy's Piecewise, floor and Integral, for `simplify` and `doit`."""
     expression = expression.replace(Where, lambda gap, a, b: sp.Piecewise((a, gap > 0), (b, True)))
+    expression = expression.replace(Floor, sp.floor)
     return expression.replace(Quadrature, lambda body, *limits: sp.Integral(body, limits))

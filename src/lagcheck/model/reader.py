@@ -5,10 +5,11 @@ from pathlib import Path
 
 from lagcheck.errors import InputError, warn
 from lagcheck.model.document import Entry, items_at, load_document, mapping_at, parse_document
+from lagcheck.model.functions import RESERVED
 from lagcheck.model.letters import in_ascii
 from lagcheck.model.model import Impulse, Model, assigned, read_constant
 from lagcheck.model.nodes import symbol
-from lagcheck.model.scope import FUNCTIONS, Scope, read_number
+from lagcheck.model.scope import Scope, read_number
 from lagcheck.model.syntax import NAME, tokens_of
 
 _OPTIONAL_KEYS = ("history", "definitions", "parameters", "initial", "start", "impulses")
@@ -76,7 +77,7 @@ def _check_names(groups: dict[str, dict[str, Entry]]) -> None:
                 raise entry.error(
                     f"'{name}' cannot name a {role}: use a letter, then letters, digits or _{hint}"
                 )
-            if name == "t" or name in FUNCTIONS:
+            if name == "t" or name in RESERVED:
                 meaning = "time" if name == "t" else "a function"
                 raise entry.error(f"'{name}' cannot name a {role}: it is {meaning}")
             if name in roles:

@@ -1,30 +1,18 @@
 """What each name means, and the translation of a syntax tree into sympy."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import reduce
 
 import sympy as sp
 
 from lagcheck.errors import InputError, MissingProduct, unknown
 from lagcheck.model.document import Entry
+from lagcheck.model.functions import FUNCTIONS, RESERVED, absolute, applied, require_arguments
 from lagcheck.model.mending import factors_in, with_products
-from lagcheck.model.nodes import TIME, Past, Quadrature, Where, symbol
+from lagcheck.model.nodes import TIME, Past, Quadrature, Where, real_value, symbol
 from lagcheck.model.syntax import Tree, parse
 
-_UNARY: dict[str, Callable[[sp.Expr], sp.Expr]] = {
-    "exp": sp.exp,
-    "log": sp.log,
-    "ln": sp.log,
-    "sqrt": sp.sqrt,
-    "sin": sp.sin,
-    "cos": sp.cos,
-    "tan": sp.tan,
-    "tanh": sp.tanh,
-    "abs": lambda a: Where(-a, -a, a),
-}
-FUNCTIONS = (*_UNARY, "min", "max", "where", "integral")
 MAX_DIGITS = 400
 MAX_PARTS = 100_000
 """Of one expression, with its definitions written out."""
@@ -71,7 +59,7 @@ class Scope:
             yield tree
         except MissingProduct as error:
             names = {*self.states, *self.constants, *self.definitions, "pi"}
-            mended = with_products(text, names, self.states, FUNCTIONS)
+            mended = with_products(text, names, self.states, set(FUNCTIONS) - names)
             raise InputError(f"{error.cause}; write {label}{mended}") from None
         except RecursionError:
             raise InputError("the definitions are nested too deeply") from None
@@ -121,7 +109,7 @@ class Scope:
             return self._definition(name, bound)
         if name == "pi":
             return sp.pi
-        if name in FUNCTIONS:
+        if name in RESERVED:
             raise InputError(f"'{name}' is a function; write {name}(...)")
         if name == "e":
             raise InputError("unknown name 'e'; for the exponential write exp(...)")
@@ -169,18 +157,11 @@ class Scope:
             raise MissingProduct(f"'{name}' is not a function or a state, so a '*' is missing")
         if name not in FUNCTIONS:
             raise self._unknown("function", name, [*FUNCTIONS, *self.states])
-        arguments = [self.translate(part, bound) for part in tree.parts]
-        if name in _UNARY:
-            _require_arguments(tree, 1, f"{name}(x)")
-            return _UNARY[name](arguments[0])
-        if len(arguments) < 2:
-            raise InputError(f"{name} needs two or more arguments")
-        sign = 1 if name == "max" else -1
-        return reduce(lambda a, b: Where(sign * (b - a), b, a), arguments)
+        return applied(name, [self.translate(part, bound) for part in tree.parts])
 
     def _past(self, tree: Tree, bound: Bound) -> sp.Expr:
         name = tree.text
-        _require_arguments(tree, 1, f"{name}(t - lag)")
+        require_arguments(len(tree.parts), 1, f"{name}(t - lag)")
         if not self._mentions_time(tree.parts[0], bound):
             raise MissingProduct(
                 f"the brackets after the state '{name}' hold no t, as {name}(t - lag) would, "
@@ -197,7 +178,7 @@ class Scope:
         return any(self._mentions_time(part, bound) for part in tree.parts)
 
     def _where(self, tree: Tree, bound: Bound) -> sp.Expr:
-        _require_arguments(tree, 3, "where(a < b, p, q)")
+        require_arguments(len(tree.parts), 3, "where(a < b, p, q)")
         then, otherwise = (self.translate(part, bound) for part in tree.parts[1:])
         return self.choose(tree.parts[0], then, otherwise, bound)
 
@@ -212,7 +193,7 @@ class Scope:
         return then
 
     def _integral(self, tree: Tree, bound: Bound) -> sp.Expr:
-        _require_arguments(tree, 4, "integral(f, s, lo, hi)")
+        require_arguments(len(tree.parts), 4, "integral(f, s, lo, hi)")
         body, variable, lo, hi = tree.parts
         if variable.kind != "name" or variable.text == "t" or variable.text in self.states:
             raise InputError("the second argument of integral must be a new name, such as s")
@@ -239,11 +220,6 @@ def _variable(depth: int) -> sp.Symbol:
     return symbol(f"_s{depth}")  # no declared name starts with an underscore
 
 
-def _require_arguments(call: Tree, count: int, form: str) -> None:
-    if len(call.parts) != count:
-        raise InputError(f"{form} takes {count} argument{'s' * (count > 1)}, not {len(call.parts)}")
-
-
 def _number(text: str) -> sp.Expr:
     exponent = text.lower().partition("e")[2]
     if len(text) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_DIGITS or math.isinf(float(text)):
@@ -264,7 +240,7 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
             if not (base.is_Number and base > 0):
                 raise InputError("a power is out of range")
             return _real(sp.Float(base, 30) ** exponent, "a power")
-    return _real(base**exponent, "a power").replace(sp.Abs, _UNARY["abs"])  # as in sqrt(x^2)
+    return _real(base**exponent, "a power").replace(sp.Abs, absolute)  # as in sqrt(x^2)
 
 
 def _real(expression: sp.Expr, what: str) -> sp.Expr:
@@ -273,7 +249,7 @@ def _real(expression: sp.Expr, what: str) -> sp.Expr:
         raise InputError(f"{what} has too many digits")
     is_constant = expression.is_number and not expression.has(Quadrature, Past)
     if expression.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo) or (
-        is_constant and not (expression.is_extended_real and math.isfinite(float(expression)))
+        is_constant and not math.isfinite(real_value(expression))
     ):
         raise InputError(f"{what} has no finite real value")
     return expression

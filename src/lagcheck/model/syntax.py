@@ -11,6 +11,7 @@ from typing import Literal
 
 from lagcheck.errors import InputError, MissingProduct
 from lagcheck.model.document import is_decimal_comma
+from lagcheck.model.functions import FEWEST_ARGUMENTS
 from lagcheck.model.letters import in_ascii
 
 Kind = Literal[
@@ -149,7 +150,7 @@ class _Parser:
             arguments.append(self.comparison())
         self.expect(closing)
         # Where the count of arguments allows it, two whole numbers with no space are one decimal.
-        fewest = {"min": 2, "max": 2, "where": 3, "integral": 4}.get(name, 1)
+        fewest = FEWEST_ARGUMENTS.get(name, 1)
         for before, _, after in commas * (len(arguments) > fewest):
             if is_decimal_comma(pair := self.text[before.start() : after.end()]):
                 raise InputError(f"'{pair}' has a decimal comma; write {pair.replace(',', '.')}")
