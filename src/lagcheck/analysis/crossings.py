@@ -97,6 +97,7 @@ class Scan:
 
     def __init__(self, branch: Branch) -> None:
         self.branch, self.family = branch, branch.family
+        self.notes: list[str] = []
         linear_terms(self.family.model)
         self.samples = [self._sample(z) for z in self._inner_points()]
         self.between_samples = [

@@ -1,16 +1,15 @@
 """Everything on a bifurcation diagram: equilibria, the cycles born from them, special points."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from lagcheck.analysis.continuation import Branch, Family, require_range
 from lagcheck.analysis.crossings import Crossing, Scan, merged
-from lagcheck.analysis.equilibria import Equilibrium, equilibrium_near
-from lagcheck.analysis.numeric import Array
+from lagcheck.analysis.equilibria import equilibrium_near
 from lagcheck.analysis.periodic import (
     NoCycle,
     Orbit,
@@ -23,22 +22,10 @@ from lagcheck.analysis.periodic import (
 from lagcheck.analysis.periodic.starts import orbit_without
 from lagcheck.analysis.periodic.system import require_covered
 from lagcheck.analysis.periodic.walker import AT_EDGE, AT_HOMOCLINIC, AT_HOPF, AT_ZERO
+from lagcheck.analysis.stretches import Stretch as Stretch
+from lagcheck.analysis.stretches import equilibrium_stretches, runs_of
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
-
-
-@dataclass(frozen=True, eq=False)
-class Stretch:
-    """Part of a branch with one stability. `low` and `high`, shape (m, n), are equal at equilibria.
-
-    `periods` is None for equilibria.
-    """
-
-    stable: bool
-    values: Array
-    low: Array
-    high: Array
-    periods: Array | None = None
 
 
 @dataclass(eq=False)
@@ -128,7 +115,8 @@ def _add_equilibria(diagram: Diagram, scan: Scan, is_side: bool = False) -> None
         is_minor = is_side and crossing.omega and crossing.others_unstable
         (diagram.minor_crossings if is_minor else diagram.crossings).append(crossing)
     diagram.crossings = merged(diagram.crossings)
-    diagram.stretches += _equilibrium_stretches(scan)
+    diagram.stretches += equilibrium_stretches(scan)
+    diagram.notes += scan.notes
 
 
 def _own_value(diagram: Diagram) -> float:
@@ -227,36 +215,6 @@ def _add_branch(
             )
 
 
-def _runs_of(flags: list[bool]) -> Iterator[tuple[bool, slice]]:
-    """For a flag on each segment, the points of each run of equal flags."""
-    for flag, members in groupby(range(len(flags)), key=flags.__getitem__):
-        segments = list(members)
-        yield flag, slice(segments[0], segments[-1] + 2)
-
-
-def _equilibrium_stretches(scan: Scan) -> Iterator[Stretch]:
-    branch, points, flags = scan.branch, [scan.samples[0].z], []
-    for (a, b), crossings in zip(pairwise(scan.samples), scan.between_samples, strict=True):
-        stops = [np.array([*crossing.state.values(), crossing.value]) for crossing in crossings]
-        stops = [
-            stops[k]
-            for k in np.argsort([np.linalg.norm((z - a.z) / branch.scale(a.z)) for z in stops])
-        ]
-        for start, end in pairwise([a.z, *stops, b.z]):
-            middle = (start + end) / 2
-            with suppress(NumericalError):
-                middle = branch.between(start, end, 0.5)
-            at_middle = Equilibrium(scan.family.model_at(middle[-1]), middle[:-1])
-            points += [middle, end]
-            flags += [
-                at_middle.stable if crossings else bool(max(a.roots[0].real, b.roots[0].real) < 0)
-            ] * 2
-    z = np.array(points)
-    return (
-        Stretch(flag, z[rows, -1], z[rows, :-1], z[rows, :-1]) for flag, rows in _runs_of(flags)
-    )
-
-
 def _orbit_stretches(
     branch: OrbitBranch, birth: Crossing | None, death: Crossing | None
 ) -> list[Stretch]:
@@ -273,4 +231,4 @@ def _orbit_stretches(
     values, low, high, periods = map(np.array, columns)
     # A special point is neither stable nor not, so a segment takes after its ordinary end.
     flags = [bool(a or b) for a, b in pairwise(stable)]
-    return [Stretch(flag, values[k], low[k], high[k], periods[k]) for flag, k in _runs_of(flags)]
+    return [Stretch(flag, values[k], low[k], high[k], periods[k]) for flag, k in runs_of(flags)]
