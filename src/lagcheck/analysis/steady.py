@@ -1,6 +1,6 @@
 """A model's equations for states that are constant in time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
@@ -8,9 +8,13 @@ import numpy as np
 import sympy as sp
 
 from lagcheck.analysis.numeric import Array, Values, as_joint_function
+from lagcheck.analysis.resting import at_rest as at_rest
+from lagcheck.analysis.resting import looking_back as looking_back
+from lagcheck.analysis.resting import term_sizes
+from lagcheck.analysis.resting import with_factors_outside as with_factors_outside
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
-from lagcheck.model.nodes import TIME, Past, Quadrature, symbol
+from lagcheck.model.nodes import TIME, symbol
 
 _Entries = Callable[[Values], list[Any]]
 
@@ -18,31 +22,6 @@ _Entries = Callable[[Values], list[Any]]
 def just_positive(x: Array) -> Array:
     """Where to take slopes: just above zero, x^n and max(0, x) have those a population sees."""
     return np.where(x == 0, 1e-100, x)
-
-
-def looking_back(expression: sp.Expr) -> sp.Expr:
-    """Rewrite each integral over times, such as s from t - tau to t, as one over ages."""
-
-    def rewrite(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
-        if all(TIME in sp.Add.make_args(end) for end in (lo, hi)):
-            body, lo, hi = body.xreplace({variable: TIME - variable}), TIME - hi, TIME - lo
-        return Quadrature(body, variable, lo, hi)
-
-    return expression.replace(Quadrature, rewrite)
-
-
-def at_rest(expression: sp.Expr, states: Sequence[sp.Symbol]) -> sp.Expr:
-    """The expression when each state's past equals its present."""
-    resting = looking_back(expression).replace(Past, lambda state, _: states[state])
-    if TIME in resting.free_symbols:  # it may yet cancel, as in exp(-d*t)*exp(d*(t - s))
-        resting = sp.expand(resting.replace(Quadrature, with_factors_outside))
-    return resting
-
-
-def with_factors_outside(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
-    """The integral, with what does not depend on its variable in front of it."""
-    outside, inside = sp.factor_terms(sp.expand(body)).as_independent(variable, as_Add=False)
-    return outside * Quadrature(inside, variable, lo, hi)
 
 
 def steady_equations(model: Model) -> tuple[sp.Expr, ...]:
@@ -108,7 +87,7 @@ class SteadyField:
 
     @cached_property
     def _sizes(self) -> _Entries:
-        return as_joint_function(map(_size, self.equations))
+        return as_joint_function(map(term_sizes, self.equations))
 
     def _evaluate(self, function: _Entries, x: Array, parameters: Values) -> Array:
         with np.errstate(all="ignore"):
@@ -119,12 +98,6 @@ class SteadyField:
         for i, entry in enumerate(entries):
             out[..., i] = entry
         return out
-
-
-def _size(expression: sp.Expr) -> sp.Expr:
-    if expression.is_Add or expression.is_Mul:
-        return expression.func(*map(_size, expression.args), evaluate=False)
-    return sp.Abs(expression, evaluate=False)
 
 
 _cached_field = lru_cache(maxsize=64)(SteadyField)
