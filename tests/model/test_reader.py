@@ -74,3 +74,25 @@ def test_changing_a_parameter_leaves_the_original():
     assert model.parameters["tau"] == 2
     with pytest.raises(InputError, match="did you mean 'tau'"):
         model.with_parameters(Tau=3)
+
+
+@pytest.mark.parametrize("key", ["dx/dt", "x'", "x′", "x’", "dx / dt", "dx(t)/dt", "x'(t)"])
+def test_a_derivative_as_the_key(key):
+    model = parse_model(GOOD.replace("  x:", f"  {key}:"))
+    assert model.states == ("x",)
+    assert model.written["equations"].mapping()["x"].line == 2
+    assert str(model) == str(parse_model(GOOD))
+
+
+def test_derivatives_of_other_names():
+    model = parse_model("equations: {dθ₁/dt: d, dd/dt: 1, dt': 2}\nhistory: {θ1: 1, d: 1, dt: 1}")
+    assert model.states == ("theta1", "d", "dt")
+
+
+@pytest.mark.parametrize(
+    ("key", "cause"),
+    [("dx/dt", "given twice"), ("x'", "given twice"), ("y''", "second"), ("dy/dx", "cannot name")],
+)
+def test_bad_derivatives_as_keys(key, cause):
+    with pytest.raises(InputError, match=f"m.yaml:3: .*{cause}"):
+        parse_model(GOOD.replace("parameters:", f"  {key}: 1\nparameters:"), "m.yaml")

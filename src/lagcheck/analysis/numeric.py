@@ -13,7 +13,15 @@ from numpy.typing import NDArray
 from lagcheck.analysis.ufuncs import UFUNCS
 from lagcheck.errors import InputError
 from lagcheck.model.cancellation import without_cancellation
-from lagcheck.model.nodes import Past, Quadrature, Slope, real_value, switch_points
+from lagcheck.model.nodes import (
+    Past,
+    Quadrature,
+    Slope,
+    floor_points,
+    real_value,
+    switch_points,
+    symbol,
+)
 
 Array = NDArray[np.float64]
 Values = Mapping[str, Any]
@@ -36,7 +44,8 @@ class Path(Protocol):
 
 _NODES, _WEIGHTS = leggauss(20)
 _TOLERANCE = 1e-14
-_MAX_DEPTH, _MAX_PANELS = 400, 400
+_MAX_DEPTH, _MAX_PANELS, _MAX_STEPS = 400, 400, 10_000
+_LEVEL = symbol("_level")
 
 
 def evaluate(expression: sp.Expr, values: Values) -> float:
@@ -143,6 +152,7 @@ def integration_rule(
     """
     integrand = as_function(body)
     ends = [as_function(end) for end in (lo, hi, *switch_points(body, variable))]
+    steps = _steps(body, variable)
     names = [s.name for s in Quadrature(body, variable, lo, hi).free_symbols]
 
     def rule(values: Values, frequency: float) -> tuple[Array, Array]:
@@ -152,6 +162,7 @@ def integration_rule(
         shape = (1,) * (axes - len(shape)) + shape
         first, last, *cuts = (np.broadcast_to(end(values), shape) for end in ends)
         low, high = np.minimum(first, last), np.maximum(first, last)
+        cuts += [np.broadcast_to(cut, shape) for cut in steps(values, low, high)]
         points = np.sort([low, high, *(np.clip(cut, low, high) for cut in cuts)], axis=0)
         level = {**values, PATH: values[PATH].levelled()} if PATH in values else values
         pieces = [
@@ -162,6 +173,31 @@ def integration_rule(
         return nodes, weights * np.sign(last - first)
 
     return rule
+
+
+def _steps(body: sp.Expr, variable: sp.Symbol) -> Callable[[Values, Array, Array], list[Array]]:
+    """Give (values, low, high) -> the points between the two where a floor makes `body` jump."""
+    floors = [
+        (as_function(line), as_joint_function(points))
+        for line, points in floor_points(body, variable, _LEVEL)
+    ]
+
+    def steps(values: Values, low: Array, high: Array) -> list[Array]:
+        cuts = []
+        for line, points in floors:
+            ends = np.floor([line({**values, variable.name: end}) for end in (low, high)])
+            count = _largest_finite(np.ptp(ends, axis=0))
+            if count > _MAX_STEPS:
+                return [np.array(np.nan)]
+            for level in range(int(count) + 1):
+                cuts += points({**values, _LEVEL.name: ends.min(axis=0) + level})
+        return cuts
+
+    return steps
+
+
+def _largest_finite(values: Array) -> float:
+    return float(np.max(values, where=np.isfinite(values), initial=0.0))
 
 
 def _adapted(
@@ -179,7 +215,7 @@ def _adapted(
         terms = (weights * f(nodes)).reshape(len(left), len(_NODES), -1)
         return terms.sum(axis=1), np.abs(terms).sum(axis=1)
 
-    count = 1 + int(frequency * np.nanmax(b - a, initial=0.0) / 16)
+    count = 1 + int(frequency * _largest_finite(b - a) / 16)
     left, width = np.arange(count) / count, np.full(count, 1 / count)
     coarse, _ = sums(left, width)
     kept: list[tuple[Array, Array]] = []

@@ -9,15 +9,23 @@ import sympy as sp
 from flint import acb, acb_mat, arb, arb_mat
 
 from lagcheck.errors import LagcheckError
-from lagcheck.model.nodes import Quadrature, Where
+from lagcheck.model.nodes import Floor, Past, Quadrature, Where
 
 Ball = Any
 """python-flint's arb, or its complex acb."""
 
 BITS = 160
 _WRITTEN_DIGITS = 12
-_METHODS = {sp.exp: "exp", sp.log: "log", sp.sin: "sin", sp.cos: "cos", sp.tan: "tan"}
-_METHODS |= {sp.tanh: "tanh", sp.acos: "acos", sp.atan: "atan"}
+_MEROMORPHIC = (sp.exp, sp.sin, sp.cos, sp.tan, sp.cot, sp.sinh, sp.cosh, sp.tanh, sp.gamma)
+_BRANCHED = (sp.log, sp.asin, sp.acos, sp.atan)
+"""python-flint has a method of the same name for each function of these two lists."""
+_REAL_ONLY: dict[type, Callable[..., Ball]] = {
+    sp.atan2: arb.atan2,
+    sp.Abs: abs,
+    sp.sign: arb.sgn,
+    Floor: arb.floor,
+}
+_CONSTANTS = {sp.pi: arb.pi, sp.E: arb.const_e, sp.EulerGamma: arb.const_euler}
 
 
 class Unproved(LagcheckError):
@@ -48,8 +56,8 @@ def _operation(part: sp.Expr, values: Mapping[str, Ball], ball: Callable[[sp.Exp
         return values[part.name]
     if part.is_Rational:
         return arb(part.p) / part.q
-    if part in (sp.pi, sp.E):
-        return arb.pi() if part == sp.pi else arb.const_e()
+    if part in _CONSTANTS:
+        return _CONSTANTS[part]()
     if part.is_Add or part.is_Mul:
         return (sum if part.is_Add else math.prod)(map(ball, part.args))
     if part.is_Pow and part.exp.is_Integer and abs(part.exp) < 100:
@@ -57,8 +65,8 @@ def _operation(part: sp.Expr, values: Mapping[str, Ball], ball: Callable[[sp.Exp
         return power if part.exp > 0 else 1 / power
     if part.is_Pow:
         return ball(part.base) ** ball(part.exp)
-    if type(part) in _METHODS:
-        return getattr(ball(part.args[0]), _METHODS[type(part)])()
+    if isinstance(part, sp.Function) and not isinstance(part, Where | Quadrature | Past):
+        return _function(part, [ball(argument) for argument in part.args])
     if isinstance(part, Where):
         gap, above, below = part.args
         if ball(gap) > 0 or ball(gap) <= 0:
@@ -69,9 +77,31 @@ def _operation(part: sp.Expr, values: Mapping[str, Ball], ball: Callable[[sp.Exp
     raise Unproved(f"{part} has no value in ball arithmetic")
 
 
+def _function(call: sp.Expr, arguments: list[Ball]) -> Ball:
+    is_real = not any(isinstance(argument, acb) for argument in arguments)
+    balls = [arb(argument) if is_real else acb(argument) for argument in arguments]
+    if isinstance(call, _MEROMORPHIC + _BRANCHED):
+        return getattr(balls[0], type(call).__name__)()
+    if isinstance(call, sp.polygamma):  # from the derivatives of gamma
+        value = acb(balls[1]).polygamma(acb(balls[0]))
+        return value.real if is_real else value
+    if type(call) in _REAL_ONLY and is_real:
+        if _may_jump(call, balls):
+            raise Unproved(f"{call} may jump within the accuracy of its argument")
+        return _REAL_ONLY[type(call)](*balls)
+    raise Unproved(f"{call} has no value in ball arithmetic")
+
+
+def _may_jump(call: sp.Expr, balls: list[Ball]) -> bool:
+    """Such a ball would hold the value, but Krawczyk's test needs a continuous function."""
+    if isinstance(call, sp.atan2):
+        return bool(balls[0].contains(0) and not balls[0].is_exact() and not balls[1] > 0)
+    return isinstance(call, Floor) and not balls[0].floor().is_exact()
+
+
 def _integral(integral: Quadrature, values: Mapping[str, Ball], lo: Ball, hi: Ball) -> Ball:
     body, variable, _, _ = integral.args
-    branching = [*body.atoms(Where, sp.log, sp.acos, sp.atan)]
+    branching = [*body.atoms(Where, *_REAL_ONLY, *_BRANCHED)]
     branching += [power.base for power in body.atoms(sp.Pow) if not power.exp.is_Integer]
     if any(variable in part.free_symbols for part in branching):
         raise Unproved("an integrand with a switch, a root or a logarithm cannot be enclosed")
@@ -101,6 +131,7 @@ def only_zero(
     radius = 4 * max(float(abs(entry).upper()) for entry in step.entries()) + 1e-40
     spread = acb(arb(0, radius), arb(0, radius)) if is_complex else arb(0, radius)
     box = [entry + spread for entry in previous.entries()]
+    function(box)  # it raises Unproved at a jump, which the slopes do not show
     identity = matrix([[int(i == j) for j in range(n)] for i in range(n)])
     image = newton + (identity - inverse * matrix(slopes(box))) * (matrix(n, 1, box) - previous)
     if not all(b.contains_interior(k) for b, k in zip(box, image.entries(), strict=True)):

@@ -97,8 +97,12 @@ def _differs_somewhere(difference: sp.Expr) -> bool:
     plain = to_plain_sympy(difference)
 
     def value(point: list[float], digits: int) -> Any:
-        with mpmath.workdps(digits):
-            return _precisely(plain, dict(zip(names, map(mpmath.mpf, point), strict=True)))
+        try:
+            with mpmath.workdps(digits):
+                return _precisely(plain, dict(zip(names, map(mpmath.mpf, point), strict=True)))
+        except (ZeroDivisionError, ValueError, TypeError, AttributeError):
+            # mpmath's ways to refuse a pole, as of 1/floor(x), or a complex value in atan2.
+            return mpmath.nan
 
     # Terms that cancel leave noise, which changes with the precision; a true value stays.
     pairs = ((value(point, 50), value(point, 150)) for point in points)

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
@@ -21,23 +21,22 @@ class Inequality:
     text: str
     sides: tuple[sp.Expr, ...]
     signs: tuple[str, ...]
+    declared: frozenset[str] | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def read(cls, source: Entry | str, model: Model, names: Iterable[str] = ()) -> "Inequality":
         """In the model's names and these. A state's past stands for the state."""
-        if isinstance(source, Entry):
-            with source.blamed():
-                return cls.read(source.formula(), model, names)
+        text = source.formula() if isinstance(source, Entry) else source
         scope = model.scope.with_constants(names)
         with scope.reading(source) as tree:
             if tree.kind != "compare":
-                raise InputError(f"'{source}' must be an inequality, such as a < b")
+                raise InputError(f"'{text}' must be an inequality, such as a < b")
             sides = [at_rest(scope.translate(part), model.state_symbols) for part in tree.parts]
-        return cls(source, tuple(sides), tuple(tree.text.split()))
+        return cls(text, tuple(sides), tuple(tree.text.split()), scope.declared)
 
     @property
     def latex(self) -> str:
-        return expression_to_latex(self.text)
+        return expression_to_latex(self.text, self.declared)
 
     @property
     def links(self) -> list[tuple[sp.Expr, sp.Expr, bool]]:

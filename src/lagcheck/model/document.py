@@ -7,13 +7,14 @@ import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 import yaml
 
 from lagcheck.errors import InputError, unknown, warn
 from lagcheck.files import read_text
+from lagcheck.model.commas import comma_advice, is_decimal_comma
 from lagcheck.model.letters import canonical
 from lagcheck.model.yaml_text import MAX_BYTES, yaml_tree
 
@@ -67,7 +68,7 @@ class Entry:
         if isinstance(self.node, yaml.SequenceNode) and self.node.flow_style:
             inside = self.items()
             if len(inside) == 1 and re.search(r"\w.*[^\w.]", inside[0].formula()):
-                return f"({inside[0].formula()})"
+                return f"[{inside[0].formula()}]"
         return self.text()
 
     def texts(self) -> Iterator[str]:
@@ -97,11 +98,13 @@ class Entry:
         for (a, b), gap in zip(pairwise(items), gaps, strict=True):
             pair = f"{a.formula()},{b.formula()}"
             if gap == 1 and is_decimal_comma(pair):
-                advice = "write a point for one number, or a space after the comma for two"
+                advice = comma_advice(pair, may_be_two=True)
                 if max(gaps) > 1:
-                    raise a.error(f"'{pair}' may have a decimal comma; {advice}")
-                if len(items) == 2:  # plain YAML for two numbers, which stored files may hold
-                    warn(f"'{pair}' is two numbers, not a decimal comma; {advice}", a.file, a.line)
+                    raise a.error(f"{advice}")
+                # Plain YAML for several numbers, which stored files may hold.
+                if len(items) == 2 or re.match(r"0\d", b.formula()):
+                    cause = f"'{pair}' is two numbers, not a decimal comma. {advice}"
+                    warn(cause, a.file, a.line)
         return items
 
     def items(self) -> list["Entry"]:
@@ -119,14 +122,14 @@ class Entry:
         if not isinstance(self.node, yaml.MappingNode):
             raise self.error(f"'{self.label}' must hold entries of the form 'name: value'")
         entries: dict[str, Entry] = {}
-        for key, value in self.node.value:
+        for place, (key, value) in enumerate(self.node.value):
             line = key.start_mark.line + 1
             name = canonical(Entry(key, self.file, "a key", line).text())
             entry = Entry(value, self.file, name, line)
             if name in entries:
                 raise entry.error(f"'{name}' is given twice, first on line {entries[name].line}")
             if self.node.flow_style and entries and value.value == "":
-                _refuse_split_value(list(entries.values())[-1], entry)
+                _refuse_split_value(list(entries.values())[-1], entry, self.node.value[place:])
             entries[name] = entry
         return entries
 
@@ -154,11 +157,9 @@ def items_at(fields: dict[str, Entry], key: str) -> list[Entry]:
     return fields[key].items() if key in fields else []
 
 
-def is_decimal_comma(text: str) -> bool:
-    return bool(re.search(r"(?<![\w.])\d+,\d+(?![\d.])", text))
-
-
-def _refuse_split_value(before: Entry, rest: Entry) -> None:
+def _refuse_split_value(
+    before: Entry, rest: Entry, following: list[tuple[yaml.Node, yaml.Node]]
+) -> None:
     """Inside {...} a comma ends the entry, and what follows it becomes a key with no value."""
     if not before.is_text:
         return
@@ -169,7 +170,10 @@ def _refuse_split_value(before: Entry, rest: Entry) -> None:
             "put the whole expression in quotes"
         )
     if head[-1:].isdigit() and rest.label[0].isdigit():
-        raise before.error(f"'{head},{rest.label}' has a decimal comma; write {head}.{rest.label}")
+        tails = [key.value for key, _ in takewhile(lambda pair: pair[1].value == "", following)]
+        whole = ",".join([head, *map(str, tails)])
+        if advice := comma_advice(whole, len(head)):
+            raise before.error(advice)
     if " " in head or " " in rest.label:
         raise before.error(
             f"inside {{...}} a comma ends the value of '{before.label}'; put it in quotes"

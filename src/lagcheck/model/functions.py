@@ -67,6 +67,30 @@ RESERVED = (
 )
 """No file may declare these. The other functions give way to a name that a file declares."""
 
+NOT_BUILT_IN = {
+    "cot": "1/tan(x)",
+    "sec": "1/cos(x)",
+    "csc": "1/sin(x)",
+    "cosec": "1/sin(x)",
+    "coth": "1/tanh(x)",
+    "sech": "1/cosh(x)",
+    "csch": "1/sinh(x)",
+    "sinc": "sin(x)/x",
+    **dict.fromkeys(["asinh", "arsinh", "arcsinh"], "log(x + sqrt(x^2 + 1))"),
+    **dict.fromkeys(["acosh", "arcosh", "arccosh"], "log(x + sqrt(x^2 - 1))"),
+    **dict.fromkeys(["atanh", "artanh", "arctanh"], "log((1 + x)/(1 - x))/2"),
+    "log2": "log(x)/log(2)",
+    "log1p": "log(1 + x)",
+    "expm1": "exp(x) - 1",
+    "cbrt": "x^(1/3)",
+    "sgn": "sign(x)",
+    **dict.fromkeys(["ceil", "ceiling"], "-floor(-x)"),
+    "frac": "mod(x, 1)",
+    "factorial": "gamma(x + 1)",
+    **dict.fromkeys(["heav", "heaviside", "Heaviside"], "where(x > 0, 1, 0)"),
+}
+"""Well-known functions, and how to write each. The nearest built-in name is another function."""
+
 
 def applied(name: str, arguments: list[sp.Expr]) -> sp.Expr:
     """The value of any built-in function but `where` and `integral`, which are not plain calls."""

@@ -1,16 +1,30 @@
 """A model's equations as LaTeX, term for term as its file has them."""
 
 import re
+from collections.abc import Collection
+from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
 from lagcheck.model.document import items_at, mapping_at
+from lagcheck.model.functions import FUNCTIONS, RESERVED
 from lagcheck.model.letters import GREEK
 from lagcheck.model.model import Model
 from lagcheck.model.nodes import to_plain_sympy
 from lagcheck.model.syntax import Tree, parse
 
 _GREEK = "|".join(GREEK)
+_OPERATOR_NAMES = {
+    **{name: "\\" + name for name in ("log", "ln", "min", "max", "sinh", "cosh", "tanh")},
+    **{name: "\\" + name for name in ("sin", "cos", "tan", "arcsin", "arccos", "arctan")},
+    **{"a" + name: r"\arc" + name for name in ("sin", "cos", "tan")},
+    **dict.fromkeys(["atan2", "arctan2"], r"\operatorname{atan2}"),
+    "log10": r"\log_{10}",
+    "sign": r"\operatorname{sign}",
+    "mod": r"\operatorname{mod}",
+    "gamma": r"\Gamma",
+}
 OPERATORS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
 
 
@@ -31,8 +45,24 @@ def name_to_latex(name: str) -> str:
     return name if len(name) == 1 or name.isdigit() else rf"\mathrm{{{name.rstrip('_')}}}"
 
 
-def expression_to_latex(text: str) -> str:
-    return _latex(parse(text))
+def expression_to_latex(text: str, declared: Collection[str] | None = None) -> str:
+    """`declared` holds the file's own names, which tell a state gamma from the gamma function.
+
+    Without them, gamma(t - 1) and the like are taken for a state's past, and gamma(k) is not.
+    """
+    return _latex(_with_pasts_marked(parse(text), declared))
+
+
+def _with_pasts_marked(tree: Tree, declared: Collection[str] | None) -> Tree:
+    """With the kind "past" for each call of a state or a definition."""
+    marked = replace(tree, parts=tuple(_with_pasts_marked(part, declared) for part in tree.parts))
+    if tree.kind != "call" or tree.text in RESERVED:
+        return marked
+    if declared is None:
+        is_declared = tree.text == "gamma" and Tree("name", "t") in tree.walk()
+    else:
+        is_declared = tree.text in declared
+    return replace(marked, kind="past") if is_declared or tree.text not in FUNCTIONS else marked
 
 
 def sympy_to_latex(expression: sp.Expr) -> str:
@@ -40,29 +70,32 @@ def sympy_to_latex(expression: sp.Expr) -> str:
     plain = to_plain_sympy(sp.sympify(expression, strict=True))
     bound = {"_s0": "s", "_s1": "u", "_s2": "v"}
     names = {s: name_to_latex(bound.get(s.name, s.name)) for s in plain.atoms(sp.Symbol)}
-    return str(sp.latex(plain, symbol_names=names)).replace(r"\int\limits", r"\int")
+    return str(sp.latex(plain, symbol_names=names, inv_trig_style="full")).replace(
+        r"\int\limits", r"\int"
+    )
 
 
 def model_to_latex(model: Model) -> list[tuple[str, str]]:
     """The (left, right) sides of the equations, definitions, initial values and impulses."""
+    typeset = partial(expression_to_latex, declared=model.scope.declared)
     rows = [
-        (rf"{name_to_latex(name)}'", expression_to_latex(entry.formula()))
+        (rf"{name_to_latex(name)}'", typeset(entry.formula()))
         for name, entry in model.written["equations"].mapping().items()
     ]
     for name, entry in model.scope.definitions.items():
-        rows.append((name_to_latex(name), expression_to_latex(entry.formula())))
+        rows.append((name_to_latex(name), typeset(entry.formula())))
     for name, text in model.texts("initial").items():
         when = rf"\text{{at}}\ t = {model.start_time:g}"
-        rows.append((name_to_latex(name), rf"{expression_to_latex(text)} \qquad {when}"))
+        rows.append((name_to_latex(name), rf"{typeset(text)} \qquad {when}"))
     for impulse in items_at(dict(model.written), "impulses"):
         fields = impulse.mapping()
         if "every" in fields:
-            when = rf"\text{{every}}\ {expression_to_latex(fields['every'].formula())}"
+            when = rf"\text{{every}}\ {typeset(fields['every'].formula())}"
         else:
-            times = ", ".join(expression_to_latex(time.formula()) for time in fields["at"].items())
+            times = ", ".join(typeset(time.formula()) for time in fields["at"].items())
             when = rf"\text{{at}}\ t = {times}"
         for name, entry in mapping_at(fields, "set").items():
-            value = expression_to_latex(entry.formula())
+            value = typeset(entry.formula())
             rows.append((f"{name_to_latex(name)}(t^+)", rf"{value} \qquad {when}"))
     return rows
 
@@ -98,6 +131,8 @@ def _latex(tree: Tree) -> str:
             operators = ["", *(OPERATORS[operator] for operator in tree.text.split())]
             links = zip(operators, map(_latex, tree.parts), strict=True)
             return " ".join(f"{operator} {side}" for operator, side in links).strip()
+        case "past":
+            return name_to_latex(tree.text) + _bracketed(", ".join(map(_bare, tree.parts)))
     return _call(tree.text, tree.parts)
 
 
@@ -140,6 +175,8 @@ def _call(name: str, parts: tuple[Tree, ...]) -> str:
             return rf"\sqrt{{{arguments[0]}}}"
         case "abs":
             return rf"\left|{arguments[0]}\right|"
+        case "floor":
+            return rf"\left\lfloor {arguments[0]} \right\rfloor"
         case "where":
             test, then, otherwise = arguments
             rows = rf"{then} & \text{{if}}\ {test} \\ {otherwise} & \text{{otherwise}}"
@@ -148,5 +185,4 @@ def _call(name: str, parts: tuple[Tree, ...]) -> str:
             body, variable, lo, hi = arguments
             body = _bracketed(body) if parts[0].kind in ("sum", "group") else body
             return rf"\int_{{{lo}}}^{{{hi}}} {body}\, d{variable}"
-    is_function = name in ("log", "ln", "sin", "cos", "tan", "tanh", "min", "max")
-    return ("\\" + name if is_function else name_to_latex(name)) + _bracketed(", ".join(arguments))
+    return _OPERATOR_NAMES[name] + _bracketed(", ".join(arguments))

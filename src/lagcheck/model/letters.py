@@ -15,6 +15,7 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("×·⋅∙∗•✕", "*")
     | dict.fromkeys("÷⁄∕", "/")
     | {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "√": "sqrt", "ˆ": "^", "∆": "Δ"}
+    | {"⌊": "floor(", "⌋": ")"}
 )
 _RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FRACTION = re.compile(r"(\d*)([¼-¾⅐-⅞])")

@@ -5,7 +5,7 @@ these stay as they are, so each later stage has exactly one form to handle.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
@@ -114,6 +114,15 @@ def subexpressions(*expressions: sp.Expr) -> Iterator[sp.Expr]:
         yield from visit(expression)
 
 
+def at_time(expression: sp.Expr, time: sp.Expr, states: Sequence[sp.Symbol]) -> sp.Expr:
+    """The expression's value at another time: t and the states move, also within delays.
+
+    No integral in the expression may have a variable that occurs in `time`.
+    """
+    moved = expression.xreplace({TIME: time} | {s: Past(i, time) for i, s in enumerate(states)})
+    return moved.replace(Past, lambda i, when: states[i] if when == TIME else Past(i, when))
+
+
 def affine(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     """(offset, slope) if the expression is offset + slope*variable with a slope that is not 0."""
     curved = (Past, Where, Floor, Quadrature)
@@ -137,6 +146,24 @@ def switch_points(expression: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
                 if point.free_symbols <= expression.free_symbols:
                     points.append(point)
     return list(dict.fromkeys(points))
+
+
+def floor_points(
+    expression: sp.Expr, variable: sp.Symbol, level: sp.Symbol
+) -> list[tuple[sp.Expr, list[sp.Expr]]]:
+    """For each floor of a straight line in `variable`: that line, and where the expression jumps.
+
+    The points are formulas in `level`, the floor's value: where the floor steps up or down to
+    it, and where a switch flips while it lasts, as in where(mod(s, 1) < w, p, q).
+    """
+    found = []
+    for part in subexpressions(expression):
+        line = affine(part.args[0], variable) if isinstance(part, Floor) else None
+        if line and part.free_symbols - {variable} <= expression.free_symbols:
+            flips = switch_points(expression.xreplace({part: level}), variable)
+            step = (level - line[0]) / line[1]
+            found.append((part.args[0], [step, *(p for p in flips if level in p.free_symbols)]))
+    return found
 
 
 def _smooth_pieces(expression: sp.Expr) -> list[sp.Expr]:

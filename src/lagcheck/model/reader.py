@@ -1,9 +1,12 @@
 """The model file: its keys, and the checks that span them."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
-from lagcheck.errors import InputError, warn
+import yaml
+
+from lagcheck.errors import warn
 from lagcheck.model.document import Entry, items_at, load_document, mapping_at, parse_document
 from lagcheck.model.functions import RESERVED
 from lagcheck.model.letters import in_ascii
@@ -13,6 +16,7 @@ from lagcheck.model.scope import Scope, read_number
 from lagcheck.model.syntax import NAME, tokens_of
 
 _OPTIONAL_KEYS = ("history", "definitions", "parameters", "initial", "start", "impulses")
+_DERIVATIVE = re.compile(r"d ?([^ /()]+)(?:\(t\))? ?/ ?d ?t|([^ '′’()]+) ?['′’](?:\(t\))?")
 
 
 def load_model(path: str | Path) -> Model:
@@ -27,6 +31,7 @@ def parse_model(text: str, file: str = "<model>") -> Model:
 
 def _read(document: Entry) -> Model:
     fields = document.fields(["equations"], _OPTIONAL_KEYS)
+    fields["equations"] = _keyed_by_state(fields["equations"])
     equations = fields["equations"].mapping()
     if not equations:
         raise fields["equations"].error("'equations' needs at least one state")
@@ -60,6 +65,22 @@ def _read(document: Entry) -> Model:
     return model
 
 
+def _keyed_by_state(equations: Entry) -> Entry:
+    """With x for each key dx/dt or x', so that all later stages find an equation by its state."""
+    node = equations.node
+    if not isinstance(node, yaml.MappingNode):
+        return equations
+    pairs = []
+    for key, value in node.value:
+        if isinstance(key, yaml.ScalarNode) and (
+            found := _DERIVATIVE.fullmatch(in_ascii(key.value))
+        ):
+            key = yaml.ScalarNode(key.tag, found[1] or found[2], key.start_mark, key.end_mark)
+        pairs.append((key, value))
+    renamed = yaml.MappingNode(node.tag, pairs, node.start_mark, node.end_mark, node.flow_style)
+    return replace(equations, node=renamed)
+
+
 def _warn_of_unused(parameters: dict[str, Entry], fields: dict[str, Entry]) -> None:
     texts = (text for key, e in fields.items() if key != "parameters" for text in e.texts())
     used = {token[0] for text in texts for token in tokens_of(in_ascii(text))}
@@ -74,6 +95,8 @@ def _check_names(groups: dict[str, dict[str, Entry]]) -> None:
         for name, entry in entries.items():
             if not (re.fullmatch(NAME, name) and name.isidentifier() and in_ascii(name) == name):
                 hint = "; a space must follow the colon" if ":" in name else ""
+                if role == "state" and re.search(r"''|′′|[″\"]|^d\^?[2²]", name):
+                    hint = "; for a second derivative, make the first one a state of its own"
                 raise entry.error(
                     f"'{name}' cannot name a {role}: use a letter, then letters, digits or _{hint}"
                 )
@@ -86,16 +109,14 @@ def _check_names(groups: dict[str, dict[str, Entry]]) -> None:
 
 
 def _parameter(entry: Entry, scope: Scope) -> float:
-    try:
-        return read_number(entry)
-    except InputError:
-        names = {token[0] for token in tokens_of(in_ascii(entry.formula()))}
-        if names & {*scope.constants, *scope.states, *scope.definitions, "t"}:
-            raise entry.error(
-                f"the parameter '{entry.label}' must be a number; "
-                "a formula in other names belongs under 'definitions'"
-            ) from None
-        raise
+    names = {token[0] for token in tokens_of(in_ascii(entry.formula()))}
+    # Here pi is the number, even in a file that declares it.
+    if names & (scope.declared - {"pi"} | {"t"}):
+        raise entry.error(
+            f"the parameter '{entry.label}' must be a number; "
+            "a formula in other names belongs under 'definitions'"
+        )
+    return read_number(entry)
 
 
 def _impulse(entry: Entry, scope: Scope) -> Impulse:

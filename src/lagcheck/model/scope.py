@@ -2,15 +2,24 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from typing import NamedTuple
 
 import sympy as sp
 
-from lagcheck.errors import InputError, MissingProduct, unknown
+from lagcheck.errors import InputError, MissingProduct, warn
+from lagcheck.model.brackets import Names, integer_parts, is_read_as_time, looks_like_time
 from lagcheck.model.document import Entry
 from lagcheck.model.functions import FUNCTIONS, RESERVED, absolute, applied, require_arguments
-from lagcheck.model.mending import factors_in, with_products
-from lagcheck.model.nodes import TIME, Past, Quadrature, Where, real_value, symbol
+from lagcheck.model.letters import in_ascii
+from lagcheck.model.mending import (
+    inverse_or_product,
+    mended,
+    products_spelling,
+    time_or_product,
+    unknown_word,
+)
+from lagcheck.model.nodes import TIME, Past, Quadrature, Where, at_time, real_value, symbol
 from lagcheck.model.syntax import Tree, parse
 
 MAX_DIGITS = 400
@@ -20,6 +29,14 @@ _MAX_BITS = 100_000
 
 Bound = tuple[str, ...]
 """The integration variables in force, outermost first."""
+
+
+class _Size(NamedTuple):
+    """Of an expression with its definitions written out."""
+
+    parts: int
+    timed: int
+    """How many of them are t or a present state, which a change of time replaces."""
 
 
 class Scope:
@@ -36,42 +53,75 @@ class Scope:
         self.definitions = dict(definitions or {})
         self._expanded: dict[tuple[str, Bound], sp.Expr] = {}
         self._expanding: list[str] = []
-        self._parts: dict[str, int] = {}
+        self._sizes: dict[str, _Size] = {}
+        self._of_the_file = self.declared
+        self._sources: list[Entry | str] = []
 
     def with_constants(self, names: Iterable[str]) -> "Scope":
-        return Scope(self.states, [*self.constants, *names], self.definitions)
+        wider = Scope(self.states, [*self.constants, *names], self.definitions)
+        wider._of_the_file = self._of_the_file
+        return wider
+
+    @property
+    def declared(self) -> frozenset[str]:
+        return frozenset([*self.states, *self.constants, *self.definitions])
 
     def read(self, source: Entry | str) -> sp.Expr:
         """The expression in `source`, with every definition written out."""
-        if isinstance(source, Entry):
-            with source.blamed(), self.reading(source.formula(), f"{source.label}: ") as tree:
-                return self.translate(tree)
-        with self.reading(source) as tree:
+        with self.reading(source, f"{source.label}: " if isinstance(source, Entry) else "") as tree:
             return self.translate(tree)
 
     @contextmanager
-    def reading(self, text: str, label: str = "") -> Iterator[Tree]:
-        """The text's tree, to translate. A missing '*' is then shown mended, after the label."""
-        try:
-            tree = parse(text)
-            if self._count(tree) > MAX_PARTS:
-                raise InputError(f"written out, the expression has more than {MAX_PARTS:,} parts")
-            yield tree
-        except MissingProduct as error:
-            names = {*self.states, *self.constants, *self.definitions, "pi"}
-            mended = with_products(text, names, self.states, set(FUNCTIONS) - names)
-            raise InputError(f"{error.cause}; write {label}{mended}") from None
-        except RecursionError:
-            raise InputError("the definitions are nested too deeply") from None
+    def reading(self, text: Entry | str, label: str = "") -> Iterator[Tree]:
+        """The text's tree, to translate. A missing '*' is then shown mended, after the label.
 
-    def _count(self, tree: Tree) -> int:
-        names = [part.text if part.kind == "name" else "" for part in tree.walk()]
-        for name in (name for name in names if name in self.definitions):
-            if name not in self._parts:
-                self._parts[name], entry = 1, self.definitions[name]  # a circle is reported later
-                with entry.blamed(), self.reading(entry.formula(), f"{name}: ") as own:
-                    self._parts[name] = self._count(own)
-        return sum(self._parts.get(name, 1) for name in names)
+        Errors and warnings get the place of an entry.
+        """
+        formula = text.formula() if isinstance(text, Entry) else text
+        self._sources.append(text)
+        with text.blamed() if isinstance(text, Entry) else nullcontext():
+            try:
+                tree = parse(formula)
+                if self._size(tree).parts > MAX_PARTS:
+                    cause = f"written out, the expression has more than {MAX_PARTS:,} parts"
+                    raise InputError(cause)
+                for doubt in integer_parts(tree, self._names()):
+                    self._warn(doubt)
+                yield tree
+            except MissingProduct as error:
+                for name in self.definitions:  # to learn which of them change with time
+                    self._size(Tree("name", name))
+                line = mended(formula, self._names())
+                is_product = line.count("*") > in_ascii(formula).count("*")
+                cause = error.cause if is_product else "brackets must follow a function's name"
+                raise InputError(f"{cause}; write {label}{line}") from None
+            except RecursionError:
+                raise InputError("the definitions are nested too deeply") from None
+            finally:
+                self._sources.pop()
+
+    def _warn(self, cause: str) -> None:
+        source = self._sources[-1] if self._sources else ""
+        warn(cause, *((source.file, source.line) if isinstance(source, Entry) else ("", None)))
+
+    def _names(self, bound: Bound = ()) -> Names:
+        varying = {name for name, size in self._sizes.items() if size.timed}
+        constants = {*self.constants, *self.definitions} - varying
+        return Names(self.states, varying, constants, bound)
+
+    def _size(self, tree: Tree) -> _Size:
+        sizes = [self._size(part) for part in tree.parts]
+        parts, timed = sum(size.parts for size in sizes), sum(size.timed for size in sizes)
+        name = tree.text if tree.kind in ("name", "call") else ""
+        if name in self.definitions:
+            if name not in self._sizes:
+                self._sizes[name] = _Size(1, 1)  # a circle is reported later
+                with self.reading(self.definitions[name], f"{name}: ") as written:
+                    self._sizes[name] = self._size(written)
+            own = self._sizes[name]
+            return _Size(own.parts + own.timed * parts, own.timed * timed) if sizes else own
+        is_timed = tree.kind == "name" and (name == "t" or name in self.states)
+        return _Size(1 + parts, 1 if is_timed else timed)
 
     def is_used(self, definition: str) -> bool:
         return any(key[0] == definition for key in self._expanded)
@@ -97,6 +147,12 @@ class Scope:
             case "inverse":
                 return _real(1 / parts[0], "a division by zero")
             case "power":
+                base, exponent = tree.parts
+                if base == Tree("name", "e") and exponent.kind != "number":
+                    self._warn(
+                        "e^... is a power of the 'e' that is declared here: for the exponential "
+                        "write exp(...), and for that power write (e)^..."
+                    )
                 return _power(*parts)
         return parts[0]
 
@@ -111,18 +167,14 @@ class Scope:
             return sp.pi
         if name in RESERVED:
             raise InputError(f"'{name}' is a function; write {name}(...)")
-        if name == "e":
-            raise InputError("unknown name 'e'; for the exponential write exp(...)")
-        known = [*self.states, *self.constants, *self.definitions, *filter(None, bound)]
-        if not known:
-            raise InputError(f"a number is needed here, and '{name}' is not one")
-        raise self._unknown("name", name, known)
+        raise self._unknown(name, bound, is_called=False)
 
-    def _unknown(self, what: str, name: str, known: list[str]) -> InputError:
-        factors = factors_in(name, {*self.states, *self.constants, *self.definitions, *known})
-        if factors:
-            return MissingProduct(f"unknown {what} '{name}': perhaps a '*' is missing")
-        return InputError(unknown(what, name, known))
+    def _unknown(self, word: str, bound: Bound, is_called: bool) -> InputError:
+        known = [*self.states, *self.constants, *self.definitions, *filter(None, bound)]
+        if known and products_spelling(word, {*known, "t", "pi"}, is_called):
+            what = "function" if is_called else "name"
+            return MissingProduct(f"unknown {what} '{word}': perhaps a '*' is missing")
+        return InputError(unknown_word(word, known, is_called))
 
     def _declares(self, name: str) -> bool:
         return name in self.states or name in self.constants or name in self.definitions
@@ -139,7 +191,7 @@ class Scope:
                 raise entry.error(f"the definitions go in a circle: {circle}")
             self._expanding.append(name)
             try:
-                with entry.blamed(), self.reading(entry.formula(), f"{name}: ") as tree:
+                with self.reading(entry, f"{name}: ") as tree:
                     self._expanded[key] = self.translate(tree, visible)
             finally:
                 self._expanding.pop()
@@ -147,35 +199,41 @@ class Scope:
 
     def _call(self, tree: Tree, bound: Bound) -> sp.Expr:
         name = tree.text
-        if name in self.states:
-            return self._past(tree, bound)
         if name == "where":
             return self._where(tree, bound)
         if name == "integral":
             return self._integral(tree, bound)
-        if self._declares(name) or name in (*bound, "t", "pi"):
+        if name in self.states or name in self.definitions:
+            return self._past(tree, bound)
+        # A claim's own value named gamma does not hide the function from the model's definitions.
+        hiding = self._of_the_file if self._expanding else self.constants
+        if name in FUNCTIONS and (name in RESERVED or name not in (*hiding, *bound)):
+            if advice := inverse_or_product(name, self._of_the_file):
+                self._warn(f"'{name}' is read as one function: {advice}")
+            return applied(name, [self.translate(part, bound) for part in tree.parts])
+        if name in (*self.constants, *bound, "t", "pi"):
             raise MissingProduct(f"'{name}' is not a function or a state, so a '*' is missing")
-        if name not in FUNCTIONS:
-            raise self._unknown("function", name, [*FUNCTIONS, *self.states])
-        return applied(name, [self.translate(part, bound) for part in tree.parts])
+        raise self._unknown(name, bound, is_called=True)
 
     def _past(self, tree: Tree, bound: Bound) -> sp.Expr:
-        name = tree.text
+        """A state or a definition at the time in its brackets."""
+        name, names = tree.text, self._names(bound)
         require_arguments(len(tree.parts), 1, f"{name}(t - lag)")
-        if not self._mentions_time(tree.parts[0], bound):
+        if not is_read_as_time(name, tree.parts[0], names):
             raise MissingProduct(
-                f"the brackets after the state '{name}' hold no t, as {name}(t - lag) would, "
+                f"the brackets after '{name}' hold no time, as {name}(t - lag) would, "
                 "so a '*' is missing"
             )
+        if not looks_like_time(tree.parts[0], names):
+            self._warn(time_or_product(name))
         time = self.translate(tree.parts[0], bound)
-        return symbol(name) if time == TIME else Past(self.states[name], time)
-
-    def _mentions_time(self, tree: Tree, bound: Bound) -> bool:
-        if tree.kind == "name":
-            return tree.text == "t" or tree.text in bound
-        if tree.kind == "call" and tree.text in self.states:
-            return False
-        return any(self._mentions_time(part, bound) for part in tree.parts)
+        if name in self.states:
+            return symbol(name) if time == TIME else Past(self.states[name], time)
+        # The definition's own integrals get variables that none in the time has.
+        taken = [int(integral.args[1].name[2:]) + 1 for integral in time.atoms(Quadrature)]
+        depth = max([len(bound), *taken])
+        present = self._definition(name, bound + ("",) * (depth - len(bound)))
+        return at_time(present, time, [symbol(state) for state in self.states])
 
     def _where(self, tree: Tree, bound: Bound) -> sp.Expr:
         require_arguments(len(tree.parts), 3, "where(a < b, p, q)")

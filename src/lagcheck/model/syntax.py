@@ -10,13 +10,24 @@ from dataclasses import dataclass
 from typing import Literal
 
 from lagcheck.errors import InputError, MissingProduct
-from lagcheck.model.document import is_decimal_comma
+from lagcheck.model.commas import comma_advice, is_decimal_comma
 from lagcheck.model.functions import FEWEST_ARGUMENTS
 from lagcheck.model.letters import in_ascii
 
 Kind = Literal[
-    "number", "name", "call", "group", "sum", "negative", "product", "inverse", "power", "compare"
+    "number",
+    "name",
+    "call",
+    "group",
+    "sum",
+    "negative",
+    "product",
+    "inverse",
+    "power",
+    "compare",
+    "past",
 ]
+"""The parser gives no "past": it takes the names in force to tell x(t - 1) from a call."""
 
 NAME = r"[^\W\d_]\w*"
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -31,7 +42,7 @@ Tokens = list[re.Match[str]]
 
 @dataclass(frozen=True)
 class Tree:
-    """`text` is the number, the name, or a comparison's operators with spaces between."""
+    """`text` is the number, the name, a group's opening bracket, or a comparison's operators."""
 
     kind: Kind
     text: str = ""
@@ -89,8 +100,10 @@ class _Parser:
     def unexpected(self) -> InputError:
         if not self.peek():
             return InputError(f"'{self.text}' ends too early")
-        hint = "; a decimal comma is written as a point" if self.peek() == "," else ""
-        return InputError(f"unexpected '{self.peek()}' in '{self.text}'{hint}")
+        at = self.tokens[self.position].start()
+        if re.match(r"\d,\d", self.text[at - 1 :]) and (advice := comma_advice(self.text, at)):
+            return InputError(advice)
+        return InputError(f"unexpected '{self.peek()}' in '{self.text}'")
 
     def comparison(self) -> Tree:
         sides, operators = [self.sum()], []
@@ -136,10 +149,10 @@ class _Parser:
             return self.call(name) if self.peek() in CLOSING else Tree("name", name)
         if self.peek() not in CLOSING:
             raise self.unexpected()
-        closing = CLOSING[self.take()]
+        opening = self.take()
         inner = self.comparison()
-        self.expect(closing)
-        return inner if inner.kind == "compare" else Tree("group", parts=(inner,))
+        self.expect(CLOSING[opening])
+        return inner if inner.kind == "compare" else Tree("group", opening, (inner,))
 
     def call(self, name: str) -> Tree:
         closing, commas = CLOSING[self.take()], []
@@ -150,8 +163,13 @@ class _Parser:
             arguments.append(self.comparison())
         self.expect(closing)
         # Where the count of arguments allows it, two whole numbers with no space are one decimal.
-        fewest = FEWEST_ARGUMENTS.get(name, 1)
-        for before, _, after in commas * (len(arguments) > fewest):
-            if is_decimal_comma(pair := self.text[before.start() : after.end()]):
-                raise InputError(f"'{pair}' has a decimal comma; write {pair.replace(',', '.')}")
+        if len(arguments) > FEWEST_ARGUMENTS.get(name, 1):
+            suspects = [
+                comma.start()
+                for before, comma, after in commas
+                if is_decimal_comma(self.text[before.start() : after.end()])
+            ]
+            may_be_two = name in ("min", "max") or len(suspects) > 1
+            if suspects and (advice := comma_advice(self.text, suspects[0], may_be_two)):
+                raise InputError(advice)
         return Tree("call", name, tuple(arguments))

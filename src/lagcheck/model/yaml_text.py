@@ -19,6 +19,8 @@ _SPACES = str.maketrans(
     | {0x2062: "*"}
 )
 _SIGN = r"[-+*/^−–×·⋅²³]"
+_OPEN, _CLOSE = "\ue000", "\ue001"
+"""What hides a formula's square brackets from YAML. They are private-use characters."""
 _GROUP = re.compile(r"\[((?:[^\[\],()]|\([^\[\]]*?\))*+)\]")
 
 
@@ -63,6 +65,8 @@ def _composed(text: str, file: str) -> yaml.Node | None:
             node: yaml.Node | None = yaml.compose(text, Loader=yaml.BaseLoader)
             if node:
                 _size(node, file, {}, 0)
+                if _OPEN in text:
+                    _restore_brackets(node)
             return node
         except yaml.MarkedYAMLError as error:
             mended, retries = _with_formulas_mended(text, error), retries - 1
@@ -85,18 +89,27 @@ def _with_formulas_mended(text: str, error: yaml.MarkedYAMLError) -> str:
         if mark and mark.line < len(lines) and "$" not in (line := lines[mark.line]):
             line, before = re.sub(r"(?<=: )( *)- +", r"\1-", line), None
             while line != before and len(line) < 10_000:
-                before, line = line, _GROUP.sub(_in_round_brackets, line)
+                before, line = line, _GROUP.sub(_hidden, line)
             if line != lines[mark.line]:
                 return "\n".join([*lines[: mark.line], line, *lines[mark.line + 1 :]])
     return text
 
 
-def _in_round_brackets(group: re.Match[str]) -> str:
+def _hidden(group: re.Match[str]) -> str:
     before, after = group.string[: group.start()].rstrip(), group.string[group.end() :].lstrip()
-    is_operand = re.match(rf"{_SIGN}|[\w(]", after) or (
-        re.fullmatch(rf"{_SIGN}|[\w()]", before[-1:]) and before.strip() != "-"
+    is_operand = re.match(rf"{_SIGN}|[\w({_OPEN}]", after) or (
+        re.fullmatch(rf"{_SIGN}|[\w(){_OPEN}{_CLOSE}]", before[-1:]) and before.strip() != "-"
     )
-    return f"({group[1]})" if is_operand else group[0]
+    return _OPEN + group[1] + _CLOSE if is_operand else group[0]
+
+
+def _restore_brackets(node: yaml.Node) -> None:
+    if isinstance(node, yaml.ScalarNode):
+        node.value = node.value.replace(_OPEN, "[").replace(_CLOSE, "]")
+        return
+    is_mapping = isinstance(node, yaml.MappingNode)
+    for part in [part for pair in node.value for part in pair] if is_mapping else node.value:
+        _restore_brackets(part)
 
 
 def _broken(error: yaml.MarkedYAMLError, file: str) -> InputError:

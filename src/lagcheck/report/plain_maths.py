@@ -9,6 +9,7 @@ from lagcheck.model.letters import GREEK
 _SIGNS = {"le": "≤", "ge": "≥", "approx": "≈", "pm": "±", "cdot": "·", "times": "×", "int": "∫"}
 _SIGNS |= {"sqrt": "√", "to": "→", "infty": "∞", "propto": "∝", "varepsilon": "ε", **GREEK}
 _SIGNS |= dict.fromkeys(["left", "right", "mathrm", "text", "quad", "qquad", "operatorname"], "")
+_SIGNS |= {"lfloor": "⌊", "rfloor": "⌋"}
 _GROUP = re.compile(r"(frac|[_^√]?)\{([^{}]*)\}")
 
 
