@@ -14,7 +14,8 @@ import yaml
 
 from lagcheck.errors import InputError, unknown, warn
 from lagcheck.files import read_text
-from lagcheck.model.commas import comma_advice, is_decimal_comma
+from lagcheck.model.commas import comma_advice
+from lagcheck.model.commas import is_decimal_comma as is_decimal_comma
 from lagcheck.model.letters import canonical
 from lagcheck.model.yaml_text import MAX_BYTES, yaml_tree
 
