@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from lagcheck.errors import InputError, InputWarning
 from lagcheck.model import parse_model
-from lagcheck.model.scope import read_number
+from lagcheck.model.scope import Scope, read_number
 
 PARAMETERS = "{a: 1, b: 1, d: 1, r: 1, n: 2, tau: 1, T: 1, E: 1}"
 
@@ -74,6 +74,10 @@ def test_one_reading_is_shown_mended(written, mended):
         ("2x(1 + sin(t))", ["x(t - lag)", "product"]),
         ("x^2(t - tau)", ["x(t - tau)^2", "product"]),
         ("x^n(t - tau)", ["x(t - tau)^n", "product"]),
+        ("x^2(T - tau)", ["x(t - tau)", "product"]),
+        ("r^2(t)", ["r alone", "product"]),
+        ("X(t - tau)", ["did you mean 'x'"]),
+        ("z(t - tau)", ["not a state, a definition"]),
         ("sin^-1(x)", ["inverse", "sin(x)^-1"]),
         ("sin 2t", ["argument of 'sin'"]),
         ("sin x/2", ["argument of 'sin'"]),
@@ -98,6 +102,12 @@ def test_several_readings_are_named_and_none_is_offered(written, readings):
     cause = refusal(written)
     assert "write x:" not in cause
     assert all(reading in cause for reading in readings), cause
+
+
+def test_a_state_stays_a_state_once_a_claim_has_found_its_value():
+    scope = Scope(["E"]).with_constants(["E"])
+    with pytest.raises(InputError, match="value at another time"):
+        scope.read("E(30)")
 
 
 def test_a_run_of_names_with_two_spellings_is_not_mended():

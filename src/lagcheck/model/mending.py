@@ -56,9 +56,13 @@ def unknown_word(word: str, known: Collection[str], is_called: bool) -> str:
     if is_called:
         # One letter can make another function, so only a slip of the keys is put right.
         meant = [name for name in FUNCTIONS if _is_slip_for(word, name)]
+        meant += [name for name in known if _is_slip_for(word, name)]
         if meant or get_close_matches(word, known):
             return unknown("function", word, meant or known)
-        return f"unknown function '{word}'; the functions are {', '.join(FUNCTIONS)}"
+        return (
+            f"unknown function '{word}': it is not a state, a definition or one of "
+            f"{', '.join(FUNCTIONS)}"
+        )
     if word == "e":
         return "unknown name 'e'; for the exponential write exp(...)"
     if not known:
@@ -205,17 +209,17 @@ class _Mender:
             if power or name.text not in self.values:
                 return name
             raise InputError(f"'{name.text}' is not a function, so it takes no list of arguments")
+        other = other_reading(name.text, inside[0], brackets.text[1:-1], self.names)
         if power:
             if self.names.has_past(name.text) and looks_like_time(inside[0], self.names):
-                raise InputError(
-                    f"'{written}' has two readings: for a power of the value at that time, write "
-                    f"{name.text}{brackets.text}{_text(power)}; {_PRODUCT}"
+                other = (
+                    "for a power of the value at that time, write "
+                    f"{name.text}{brackets.text}{_text(power)}"
                 )
-            return name
-        if self._is_past(name.text, inside[0]):
+        elif self._is_past(name.text, inside[0]):
             rest.pop()
             return replace(name, kind="call", text=written)
-        if other := other_reading(name.text, inside[0], brackets.text[1:-1], self.names):
+        if other:
             raise InputError(f"'{written}' has two readings: {other}; {_PRODUCT}")
         return name
 

@@ -106,7 +106,7 @@ class Scope:
 
     def _names(self, bound: Bound = ()) -> Names:
         varying = {name for name, size in self._sizes.items() if size.timed}
-        constants = {*self.constants, *self.definitions} - varying
+        constants = {*self.constants, *self.definitions} - {*varying, *self.states}
         return Names(self.states, varying, constants, bound)
 
     def _size(self, tree: Tree) -> _Size:
