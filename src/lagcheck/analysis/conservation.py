@@ -266,7 +266,7 @@ def _split(term: sp.Expr, states: States) -> tuple[sp.Expr, sp.Expr]:
 
 def _products(expression: sp.Expr, states: States) -> list[sp.Expr]:
     """The terms of the expression, multiplied out. Unlike sympy's, it leaves denominators whole."""
-    if not _varies(expression, states):
+    if not (_varies(expression, states) or expression.is_Add or expression.is_Mul):
         return [expression]
     if expression.is_Add:
         return [term for part in expression.args for term in _products(part, states)]
