@@ -125,7 +125,7 @@ def extinction(trial: Trial) -> Finding:
     fates = [_lasts(model, trial.runs[name]) for name in ("counterexample", "counterexample-rare")]
     # The stored run is too coarse to show where x3 peaks between two stockings.
     run = trial.paper.run("counterexample")
-    solution = simulate(run.model, run.until, rtol=1e-11, atol=1e-14)
+    solution = simulate(run.model, run.until, rtol=1e-11)
     times = np.linspace(run.until - model.parameters["tau"], run.until, 5001)
     adults = solution(times)[:, model.states.index("x3")]
     values = {

@@ -110,7 +110,7 @@ def least_delays(model: Model) -> list[tuple[float, float]]:
 def simulated_growth(model: Model, equilibrium: dict[str, float]) -> float:
     """The rate at which the swing of the prey grows, after a nudge from the equilibrium."""
     nudged = model.with_history(equilibrium | {"x": equilibrium["x"] * (1 + 1e-5)})
-    run = simulate(nudged, 150, rtol=1e-12, atol=0).sample(0.005).between(30)
+    run = simulate(nudged, 150, rtol=1e-12).sample(0.005).between(30)
     turns = np.flatnonzero(np.diff(np.sign(np.diff(run["x"])))) + 1
     if len(turns) < 5:
         raise Undecided("the simulated prey does not oscillate")

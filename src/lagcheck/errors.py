@@ -68,6 +68,10 @@ class Stiffness(SolverError):
     """A delay equation is too stiff for an explicit method."""
 
 
+class Underflow(SolverError):
+    """A population fell too low for the arithmetic to follow, and then grew again."""
+
+
 class TooManySteps(SolverError):
     """The stored past has outgrown its memory limit."""
 

@@ -16,6 +16,7 @@ from scipy.integrate import RK45
 from lagcheck.analysis.numeric import PATH, Array, as_function, as_joint_function, evaluate
 from lagcheck.errors import NumericalError
 from lagcheck.model import Model
+from lagcheck.solve import Solution
 from lagcheck.solve.schedule import impulse_times
 
 _RTOL, _ATOL = 1e-7, 1e-20
@@ -25,11 +26,26 @@ _MAX_STEPS = 30_000
 _STEPS_WORTH_KEEPING_TO_A_LAG = 4000
 
 
+def tolerances_for(run: Solution) -> Array:
+    """An absolute tolerance for each state, fine enough for the troughs that it recovers from.
+
+    Following a dying population to 1e-300 would take the second solver most of its steps.
+    """
+    sizes = np.abs(run(run.mesh))
+    peaks = sizes.max(axis=0)
+    later = np.maximum.accumulate(sizes[::-1])[::-1]
+    has_begun = np.maximum.accumulate(sizes) > 1e3 * sizes
+    has_begun[0] = True
+    is_trough = has_begun & (sizes > 0) & (later > 1e-9 * peaks)
+    deepest = np.where(is_trough, sizes, np.inf).min(axis=0)
+    return np.asarray(np.maximum(np.minimum(_RTOL * deepest, _ATOL * peaks), 1e-306))
+
+
 class SecondSolution:
     """Like a Solution, it has a `mesh` and can be called at any times."""
 
-    def __init__(self, model: Model, until: float) -> None:
-        self.model, self.until = model, until
+    def __init__(self, model: Model, until: float, atol: ArrayLike = _ATOL) -> None:
+        self.model, self.until, self._atol = model, until, atol
         self._parameters = {name: np.float64(value) for name, value in model.parameters.items()}
         self._history = [as_function(past) for past in model.history]
         self._rates = as_joint_function(model.equations)
@@ -68,7 +84,7 @@ class SecondSolution:
             y,
             stop,
             rtol=_RTOL,
-            atol=_ATOL,
+            atol=self._atol,
         )
         least = (self.until - self._ends[0]) / _STEPS_WORTH_KEEPING_TO_A_LAG
         while solver.status == "running":

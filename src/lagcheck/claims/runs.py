@@ -8,7 +8,7 @@ from lagcheck.errors import NumericalError
 from lagcheck.files import read_text, write_json
 from lagcheck.solve import Trajectory, simulate
 
-_RTOL, _ATOL = 1e-10, 1e-14
+_RTOL = 1e-10
 _FAILURES = "failures.json"
 
 
@@ -26,7 +26,7 @@ class Runs:
         if self.folder:
             return Trajectory.load(self.folder / f"{name}.csv")
         with run.entry.blamed():
-            solution = simulate(run.model, run.until, rtol=_RTOL, atol=_ATOL)
+            solution = simulate(run.model, run.until, rtol=_RTOL)
             return solution.sample(run.step, both_sides=True)
 
 

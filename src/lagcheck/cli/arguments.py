@@ -69,7 +69,9 @@ def build_parser() -> argparse.ArgumentParser:
     for sub in (simulate, sweep):
         sub.add_argument("--until", required=True, metavar="T", help="the end time")
         sub.add_argument("--rtol", metavar="R", help="relative tolerance (default: 1e-8)")
-        sub.add_argument("--atol", metavar="A", help="absolute tolerance (default: 1e-12)")
+        sub.add_argument(
+            "--atol", metavar="A", help="absolute tolerance (default: none, all is relative)"
+        )
 
     equilibria = command(
         "equilibria",

@@ -19,7 +19,7 @@ def run_figure(model: Model, run: Mapping[str, Any]) -> Figure:
     if "until" not in run:
         raise InputError("this conclusion speaks of no solution, so there is no run to draw")
     model = model.with_history(run.get("history", {})).with_initial(run.get("initial", {}))
-    solution = simulate(model, run["until"], rtol=1e-9, atol=1e-30)
+    solution = simulate(model, run["until"], rtol=1e-9)
     trajectory = solution.sample((solution.until - solution.start) / _POINTS, both_sides=True)
     states = model.states[:_MAX_PANELS]
     rows = math.ceil(len(states) / 3)

@@ -20,7 +20,7 @@ def telling_run(model: Model) -> tuple[Solution | None, SolverError | None]:
     least = max([0, *(1.2 * (time - start) for time in times), *(5 * p for p in periods)])
     for span in [span for span in _SPANS if span >= least] or [least]:
         try:
-            run = simulate(model, start + span, atol=1e-30, max_steps=_MAX_STEPS)
+            run = simulate(model, start + span, max_steps=_MAX_STEPS)
         except SolverError as error:
             if error.time > start:
                 try:

@@ -11,6 +11,7 @@ from lagcheck.solve.jit import compiled
 from lagcheck.solve.layout import ROUNDING, TERMS, Run, Status
 from lagcheck.solve.past import count_below, resolution, step_value
 from lagcheck.solve.taps import evaluate
+from lagcheck.solve.tolerances import measure_noise
 
 SMOOTH_ORDER = 99
 _PROBE = 0.4472135955  # irrational, so that a periodic gauge cannot hide between the samples
@@ -46,6 +47,14 @@ def _cell_margin(run: Run, slot: int, time: float, t: float) -> float:
 
 
 @compiled
+def _mode_at(run: Run, switch: int, gauge: float) -> int:
+    """The side of a comparison, or the value of a floor. With no value, the mode stays."""
+    if switch < run.comparisons and not math.isnan(gauge):
+        return int(gauge > 0)
+    return int(math.floor(gauge) if abs(gauge) < 2.0**62 else run.mode[switch])
+
+
+@compiled
 def _has_crossed(run: Run, time: float, keep_in: int) -> bool:
     """Whether anything is on the wrong side at `time`. The margins are kept in row `keep_in`."""
     _read_gauges(run, time)
@@ -53,8 +62,11 @@ def _has_crossed(run: Run, time: float, keep_in: int) -> bool:
     for k in range(count):
         gauge = run.margins[k]
         if k >= run.slots:
-            crossed |= not math.isnan(gauge) and (gauge > 0) != run.mode[k - run.slots]
+            switch = k - run.slots
+            crossed |= _mode_at(run, switch, gauge) != run.mode[switch]
             margin = abs(gauge)
+            if switch >= run.comparisons:  # smooth, so that only a real dip looks like one
+                margin = abs((gauge - run.mode[switch]) * (run.mode[switch] + 1 - gauge))
         else:
             margin = math.inf if run.lag[k] >= 0 else _cell_margin(run, k, gauge, time)
             crossed |= margin < 0
@@ -144,8 +156,9 @@ def future_begins(run: Run, end: float) -> float:
 
     A vanishing delay dips below zero by the solution's own error, which is let pass.
     """
-    span = max(end - run.t, min(1.0, end - run.start))
-    slack = min(100 * (run.rtol + run.atol), 1e-2) * span + resolution(run, end) + ROUNDING
+    span = min(max(10 * (end - run.t), run.reach), end - run.start)
+    slack = min(100 * (run.rtol + run.atol), 1e-2) * span + resolution(run, end)
+    slack += ROUNDING * (run.until - run.start)
     if not _reads_future(run, end, slack):
         return math.inf
     clear = run.t
@@ -213,9 +226,9 @@ def _pass_gauges(run: Run) -> int:
         if math.isnan(run.lag[slot]) and _cell_margin(run, slot, time, run.t) < 0:
             order = min(order, _move_slot(run, slot, count_below(run.break_time, run.breaks, time)))
     for switch in range(run.switches):
-        gap = run.margins[run.slots + switch]
-        if not math.isnan(gap) and (gap > 0) != run.mode[switch]:
-            run.mode[switch], order = gap > 0, 1
+        mode = _mode_at(run, switch, run.margins[run.slots + switch])
+        if mode != run.mode[switch]:
+            run.mode[switch], order = mode, 1
     return order
 
 
@@ -241,4 +254,6 @@ def restart(run: Run, order: int) -> int:
         return Status.FUTURE.value
     run.quadrature_failed = 0
     is_finite = evaluate(run, run.t, run.y, run.stages)
+    if run.is_relative:
+        measure_noise(run, 0, run.h)
     return Status.SMOOTH.value if is_finite else Status.NOT_FINITE.value

@@ -12,8 +12,11 @@ from lagcheck.solve.layout import Action, Status
 from lagcheck.solve.problem import Problem, check_span, loaded
 from lagcheck.solve.solution import Solution, output_times
 from lagcheck.solve.trajectory import Trajectory
+from lagcheck.solve.troughs import judge_return
 
-RTOL, ATOL = 1e-8, 1e-12
+RTOL = 1e-8
+ATOL = 1e-12
+"""An `atol` that suits states of size 1, for callers who want one. By default there is none."""
 MAX_STEPS = 2_000_000
 MAX_PAST_BYTES = 2**29
 _STEPS_WORTH_AN_IMPLICIT_METHOD = 500_000
@@ -26,13 +29,17 @@ def simulate(
     until: float,
     *,
     rtol: float = RTOL,
-    atol: float = ATOL,
+    atol: float | None = None,
     max_step: float = math.inf,
     max_steps: float = math.inf,
 ) -> Solution:
     """Solve a model from its start to `until`, and keep all of it.
 
-    Each step, and the solution stored inside it, is kept within atol + rtol*|y| for each state.
+    Each step, and the solution stored inside it, is kept within rtol*|y| for each state, down to
+    1e-300 or to the rounding error of its equation. So units do not matter, and a population
+    keeps its digits in a trough. With `atol` the bound is atol + rtol*|y| instead, and there is
+    a warning if a state sinks below `atol` and comes back.
+
     A run that cannot go on raises a SolverError that names the cause and the time; so does
     one that takes more than `max_steps` steps.
     """
@@ -49,7 +56,7 @@ def sample(
     step: float | None = None,
     *,
     rtol: float = RTOL,
-    atol: float = ATOL,
+    atol: float | None = None,
     max_step: float = math.inf,
 ) -> Trajectory:
     """The numbers of `simulate(...).sample(step)`, keeping only the past that a delay can reach."""
@@ -92,7 +99,9 @@ def drive(problem: Problem, action: Action, max_steps: float = math.inf) -> None
             raise failures.out_of_steps(problem, bool(run.is_stiff))
         if status == Status.DONE:
             return
-        if status == Status.FULL and run.capacity < step_limit:
+        if status == Status.RETURNED:
+            judge_return(problem)
+        elif status == Status.FULL and run.capacity < step_limit:
             problem.reserve(min(4 * run.capacity, step_limit))
         elif status >= Status.FULL:
             raise failures.diagnose(problem, Status(status))

@@ -47,7 +47,10 @@ def _failed_step(problem: Problem, status: Status) -> errors.SolverError:
             f"{problem.arrays['y'][state]:.3g}, with slope {slopes[state]:.3g}",
             t,
         )
-    if np.any(problem.delayed_times() > t + 1e-9 * max(1.0, abs(t))) and status == Status.COLLAPSED:
+    if (
+        np.any(problem.delayed_times() > t + 1e-9 * max(run.until - run.start, abs(t)))
+        and status == Status.COLLAPSED
+    ):
         return future_delay(problem)
     if run.quadrature_failed:
         return errors.NotANumber(f"{file}: an integral does not converge {at}", t)

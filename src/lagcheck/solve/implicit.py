@@ -17,8 +17,9 @@ _PROBE = 0.86  # where a cubic through Radau's nodes is furthest off
 class ImplicitStepper:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.enter = problem, load_core().enter
-        self.y, self.point, self.slope = (
-            problem.arrays[name][: problem.run.n] for name in ("y", "y_trial", "f_trial")
+        self.y, self.point, self.slope, self.atols, self.noise = (
+            problem.arrays[name][: problem.run.n]
+            for name in ("y", "y_trial", "f_trial", "atols", "noise")
         )
         self.solver: Radau | None = None
         self.longest = np.inf
@@ -52,9 +53,33 @@ class ImplicitStepper:
                 run.stop,
                 rtol=max(run.rtol, 1e-13),
                 atol=run.atol,
+                first_step=min(run.h, run.stop - run.t) if run.is_relative else None,
+                jac=self._jacobian if run.is_relative else None,
             )
-        self.solver.max_step = min(run.longest_step, self.longest)
-        return self.solver
+        solver = self.solver
+        run.h = min(solver.h_abs, run.longest_step, self.longest)
+        self.enter(self.problem.address, Action.PLAN_STEP)
+        solver.max_step = max(run.t_new - run.t, 16 * np.spacing(abs(run.t)))
+        if run.is_relative:
+            self._damp_noise(solver, run.t_new - run.t)
+            solver.y, solver.atol = self.y.copy(), self.atols.copy()
+        return solver
+
+    def _damp_noise(self, solver: Radau, h: float) -> None:
+        """A stiff state forgets its rate's rounding error long before the step is over."""
+        lasting = np.abs(np.linalg.inv(np.eye(len(self.y)) / h - solver.J)) @ self.noise
+        relief = h * self.noise - np.minimum(h * self.noise, lasting)
+        # Newton's method must converge to a small share of the tolerance, in spite of that error.
+        least = self.problem.run.atol + lasting / solver.newton_tol
+        self.atols[:] = np.maximum(self.atols - relief, least)
+
+    def _jacobian(self, t: float, y: NDArray[np.float64]) -> NDArray[np.float64]:
+        """By differences, each state moved on its own scale; scipy would take that from atol."""
+        peaks, here = self.problem.arrays["peak"][: len(y)], self._derivative(t, y)
+        # A move far below a state's peak is lost in the rates that it shares with larger states.
+        moves = 1e-8 * np.maximum(np.abs(y), 1e-8 * peaks) + 1e-150
+        slopes = [self._derivative(t, y + move) - here for move in np.diag(moves)]
+        return np.asarray(np.transpose(slopes) / moves)
 
     def _polynomial(self, solver: Radau) -> NDArray[np.float64]:
         rises = solver.dense_output()(solver.t_old + solver.step_size * _THETA).T - self.y

@@ -7,6 +7,7 @@ from lagcheck.solve.jit import compiled
 from lagcheck.solve.layout import FIRST_IMPULSE, INITIAL, MAX_IMPULSES, Run, Status
 from lagcheck.solve.past import resolution
 from lagcheck.solve.taps import all_finite
+from lagcheck.solve.tolerances import end_troughs_at_jump
 
 
 @compiled
@@ -79,5 +80,6 @@ def apply_impulses(run: Run) -> int:
             if status:
                 return status
     _find_stop(run)
+    end_troughs_at_jump(run)
     run.has_jumped = 1
     return restart(run, 0)

@@ -15,6 +15,10 @@ Floats = Annotated[Any, "floats"]
 """In compiled code, a pointer to doubles."""
 
 ROUNDING = 16 * sys.float_info.epsilon
+RESOLVED = 1e3
+"""A state has no digits to trust below so many times its absolute tolerance."""
+BACK_FROM_UNDERFLOW = 1e-200
+"""A dying population may swing over many decades with the seasons, but not back up to this."""
 TERMS = 8
 """Coefficients in the polynomial that stores one step of one state."""
 STAGES = 16
@@ -28,7 +32,7 @@ LATE_SHARE = 0.2
 STEPS_PER_PANEL = 8
 """No panel of an integral starts out longer, so that none can straddle a spike unseen."""
 
-CONSTANTS, HISTORY_GAPS, CHAINS, INITIAL, FIRST_IMPULSE = range(5)
+CONSTANTS, HISTORY_GAPS, PULSES, HISTORY_PULSES, CHAINS, INITIAL, FIRST_IMPULSE = range(7)
 """The numbers of the groups of expressions that a model's `group` evaluates."""
 
 VOID, RUN, INT, FLOAT, INTS, FLOATS = "void", "run", "int", "float", "ints", "floats"
@@ -38,10 +42,11 @@ Signature = tuple[str, ...]
 CALLBACKS: dict[str, Signature] = {
     "attempt": (VOID, RUN),  # one step, from t to t_new
     "derivative": (VOID, RUN, FLOAT, FLOATS, FLOATS, INT),  # (t, y, out, node of the taps)
+    "rounding": (VOID, RUN, FLOAT, FLOATS, FLOATS, INT),  # the same for a bound on its rounding
     "gauges": (VOID, RUN, FLOAT, FLOATS, FLOATS),  # each slot's time, each switch's gap
     "group": (VOID, RUN, INT, FLOAT, FLOATS, FLOATS),  # (number, t, y, out)
     "history": (FLOAT, RUN, INT, FLOAT),  # (state, t)
-    "integrand": (FLOAT, RUN, INT, FLOAT, FLOAT, FLOATS),  # (number, s, t, y)
+    "integrand": (FLOAT, RUN, INT, FLOAT, FLOAT, FLOATS),  # (number, s, t, y); number + 1 bounds it
 }
 """What a model gives to the core."""
 
@@ -71,8 +76,25 @@ FIELDS: dict[str, str | Signature] = {
     "start": FLOAT,
     "until": FLOAT,
     "rtol": FLOAT,
-    "atol": FLOAT,
+    "atol": FLOAT,  # the user's, or else the level of underflow
     "max_step": FLOAT,
+    # The tolerances; see tolerances.py.
+    "is_relative": INT,  # whether the user has left atol out
+    "atols": FLOATS,  # (stride,) each state's, in the step being tried
+    "weights": FLOATS,  # (stride,) one over the whole of each state's tolerance
+    "dust": FLOAT,  # the largest of atols
+    "vanished": FLOAT,  # a state smaller than this is given as zero
+    "noise": FLOATS,  # (stride,) a bound on each rate's rounding error
+    "blur": FLOATS,  # (stride,) the size of the terms behind a state that is mostly such error
+    "peak": FLOATS,  # (stride,) each state's greatest size so far
+    "sunk_at": FLOATS,  # (stride,) when it sank below its tolerance
+    "back_above": FLOATS,  # (stride,) the size at which it has then come back; else inf
+    "watches_troughs": INT,
+    "has_returned": INT,
+    # Pulses of forcing; see forcing.py.
+    "pulse_tests": INT,
+    "history_pulse_tests": INT,
+    "pulse_values": FLOATS,  # (2, the larger count, 2) speed and sign, now and at the step's start
     # The present.
     "t": FLOAT,
     "h": FLOAT,  # the next step to try
@@ -119,9 +141,10 @@ FIELDS: dict[str, str | Signature] = {
     "history_point": FLOATS,  # (history_points,)
     "history_gaps": INT,  # all switches in the history
     "gaps": FLOATS,  # (3, history_gaps)
-    # A slot is one delayed time, such as t - tau; a switch is one comparison.
+    # A slot is one delayed time, such as t - tau; a switch is one comparison, or one floor.
     "slots": INT,
     "switches": INT,
+    "comparisons": INT,  # the switches before the floors
     "watched": INT,  # whether any of them has to be located by search
     "locked": INT,  # whether slots keep to their cell and switches to their mode
     "shortest_lag": FLOAT,
@@ -132,7 +155,7 @@ FIELDS: dict[str, str | Signature] = {
     "cursor": INTS,  # (slots,) the step last read
     "earliest": FLOATS,  # (slots,) the range of times read in the step being tried
     "latest": FLOATS,  # (slots,)
-    "mode": INTS,  # (switches,)
+    "mode": INTS,  # (switches,) whether a comparison holds; a floor's value
     "margins": FLOATS,  # (3, slots + switches)
     # A tap is one state at one constant lag. It is read for all the nodes of a step at once.
     "first_tap": INTS,  # (slots + 1,)
@@ -150,6 +173,7 @@ FIELDS: dict[str, str | Signature] = {
     "panels": FLOATS,  # (levels, panel_capacity, 5)
     "bound": FLOATS,  # (levels,) the variables of integration
     "quadrature_failed": INT,
+    "integral_noise": FLOATS,  # (integrands,) the integral of its bound, where that was needed
     # Integrals that are carried as states; see chains.py.
     "may_chain": INT,
     "chained": INT,  # whether they are, at present
@@ -197,6 +221,7 @@ class Action(IntEnum):
     SWEEP = 2  # solve each point from `point` to `end_point`
     KEEP_STEP = 3  # add a step that another method took: t_new, y_new and its polynomial
     EVALUATE = 4  # write the derivative at (t_new, y_trial) into f_trial
+    PLAN_STEP = 5  # for a step of h, set t_new as far as pulses allow, and the tolerances
 
 
 class Status(IntEnum):
@@ -204,19 +229,20 @@ class Status(IntEnum):
 
     SMOOTH = 0
     PAUSED = 1
-    FULL = 2
-    STIFF = 3
-    DONE = 4
-    COLLAPSED = 5
-    CHATTERING = 6
-    FUTURE = 7
-    NOT_FINITE = 8
-    HOPELESS = 9
-    BAD_SPAN = 10
-    BAD_SCHEDULE = 11
-    BAD_HISTORY = 12
-    BAD_INITIAL = 13
-    BAD_IMPULSE = 14
+    RETURNED = 2  # a state has come back from below its tolerance
+    FULL = 3
+    STIFF = 4
+    DONE = 5
+    COLLAPSED = 6
+    CHATTERING = 7
+    FUTURE = 8
+    NOT_FINITE = 9
+    HOPELESS = 10
+    BAD_SPAN = 11
+    BAD_SCHEDULE = 12
+    BAD_HISTORY = 13
+    BAD_INITIAL = 14
+    BAD_IMPULSE = 15
 
 
 def as_ctype(kind: str | Signature) -> Any:

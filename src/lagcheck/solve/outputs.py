@@ -21,6 +21,16 @@ def begin_outputs(run: Run) -> None:
 
 
 @compiled
+def _as_shown(run: Run, step: int, state: int, value: float) -> float:
+    """Zero for a value that has underflowed, or is negative by the interpolation's error alone."""
+    if not value < run.vanished:
+        return value
+    first, last = polynomial_value(run, step, state, 0.0), polynomial_value(run, step, state, 1.0)
+    slack = run.rtol * max(first, last) if first >= 0 else 0.0
+    return 0.0 if -value < run.vanished + slack else value
+
+
+@compiled
 def write_outputs(run: Run, limit: float) -> None:
     """The states at the output times up to `limit`. At an impulse, the value from before it."""
     times, output, visible, k = run.output_times, run.output, run.visible, run.written
@@ -39,6 +49,9 @@ def write_outputs(run: Run, limit: float) -> None:
                 theta = (times[row] - begins) / width
                 for i in range(visible):
                     output[row * visible + i] = polynomial(terms, first + i, stride, theta)
+            for row in range(k, end if run.is_relative else k):
+                for i in range(visible):
+                    output[row * visible + i] = _as_shown(run, step, i, output[row * visible + i])
         k = end
     run.written = k
 
@@ -73,19 +86,23 @@ def _count(run: Run, state: int, value: float) -> None:
 
 
 @compiled
+def _count_at(run: Run, step: int, state: int, theta: float) -> None:
+    _count(run, state, _as_shown(run, step, state, polynomial_value(run, step, state, theta)))
+
+
+@compiled
 def _scan_step(run: Run, step: int, late: float) -> None:
     first = max(0.0, (late - run.mesh[step]) / run.width[step])
     piece = ((run.mesh[step + 1] - run.mesh[step]) / run.width[step] - first) / _PIECES
     for i in range(run.visible):
-        _count(run, i, polynomial_value(run, step, i, first))
-        _count(run, i, polynomial_value(run, step, i, first + _PIECES * piece))
+        _count_at(run, step, i, first)
+        _count_at(run, step, i, first + _PIECES * piece)
         was_rising = _slope(run, step, i, first) > 0
         for k in range(_PIECES):
             left, right = first + k * piece, first + (k + 1) * piece
             if (_slope(run, step, i, right) > 0) != was_rising:
                 was_rising = not was_rising
-                turn = _turning_point(run, step, i, left, right)
-                _count(run, i, polynomial_value(run, step, i, turn))
+                _count_at(run, step, i, _turning_point(run, step, i, left, right))
 
 
 @compiled
@@ -101,7 +118,7 @@ def take_outputs(run: Run, limit: float) -> None:
         run.scanned = run.steps
         if limit == math.inf:
             for i in range(run.visible):
-                _count(run, i, run.y[i])
+                _count(run, i, 0.0 if abs(run.y[i]) < run.vanished else run.y[i])
 
 
 @compiled

@@ -6,8 +6,10 @@ from functools import cached_property, lru_cache
 import sympy as sp
 
 from lagcheck.model import Impulse, Model
+from lagcheck.model.cancellation import without_cancellation
 from lagcheck.model.nodes import (
     TIME,
+    Floor,
     Past,
     Quadrature,
     Where,
@@ -16,6 +18,7 @@ from lagcheck.model.nodes import (
     symbol,
 )
 from lagcheck.solve.chains import Chains, Link
+from lagcheck.solve.forcing import PulseTest, pulse_tests
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,22 @@ class Plan:
         return [gap for gap in gaps if not self.is_constant(gap)]
 
     @cached_property
+    def floors(self) -> list[sp.Expr]:
+        """The arguments of floor. Each is a switch with a mode for every whole number."""
+        inside = dict.fromkeys(part.args[0] for part in self._watched if isinstance(part, Floor))
+        return [argument for argument in inside if not self.is_constant(argument)]
+
+    @cached_property
+    def pulse_tests(self) -> list[PulseTest]:
+        return pulse_tests(self.rates, self.is_constant)
+
+    @cached_property
+    def history_pulse_tests(self) -> list[PulseTest]:
+        """The history forces the equations too, for as long as a constant lag reads it."""
+        read = (self.history[state].xreplace({TIME: self.slots[slot]}) for slot, state in self.taps)
+        return pulse_tests(read, self.is_constant)
+
+    @cached_property
     def constant_lags(self) -> dict[int, sp.Expr]:
         lags = {slot: TIME - time for slot, time in enumerate(self.slots)}
         return {slot: lag for slot, lag in lags.items() if self.is_constant(lag)}
@@ -71,7 +90,10 @@ class Plan:
 
     @cached_property
     def history_gaps(self) -> list[sp.Expr]:
-        gaps = [part.args[0] for part in subexpressions(*self.history) if isinstance(part, Where)]
+        """What changes sign where the history has a switch."""
+        parts = list(subexpressions(*self.history))
+        gaps = [part.args[0] for part in parts if isinstance(part, Where)]
+        gaps += [sp.sin(sp.pi * part.args[0]) for part in parts if isinstance(part, Floor)]
         return [gap for gap in gaps if TIME in gap.free_symbols and self._is_closed(gap)]
 
     @cached_property
@@ -116,7 +138,7 @@ class Plan:
         links = list(chains.links.values())
         self._known_unknowns.update({link.state: frozenset({TIME}) for link in links})
         rates = [equation.xreplace(rewritten) for equation in self.equations]
-        return [*rates, *(link.slope for link in links)], links
+        return list(map(without_cancellation, [*rates, *(link.slope for link in links)])), links
 
     @cached_property
     def _parts(self) -> list[sp.Expr]:
@@ -129,7 +151,8 @@ class Plan:
         return [
             part
             for part in parts
-            if isinstance(part, Past | Where) and self._is_closed(part.args[isinstance(part, Past)])
+            if isinstance(part, Past | Where | Floor)
+            and self._is_closed(part.args[isinstance(part, Past)])
         ]
 
     @cached_property

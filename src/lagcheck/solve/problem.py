@@ -40,7 +40,7 @@ class Problem(Workspace):
         return self.arrays["margins"][: run.slots].copy()
 
 
-def loaded(model: Model, until: float, rtol: float, atol: float, max_step: float) -> Problem:
+def loaded(model: Model, until: float, rtol: float, atol: float | None, max_step: float) -> Problem:
     """A problem for one `with` block. It forgets its past, and has no output yet."""
     check_tolerances(rtol, atol, max_step)
     plan, inputs = plan_of(model)
@@ -51,7 +51,8 @@ def loaded(model: Model, until: float, rtol: float, atol: float, max_step: float
         problem = Problem(program)
     problem.model, run = model, problem.run
     problem.arrays["parameters"][:] = inputs
-    run.until, run.rtol, run.atol, run.max_step = until, rtol, max(atol, 1e-300), max_step
+    run.until, run.rtol, run.max_step = until, rtol, max_step
+    run.is_relative, run.atol = atol is None, max(atol or 0.0, 1e-300)
     run.may_forget, run.outputs, run.axes, run.cancelled = 1, 0, 0, 0
     return problem
 
@@ -64,10 +65,10 @@ def check_span(start: float, until: float) -> None:
         )
 
 
-def check_tolerances(rtol: float, atol: float, max_step: float) -> None:
+def check_tolerances(rtol: float, atol: float | None, max_step: float) -> None:
     if not MIN_RTOL <= rtol < 1:
         raise InputError(f"rtol must be at least {MIN_RTOL:g} and less than 1, not {rtol:g}")
-    if not 0 <= atol < math.inf:
+    if atol is not None and not 0 <= atol < math.inf:
         raise InputError(f"atol must be finite and not negative, not {atol:g}")
     if not max_step > 0:
         raise InputError(f"max_step must be positive, not {max_step:g}")

@@ -22,6 +22,7 @@ class Program:
     levels: int
     constants: int
     shared: int
+    integrands: int
     has_slow_steps: bool
     """Whether integrals are so nested that one step, or one impulse, might outlast a Ctrl-C."""
     idle: list[Any] = field(default_factory=list)
@@ -40,4 +41,5 @@ def compile_plan(plan: Plan) -> Program:
     name = f"model-{hashlib.sha256(str(unit.module).encode()).hexdigest()[:24]}"
     library = Library(cached(name, compile_unit), CALLBACKS)
     has_slow_steps = nesting(*plan.rates, *plan.history) > 1 or unit.levels > 2
-    return Program(plan, library, unit.levels, len(unit.constants), unit.shared, has_slow_steps)
+    counts = unit.levels, len(unit.constants), unit.shared, len(unit.integrands)
+    return Program(plan, library, *counts, has_slow_steps)

@@ -15,6 +15,8 @@ from lagcheck.solve.layout import MAX_BISECTIONS, ROUNDING, STEPS_PER_PANEL, Flo
 from lagcheck.solve.past import count_below, resolution
 
 _LO, _HI, _VALUE, _ERROR, _SIZE = range(5)
+_PLAIN_BISECTIONS = 8
+"""An integral that takes more may be held up by the rounding error of its integrand."""
 
 
 def _kronrod_rule() -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
@@ -111,6 +113,19 @@ def _apply_rule(run: Run, number: int, row: int, t: float, y: Floats) -> None:
 
 
 @compiled
+def _integral_of_bound(run: Run, level: int, number: int, t: float, y: Floats) -> float:
+    """Roughly, the integral of the bound on the integrand's rounding error."""
+    total = 0.0
+    for panel in range(run.panel_count[level]):
+        row = _row(run, level, panel)
+        half = (run.panels[row + _HI] - run.panels[row + _LO]) / 2
+        for node in range(15):
+            s = run.panels[row + _LO] + half * (1 + NODES[node])
+            total += half * WEIGHTS[node] * run.integrand(run, number + 1, s, t, y)
+    return total if total < math.inf else 0.0
+
+
+@compiled
 def integrate(
     run: Run, level: int, number: int, lo: float, hi: float, t: float, y: Floats
 ) -> float:
@@ -119,7 +134,10 @@ def integrate(
         return hi - lo
     for panel in range(run.panel_count[level]):
         _apply_rule(run, number, _row(run, level, panel), t, y)
-    for _ in range(MAX_BISECTIONS):
+    run.integral_noise[number] = 0.0
+    for bisections in range(MAX_BISECTIONS):
+        if bisections == _PLAIN_BISECTIONS and run.is_relative:
+            run.integral_noise[number] = _integral_of_bound(run, level, number, t, y)
         value = error = size = 0.0
         worst = _row(run, level, 0)
         for panel in range(run.panel_count[level]):
@@ -132,7 +150,8 @@ def integrate(
         # A tiny value may be the far tail of a narrow kernel, so atol counts only once the rule
         # has the first digit right, or once the panels are many.
         is_resolved = error < 0.1 * size or run.panel_count[level] > 32
-        if not error > max(0.1 * run.rtol, ROUNDING) * size + 0.01 * run.atol * is_resolved:
+        allowed = max(0.1 * run.rtol, ROUNDING) * size + ROUNDING * run.integral_noise[number]
+        if not error > allowed + 0.01 * run.atol * is_resolved:
             return value if lo < hi else -value
         left, right = run.panels[worst + _LO], run.panels[worst + _HI]
         if right - left <= 16 * ROUNDING * abs(right):

@@ -40,7 +40,9 @@ def needs_renewal(run: Run) -> bool:
     for link in range(run.n - run.visible):
         size = abs(run.y[run.visible + link])
         run.chain_peak[link] = max(run.chain_peak[link], size)
-        is_due |= run.chain_peak[link] > _MOST_SHRINKAGE * (size + run.atol / run.rtol)
+        is_due |= run.chain_peak[link] > _MOST_SHRINKAGE * (
+            size + run.atols[run.visible + link] / run.rtol
+        )
     return bool(is_due)
 
 

@@ -36,6 +36,9 @@ class Solution:
         self.rejected: int = run.rejected
         self.mesh = arrays["mesh"][: run.steps + 1].copy()
         self._timing = arrays["timing"].tolist()
+        self._tolerances = {
+            name: getattr(run, name) for name in ("rtol", "is_relative", "vanished")
+        }
         self._origin = problem.states_in("origin").copy()
         self._width = arrays["width"][: run.steps + 1].copy()
         polynomials = arrays["polynomials"].reshape(-1, TERMS, run.stride)[: run.steps + 1]
@@ -65,6 +68,7 @@ class Solution:
             start=self.start,
             steps=self.steps,
             outputs=times.size,
+            **self._tolerances,
         )
         arrays = {"mesh": self.mesh, "width": self._width, "polynomials": self._polynomials}
         arrays |= {"origin": self._origin, "output_times": times, "output": values}
@@ -92,6 +96,7 @@ class Solution:
             times = np.concatenate([times[np.abs(times - next_jump) > self._slack(times)], jumps])
         following = np.searchsorted(self.mesh, jumps + self._slack(jumps), side="right") - 1
         after = self._polynomials[following, 0, : len(self._origin)]
+        after[np.abs(after) < self._tolerances["vanished"]] = 0
         values, times = np.concatenate([self(times), after]), np.concatenate([times, jumps])
         order = np.argsort(times, kind="stable")
         return Trajectory(times[order], dict(zip(self.model.states, values[order].T, strict=True)))

@@ -18,6 +18,7 @@ from lagcheck.solve.outputs import begin_outputs
 from lagcheck.solve.past import count_below
 from lagcheck.solve.renewal import renew
 from lagcheck.solve.taps import all_finite
+from lagcheck.solve.tolerances import begin_tolerances
 
 METHOD_ORDER = 8
 _MAX_ECHOES = 5000
@@ -109,7 +110,7 @@ def _search_history(run: Run) -> None:
             before, now = gaps[2 * count + gap], gaps[count + gap]
             if (before > 0) != (now > 0) and math.isfinite(before + now):
                 flip = _flip_between(run, gap, time - spacing, time, before > 0)
-                _add_history_breakpoint(run, flip, 1e-14 + 1e-12 * abs(flip))
+                _add_history_breakpoint(run, flip, 1e-14 * reach + 1e-12 * abs(flip))
 
 
 @compiled
@@ -117,8 +118,9 @@ def _first_step(run: Run) -> float:
     """The time in which some state changes by a hundredth; the controller soon corrects it."""
     span, rate = run.until - run.start, 0.0
     for i in range(run.n):
-        scale = max(run.atol, run.rtol * 1e-6) + run.rtol * abs(run.y[i])
-        rate = max(rate, abs(run.stages[i]) / scale * run.rtol)
+        size = abs(run.y[i]) + (0.0 if run.is_relative else max(run.atol / run.rtol, 1e-6))
+        if size > 0:
+            rate = max(rate, min(abs(run.stages[i]) / size, 1e18 / span))
     return float(max(0.01 / rate if rate * span > 1 else run.h, 100 * ROUNDING * abs(run.t)))
 
 
@@ -147,13 +149,14 @@ def _set_initial_state(run: Run) -> int:
 @compiled
 def begin_run(run: Run) -> int:
     _clear(run)
+    begin_tolerances(run)
     run.group(run, CONSTANTS, 0.0, run.y, run.constants)
     run.start = run.t = run.mesh[0] = run.reviewed_at = run.milestone_at = run.constants[0]
     run.width[0] = 1.0
     span = run.until - run.start
     if not 0 <= span < math.inf:
         return Status.BAD_SPAN.value
-    # At rest the steps grow without limit, and could pass clean over a pulse of forcing.
+    # At rest the steps grow without limit, and pulses.py cannot foresee a pulse that a state times.
     run.longest_step = min(run.max_step, span / 50) if run.is_forced else run.max_step
     run.h = 1e-4 * span
     _set_lags(run)

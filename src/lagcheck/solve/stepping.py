@@ -16,14 +16,42 @@ from lagcheck.solve.control import accept_step, allowed_step, reject_step
 from lagcheck.solve.dop853 import END_STAGE
 from lagcheck.solve.impulses import apply_impulses
 from lagcheck.solve.jit import compiled
-from lagcheck.solve.layout import Action, Run, Status
+from lagcheck.solve.layout import NODE_COUNT, Action, Run, Status
 from lagcheck.solve.outputs import make_room, take_outputs
 from lagcheck.solve.past import resolution, step_value
+from lagcheck.solve.pulses import end_before_pulses
 from lagcheck.solve.review import after_step
 from lagcheck.solve.starting import begin_run
 from lagcheck.solve.taps import evaluate
+from lagcheck.solve.tolerances import (
+    keep_signs,
+    measure_noise,
+    overshoots_zero,
+    set_tolerances,
+    watch_troughs,
+)
 
 _MAX_STALLS = 200
+
+
+@compiled
+def _move_to(run: Run, end: float, is_cut: bool) -> None:
+    """Make this time in the step the present."""
+    h = run.t_new - run.t
+    for i in range(run.n if is_cut else 0):
+        run.y_new[i] = step_value(run, run.steps, i, end)
+    is_mended = run.is_relative and keep_signs(run, h, is_cut)
+    watch_troughs(run, h)
+    for i in range(run.n):
+        run.y[i], run.stages[i] = run.y_new[i], run.stages[END_STAGE * run.stride + i]
+    run.t = end
+    if run.is_relative and not is_cut:  # after a cut, `restart` does both
+        measure_noise(run, NODE_COUNT - 1, h)
+        if is_mended:
+            evaluate(run, end, run.y, run.stages)
+    run.steps += 1
+    run.mesh[run.steps] = end
+    run.smooth = 1
 
 
 @compiled
@@ -40,13 +68,7 @@ def _keep_step(run: Run, landing: float) -> int:
             return Status.FUTURE.value
     has_stalled = is_cut and end - run.t <= 1e-9 * max(run.t_new - run.t, abs(end))
     run.stalls = run.stalls + 1 if has_stalled else 0
-    for i in range(run.n):
-        run.y[i] = step_value(run, run.steps, i, end) if is_cut else run.y_new[i]
-        run.stages[i] = run.stages[END_STAGE * run.stride + i]
-    run.t = end
-    run.steps += 1
-    run.mesh[run.steps] = end
-    run.smooth = 1
+    _move_to(run, end, is_cut)
     if run.stalls > _MAX_STALLS:
         return Status.CHATTERING.value
     if run.stop - end <= resolution(run, end):
@@ -58,16 +80,25 @@ def _keep_step(run: Run, landing: float) -> int:
 
 
 @compiled
+def _plan_step(run: Run, end: float) -> None:
+    run.t_new = end_before_pulses(run, end) if run.is_forced else end
+    if run.is_relative:
+        set_tolerances(run, run.t_new - run.t)
+
+
+@compiled
 def _take_step(run: Run) -> int:
     landing, allowed = next_landing(run), allowed_step(run)
     if landing - run.t <= 1.01 * allowed:
-        run.t_new = landing
+        _plan_step(run, landing)
     elif allowed <= max(resolution(run, run.t), 1e-300):
         return Status.COLLAPSED.value
     else:  # two halves, rather than a whole step and a sliver
-        run.t_new = run.t + min(allowed, (landing - run.t) / 2)
+        _plan_step(run, run.t + min(allowed, (landing - run.t) / 2))
     h, t_new = run.t_new - run.t, run.t_new
     error = try_step(run)
+    if run.is_relative and error <= 1 and overshoots_zero(run):
+        error = math.inf
     if error > 1:
         reject_step(run, h, error)
         return Status.SMOOTH.value
@@ -80,6 +111,8 @@ def _take_step(run: Run) -> int:
 @compiled
 def _advance(run: Run) -> int:
     """Do the next thing that is due."""
+    if run.has_returned:
+        return Status.RETURNED.value
     if run.stop - run.t <= resolution(run, run.stop):
         return apply_impulses(run) if run.stop < run.until else Status.DONE.value
     if run.steps + 2 >= run.capacity:
@@ -116,6 +149,9 @@ def enter(run: Run, action: int) -> int:
         return _keep_step(run, next_landing(run))
     if action == Action.EVALUATE.value:
         return int(evaluate(run, run.t_new, run.y_trial, run.f_trial))
+    if action == Action.PLAN_STEP.value:
+        _plan_step(run, min(run.t + run.h, run.stop))
+        return Status.SMOOTH.value
     while True:
         if action == Action.SWEEP.value:
             for axis in range(run.axes):

@@ -12,7 +12,7 @@ from lagcheck.errors import InputError, LagcheckError, unknown
 from lagcheck.model import Model
 from lagcheck.model.nodes import symbol
 from lagcheck.process import available_threads
-from lagcheck.solve.driver import ATOL, RTOL, drive
+from lagcheck.solve.driver import RTOL, drive
 from lagcheck.solve.extremes import Sweep
 from lagcheck.solve.layout import Action
 from lagcheck.solve.plan import history_input
@@ -32,7 +32,7 @@ def sweep(
     after: float | None = None,
     threads: int | None = None,
     rtol: float = RTOL,
-    atol: float = ATOL,
+    atol: float | None = None,
     progress: bool = False,
 ) -> Sweep:
     """Solve the model at each point, and find each state's extremes late in the run.

@@ -59,7 +59,10 @@ class Workspace(Memory):
             visible=len(plan.states),
             stride=stride_for(n),
             slots=len(plan.slots),
-            switches=len(plan.switches),
+            switches=len(plan.switches) + len(plan.floors),
+            comparisons=len(plan.switches),
+            pulse_tests=len(plan.pulse_tests),
+            history_pulse_tests=len(plan.history_pulse_tests),
             impulses=len(plan.impulses),
             history_points=len(plan.constants["history_point"]),
             history_gaps=len(plan.history_gaps),
@@ -69,7 +72,10 @@ class Workspace(Memory):
         )
         self.program, run = program, self.run
         sizes = {
-            **dict.fromkeys(("y", "origin", "y_new", "y_trial", "f_trial"), run.stride),
+            **dict.fromkeys(("y", "origin", "y_new", "y_trial", "f_trial", "weights"), run.stride),
+            **dict.fromkeys(
+                ("atols", "noise", "blur", "peak", "sunk_at", "back_above"), run.stride
+            ),
             **dict.fromkeys(("lag", "cell", "cursor", "earliest", "latest"), run.slots),
             **dict.fromkeys(("panel_count", "bound"), program.levels),
             "parameters": len(plan.inputs),
@@ -80,6 +86,8 @@ class Workspace(Memory):
             "margins": 3 * (run.slots + run.switches),
             "gaps": 3 * run.history_gaps,
             "taps": NODE_COUNT * len(plan.taps),
+            "pulse_values": 4 * max(run.pulse_tests, run.history_pulse_tests),
+            "integral_noise": program.integrands,
             "applied": run.impulses,
             "chain_peak": len(plan.links),
         }

@@ -10,8 +10,8 @@ from lagcheck.claims.claim import Claim
 from lagcheck.claims.evidence import Finding, Trial, Undecided
 from lagcheck.claims.kinds.options import Options, states_in
 from lagcheck.claims.quantities import Quantities
-from lagcheck.claims.theorems.settling import ATOL, Course, course_of
-from lagcheck.errors import Stiffness, TooManySteps
+from lagcheck.claims.theorems.settling import Course, course_of
+from lagcheck.errors import Stiffness, TooManySteps, Underflow
 from lagcheck.model import Model
 from lagcheck.model.document import items_at
 from lagcheck.model.latex import name_to_latex
@@ -80,9 +80,11 @@ def _fates(model: Model, watched: list[str]) -> tuple[dict[str, _Fate], str]:
     for _ in range(_MAX_RUNS):
         until = model.start_time + span
         try:
-            run = simulate(model, until, rtol=1e-10, atol=ATOL, max_steps=_MAX_STEPS)
+            run = simulate(model, until, rtol=1e-10, max_steps=_MAX_STEPS)
         except (TooManySteps, Stiffness):
             break
+        except Underflow as error:
+            raise Undecided(str(error).removeprefix(f"{model.file}: ")) from None
         now = dict(_settled(model, course_of(run, lambda _: [])))
         if all(s in now and s in before and _is_alike(now[s], before[s]) for s in watched):
             told = ", ".join(f"${name_to_latex(state)}$ {fate}" for state, fate in now.items())

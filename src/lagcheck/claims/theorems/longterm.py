@@ -13,7 +13,7 @@ from lagcheck.analysis.numeric import Array, as_joint_function
 from lagcheck.analysis.steady import at_rest
 from lagcheck.claims.inequalities import Inequality
 from lagcheck.claims.theorems.cases import Cases, Space
-from lagcheck.claims.theorems.settling import ATOL, Course, course_of
+from lagcheck.claims.theorems.settling import Course, course_of
 from lagcheck.claims.theorems.theorem import Sighting
 from lagcheck.errors import BlowUp, NumericalError
 from lagcheck.model import Model
@@ -77,7 +77,7 @@ class _OfAllSolutions(ABC):
         for _ in range(_MAX_EXTENSIONS):
             until = model.start_time + span
             try:
-                run = simulate(model, until, rtol=_ROUGH, atol=ATOL, max_steps=_ROUGH_STEPS)
+                run = simulate(model, until, rtol=_ROUGH, max_steps=_ROUGH_STEPS)
             except NumericalError as error:
                 return (False if isinstance(error, BlowUp) else None), span
             course = course_of(run, watch)
@@ -129,13 +129,9 @@ class _OfAllSolutions(ABC):
         try:
             for _ in range(_MAX_EXTENSIONS):
                 steps = most * (_LONGER if failure else 1)
-                run = simulate(
-                    model, model.start_time + span, rtol=_RTOL, atol=ATOL, max_steps=steps
-                )
+                run = simulate(model, model.start_time + span, rtol=_RTOL, max_steps=steps)
                 course = course_of(run, watch)
                 ending = _Ending(self.judge(course, constants, model.states), span, course)
-                if ending.holds is False and course.has_revived:
-                    break
                 if ending.holds or (ending.holds is False and self._is_final):
                     return ending
                 # A creeping run looks settled, but gives itself away by its few, long steps.
@@ -158,12 +154,13 @@ class _OfAllSolutions(ABC):
         return False
 
     def _second_opinion(self, case: Cases, until: float) -> str:
-        from lagcheck.analysis.second_solver import SecondSolution
+        from lagcheck.analysis.second_solver import SecondSolution, tolerances_for
 
         model, watch = case.model_with_history(0), self._watcher(case, 0)
         try:
-            ours = course_of(simulate(model, until, rtol=_RTOL, atol=ATOL), watch)
-            theirs = course_of(SecondSolution(model, until), watch)
+            run = simulate(model, until, rtol=_RTOL)
+            ours = course_of(run, watch)
+            theirs = course_of(SecondSolution(model, until, tolerances_for(run)), watch)
         except NumericalError:
             return ""
         apart = np.abs([ours.lo[1] - theirs.lo[1], ours.hi[1] - theirs.hi[1]])
@@ -192,10 +189,10 @@ class _OfAllSolutions(ABC):
 
 
 def _blows_up_again(model: Model, span: float, time: float) -> bool:
-    """In a trough below the tolerance a population can turn negative, and then run away."""
+    """A real blow-up keeps its time when the tolerance is tightened."""
     until = model.start_time + span
     try:
-        simulate(model, until, rtol=_RTOL, atol=ATOL**3, max_steps=_MAX_STEPS * _LONGER)
+        simulate(model, until, rtol=_RTOL / 100, max_steps=_MAX_STEPS * _LONGER)
     except BlowUp as error:
         return abs(error.time - time) < 1e-4 * (time - model.start_time)
     except NumericalError:

@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from lagcheck.analysis.numeric import Array
 from lagcheck.model import Model
+from lagcheck.solve.layout import BACK_FROM_UNDERFLOW
 
-ATOL = 1e-30
-"""So that a population which is nearly gone still shows whether it is rising or falling."""
 _INSIDE_A_STEP = np.array([1e-9, 1 / 3, 2 / 3, 1])  # the first is the far side of an impulse
 _ZOOM = np.linspace(-1, 1, 33)
 
@@ -28,8 +27,7 @@ class Course:
     """A column for each state, then for each quantity watched.
 
     `lo` and `hi` have a row for the third quarter of the run and one for the last. `least` and
-    `peak`, the greatest size, are over the whole run. `has_revived` if a state sank below the
-    tolerance and came back, perhaps with the wrong sign.
+    `peak`, the greatest size, are over the whole run.
     """
 
     states: int
@@ -37,7 +35,6 @@ class Course:
     hi: Array
     least: Array
     peak: Array
-    has_revived: bool = False
 
     @property
     def size(self) -> Array:
@@ -48,9 +45,10 @@ class Course:
         return np.asarray(np.abs([self.lo[1] - self.lo[0], self.hi[1] - self.hi[0]]).max(axis=0))
 
     def is_gone(self, share: float = 1e-6) -> NDArray[np.bool_]:
-        """Down to this share of its peak, and still falling."""
+        """Down to this share of its peak and still falling, or too small to follow."""
         before, last = self.size
-        return np.asarray((last < 1e3 * ATOL) | ((last < share * self.peak) & (last < before / 2)))
+        is_falling = (last < share * self.peak) & (last < before / 2)
+        return np.asarray(is_falling | (last < BACK_FROM_UNDERFLOW))
 
     def is_settled(self, tolerance: float) -> bool:
         is_still = self.is_gone() | (self.drift <= tolerance * self.size[1])
@@ -85,7 +83,7 @@ def course_of(run: Run, watched: Callable[[Array], list[Array]]) -> Course:
     )
     columns = np.arange(len(values))
     tops = signs * values[columns, best]
-    if (tops.sum(axis=0) > 1e-6 * np.abs(tops).max(axis=0) + ATOL).any():
+    if (tops.sum(axis=0) > 1e-6 * np.abs(tops).max(axis=0) + BACK_FROM_UNDERFLOW).any():
         # A cycle's extremes lie between the samples, and its drift is far below that error.
         centres = times[best]
         reach = np.maximum(
@@ -98,14 +96,5 @@ def course_of(run: Run, watched: Callable[[Array], list[Array]]) -> Course:
             tops = np.maximum(tops, heights.max(axis=-1))
             centres = np.take_along_axis(near, heights.argmax(axis=-1)[..., None], -1)[..., 0]
             reach = reach / 16
-    states, sizes = len(run.model.states), np.abs(values)
-    least, peak = values.min(axis=1), sizes.max(axis=1)
-    return Course(states, -tops[0], tops[1], least, peak, _has_revived(sizes[:states]))
-
-
-def _has_revived(sizes: Array) -> bool:
-    for size in sizes[sizes.min(axis=1) < 1e3 * ATOL]:
-        alive = np.flatnonzero(size > 1e9 * ATOL)
-        if len(alive) and size[alive[0] : alive[-1] + 1].min() < 1e3 * ATOL:
-            return True
-    return False
+    least, peak = values.min(axis=1), np.abs(values).max(axis=1)
+    return Course(len(run.model.states), -tops[0], tops[1], least, peak)

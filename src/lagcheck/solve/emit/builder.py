@@ -106,6 +106,9 @@ class Value:
         arguments = [self.raw, *map(self.like, others)]
         return Value(self.builder, self.builder.call(module.globals[name], arguments))
 
+    def to_double(self) -> "Value":
+        return Value(self.builder, self.builder.sitofp(self.raw, DOUBLE))
+
     def lanes(self) -> list["Value"]:
         take = self.builder.extract_element
         return [Value(self.builder, take(self.raw, _LANE(i))) for i in range(self.raw.type.count)]

@@ -1,13 +1,16 @@
 """The functions through which the core calls a model."""
 
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from typing import Any
 
 import sympy as sp
 
+from lagcheck.model.cancellation import without_cancellation
 from lagcheck.solve.emit.builder import Function
 from lagcheck.solve.emit.expressions import Block, Unit
 from lagcheck.solve.emit.machine import exported
+from lagcheck.solve.emit.rounding import RoundingBound
 from lagcheck.solve.layout import CALLBACKS, CONSTANTS
 from lagcheck.solve.plan import Plan
 
@@ -25,8 +28,13 @@ def emit_callbacks(plan: Plan) -> tuple[Unit, Any]:
         derivative.call(part, t, y, out, node)
     derivative.finish()
 
+    rounding = _callback(unit, "rounding")
+    for part in _parts(unit, dict(enumerate(plan.rates)), reads_taps=True, of_rounding=True):
+        rounding.call(part, *rounding.arguments)
+    rounding.finish()
+
     gauges = _callback(unit, "gauges")
-    for part in _parts(unit, dict(enumerate([*plan.slots, *plan.switches]))):
+    for part in _parts(unit, dict(enumerate([*plan.slots, *plan.switches, *plan.floors]))):
         gauges.call(part, *gauges.arguments, 0)
     gauges.finish()
 
@@ -59,6 +67,8 @@ def _emit_groups(unit: Unit) -> None:
     plan = unit.plan
     groups = [
         dict(enumerate(plan.history_gaps)),
+        dict(enumerate(chain.from_iterable(plan.pulse_tests))),
+        dict(enumerate(chain.from_iterable(plan.history_pulse_tests))),
         {len(plan.states) + k: link.integral for k, link in enumerate(plan.links)},
         *(_changes(plan, values) for values in (plan.initial, *(i.values for i in plan.impulses))),
     ]
@@ -74,13 +84,20 @@ def _emit_groups(unit: Unit) -> None:
 
 
 def _changes(plan: Plan, values: Iterable[sp.Expr]) -> dict[int, sp.Expr]:
-    return {i: value for i, value in enumerate(values) if value != plan.states[i]}
+    return {i: without_cancellation(e) for i, e in enumerate(values) if e != plan.states[i]}
 
 
 def _parts(
-    unit: Unit, results: Mapping[int, sp.Expr], reads_taps: bool = False, hoists: bool = True
+    unit: Unit,
+    results: Mapping[int, sp.Expr],
+    reads_taps: bool = False,
+    hoists: bool = True,
+    of_rounding: bool = False,
 ) -> list[Any]:
-    """Functions of (t, y, out, node) that, called in turn, write each result into `out`."""
+    """Functions of (t, y, out, node) that, called in turn, write each result into `out`.
+
+    With `of_rounding` they write a bound on each result's rounding error instead.
+    """
     blocks: list[Block] = []
     earlier: dict[sp.Expr, Block] = {}
     is_short = unit.plan.size <= _VALUES_PER_PART
@@ -94,7 +111,8 @@ def _parts(
                     unit, code, t, y, node if reads_taps else None, hoists=hoists, earlier=earlier
                 )
             )
-        out[index] = blocks[-1].value(expression)
+            emit = RoundingBound(blocks[-1]).of if of_rounding else blocks[-1].value
+        out[index] = emit(expression)
     for block in blocks:
         block.code.finish()
     return [block.code.raw for block in blocks]

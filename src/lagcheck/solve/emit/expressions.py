@@ -12,9 +12,12 @@ from typing import Any
 
 import sympy as sp
 from llvmlite import ir
+from sympy.codegen.cfunctions import expm1, log1p
 
+from lagcheck.model.cancellation import without_cancellation
 from lagcheck.model.nodes import (
     TIME,
+    Floor,
     Past,
     Quadrature,
     Where,
@@ -24,11 +27,15 @@ from lagcheck.model.nodes import (
 )
 from lagcheck.solve.chains import Carried
 from lagcheck.solve.emit.builder import Function, Value
+from lagcheck.solve.emit.rounding import RoundingBound
 from lagcheck.solve.layout import FLOAT, FLOATS, NODE_COUNT, RUN
 from lagcheck.solve.plan import Plan
 
-_C_FUNCTIONS = {sp.exp: "exp", sp.log: "log", sp.sin: "sin", sp.cos: "cos", sp.tan: "tan"}
-_C_FUNCTIONS |= {sp.tanh: "tanh"}
+_C_FUNCTIONS = {
+    **{f: f.__name__ for f in (sp.exp, sp.log, expm1, log1p, sp.sinh, sp.cosh, sp.tanh)},
+    **{f: f.__name__ for f in (sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.atan2)},
+    sp.gamma: "tgamma",
+}
 
 
 class Unit:
@@ -40,9 +47,12 @@ class Unit:
         self.states = _numbered(self.all_states)
         self.inputs, self.slots = _numbered(plan.inputs), _numbered(plan.slots)
         self.switches, self.taps = _numbered(plan.switches), _numbered(plan.taps)
+        self.floors = {u: len(plan.switches) + k for k, u in enumerate(plan.floors)}
         self.constants = [value for values in plan.constants.values() for value in values]
         self.hoisted: dict[sp.Expr, int] = {}
         self.integrands: list[Any] = []
+        self.integral_numbers: dict[sp.Expr, int] = {}
+        """Of the integrand that was last emitted for each integral."""
         self.levels = self.shared = 0
 
     def function(self, signature: tuple[str, ...], inline: bool = False) -> Function:
@@ -114,12 +124,14 @@ class Block:
             return self._power(*expression.args)
         first, *others = map(self.value, expression.args)
         if isinstance(expression, Where):
-            return self._is_above(expression.args[0]).choose(*others)
+            return self.is_above(expression.args[0]).choose(*others)
+        if isinstance(expression, Floor):
+            return self._floor(expression.args[0])
         if isinstance(expression, sp.Abs):  # sympy's own rewriting of sqrt(x^2)
             return abs(first)
         if isinstance(expression, sp.cot):  # and of tan(x + pi/2)
             return 1.0 / first.pure_call("tan")
-        return first.pure_call(_C_FUNCTIONS[type(expression)])
+        return first.pure_call(_C_FUNCTIONS[type(expression)], *others)
 
     def _operands(self, operation: Any, parts: tuple[sp.Expr, ...]) -> list[Value]:
         """The constants as one, and then the others, the simplest first as they are ready first."""
@@ -145,16 +157,23 @@ class Block:
         p = self.value(exponent)
         power = x.intrinsic("sqrt") if exponent == sp.S.Half else x.pure_call("pow", p)
         # A population that dies out may pass zero by the tolerance, and then has no real power.
-        is_dust = power.compare("!=", power) & x.compare(">=", self.code["atol"] * -100.0)
+        is_dust = power.compare("!=", power) & x.compare(">=", self.code["dust"] * -100.0)
         at_zero = p.compare(">", 0.0).choose(self.code.number(0.0), float("inf"))
         return (is_dust & x.compare("<", 0.0) & p.compare("==", p)).choose(at_zero, power)
 
-    def _is_above(self, gap: sp.Expr) -> Value:
+    def is_above(self, gap: sp.Expr) -> Value:
         test, code = self.value(gap).compare(">", 0.0), self.code
         if gap in self.unit.switches and self.obeys_switches:
             mode = code["mode"][self.unit.switches[gap]].compare("==", 1)
             return code["locked"].compare("==", 1).choose(mode, test)
         return test
+
+    def _floor(self, argument: sp.Expr) -> Value:
+        whole, code = self.value(argument).intrinsic("floor"), self.code
+        if argument in self.unit.floors and self.obeys_switches:
+            mode = code["mode"][self.unit.floors[argument]].to_double()
+            return code["locked"].compare("==", 1).choose(mode, whole)
+        return whole
 
     def _past(self, state: int, time: sp.Expr) -> Value:
         unit, code = self.unit, self.code
@@ -194,13 +213,17 @@ class Block:
         body, variable, lo, hi = integral.args
         unit, code, level = self.unit, self.code, nesting(body)
         unit.levels = max(unit.levels, level + 1)
-        integrand = unit.function((FLOAT, RUN, FLOAT, FLOAT, FLOATS), inline=True)
-        s, t, y = integrand.arguments
-        integrand["bound"][level] = s
-        inner = self._inside(integrand, t, y, bound={**self.bound, variable: level})
-        integrand.finish(inner.value(body))
-        unit.integrands.append(integrand.raw)
-        number = len(unit.integrands) - 1
+        pair = []
+        for of_rounding in (False, True):
+            integrand = unit.function((FLOAT, RUN, FLOAT, FLOAT, FLOATS), inline=True)
+            s, t, y = integrand.arguments
+            integrand["bound"][level] = s
+            inner = self._inside(integrand, t, y, bound={**self.bound, variable: level})
+            emit = RoundingBound(inner).of if of_rounding else inner.value
+            integrand.finish(emit(without_cancellation(body)))
+            pair.append(integrand.raw)
+        number = unit.integral_numbers[integral] = len(unit.integrands)
+        unit.integrands += pair
 
         limits = self.value(lo), self.value(hi)
         times = dict.fromkeys(p.args[1] for p in subexpressions(body) if isinstance(p, Past))

@@ -28,6 +28,7 @@ def emit_step(module: Any, derivative: Any, states: int) -> None:
     for stage in range(1, STAGES):
         step.take_stage(stage)
         if stage == END_STAGE:
+            step.set_weights()
             step.estimate_stiffness()
     error = step.end_error()
     step.store_polynomial()
@@ -45,9 +46,10 @@ class _Step:
         self.is_small = states <= MAX_IN_REGISTERS
         self.zero = vector(code.builder, [0] * self.lanes)
         self.t, self.t_new = code["t"], code["t_new"]
-        self.h, self.rtol, self.atol = self.t_new - self.t, code["rtol"], code["atol"]
+        self.h, self.rtol = self.t_new - self.t, code["rtol"]
 
-        self.y = code["y"].as_vectors(self.lanes)
+        self.y, self.atols = (code[name].as_vectors(self.lanes) for name in ("y", "atols"))
+        self.weights = self._scratch(code["weights"].as_vectors(self.lanes))
         self.in_memory = self._rows(code["stages"], STAGES)
         self.stored = self._rows(
             code["polynomials"].at(code["steps"] * (TERMS * self.stride)), TERMS
@@ -71,20 +73,26 @@ class _Step:
             point[i] = self.k[stage - 1][i].times_plus(newest, value)
         self._evaluate(C[stage], point, self.k[stage])
 
+    def set_weights(self) -> None:
+        """One over each state's tolerance."""
+        for i in self._each():
+            size = abs(self.y[i]).larger(abs(self.y_new[i]))
+            self.weights[i] = 1.0 / size.times_plus(self.rtol, self.atols[i])
+
     def estimate_stiffness(self) -> None:
         # Stages 11 and 12 are at the same time, so their quotient is a rate of the Jacobian
         # (Hairer and Wanner, volume II, section IV.2).
         slopes, states = self._total(), self._total()
         for i in self._each():
-            slopes[0] += abs(self.k[END_STAGE][i] - self.k[END_STAGE - 1][i])
-            states[0] += abs(self.y_new[i] - self.point[i])
+            slopes[0] += abs(self.k[END_STAGE][i] - self.k[END_STAGE - 1][i]) * self.weights[i]
+            states[0] += abs(self.y_new[i] - self.point[i]) * self.weights[i]
         self.code["step_stiffness"] = self.h * _sum(slopes) / (_sum(states) + 1e-300)
 
     def end_error(self) -> Value:
         fifths, thirds = self._total(), self._total()
         for i in self._each():
             for largest, weights in ((fifths, E5), (thirds, E3)):
-                error = abs(combination(weights, _at(self.k, i))) * self._per_tolerance(i)
+                error = abs(combination(weights, _at(self.k, i))) * self.weights[i]
                 largest[0] = largest[0].larger(error)
             self.poison[0] += abs(self.y_new[i]) * 0.0
         fifth, third = _max(fifths), _max(thirds)
@@ -103,7 +111,7 @@ class _Step:
             changes = [new - old for new, old in zip(terms, _at(self.stored, i), strict=True)]
             for theta in (0.5, 1.0):
                 change = combination([theta**power for power in range(1, TERMS)], changes[1:])
-                moved[0] = moved[0].larger(abs(change) * self._per_tolerance(i))
+                moved[0] = moved[0].larger(abs(change) * self.weights[i])
             for power, term in enumerate(terms):
                 self.stored[power][i] = term
                 if self.is_small:
@@ -122,7 +130,7 @@ class _Step:
         for i in self._each():
             defect = abs(combination(slopes, _at(self.terms, i)) - self.slope[i] * self.h)
             # The error is the defect's integral over one of its lobes, about a quarter step.
-            largest[0] = largest[0].larger(defect * (self._per_tolerance(i) * 0.25))
+            largest[0] = largest[0].larger(defect * (self.weights[i] * 0.25))
             self.poison[0] += defect * 0.0
         return _max(largest)
 
@@ -139,10 +147,6 @@ class _Step:
         time = self.t_new if theta == 1 else self.h * theta + self.t
         node = int(NODES.searchsorted(theta))
         self.code.call(self.derivative, time, point.as_doubles(), out.as_doubles(), node)
-
-    def _per_tolerance(self, i: Value | int) -> Value:
-        size = abs(self.y[i]).larger(abs(self.y_new[i]))
-        return 1.0 / size.times_plus(self.rtol, self.atol)
 
     def _each(self) -> Iterable[Value | int]:
         return range(self.blocks) if self.is_small else self.code.loop(self.blocks)

@@ -1,0 +1,67 @@
+"""What it means that a state has sunk below its tolerance and has come back."""
+
+from collections.abc import Collection
+
+import numpy as np
+import sympy as sp
+
+from lagcheck.errors import Underflow, warn
+from lagcheck.model import Model
+from lagcheck.model.nodes import Past, symbol
+from lagcheck.solve.layout import BACK_FROM_UNDERFLOW
+from lagcheck.solve.problem import Problem
+
+
+def judge_return(problem: Problem) -> None:
+    """Warn if the tolerance was the user's. If not, fail unless a source brought the state back."""
+    run, model = problem.run, problem.model
+    y, back_above = problem.states_in("y"), problem.states_in("back_above")
+    returned = np.flatnonzero(np.abs(y) > back_above).tolist()
+    run.has_returned = 0
+    if not run.is_relative:
+        for state in returned:
+            cause = (
+                f"{model.states[state]} sinks below atol = {run.atol:g} and comes back, so what "
+                "follows may be wrong; leave atol out, and each state keeps its relative accuracy"
+            )
+            warn(cause, model.file, None)
+            run.watches_troughs = 0
+        return
+    lost = np.flatnonzero((back_above < np.inf) | (y == 0)).tolist()
+    numbers = dict(zip(model.parameters, problem.arrays["parameters"].tolist(), strict=False))
+    zeros = [name for name, value in numbers.items() if value == 0]
+    for state in returned:
+        sunk_at = float(problem.arrays["sunk_at"][state])
+        # After a short trough, a delay can still reach the time before it.
+        is_past_lost = run.t - sunk_at > 2 * max(run.longest_lag, run.reach)
+        if state in _without_source(model, lost, zeros, is_past_lost):
+            depth, advice = f"{run.vanished:.0e}", "state the equation of its logarithm"
+            if back_above[state] > BACK_FROM_UNDERFLOW:
+                depth = "the rounding error of its equation"
+                advice = "write that equation with no terms that cancel"
+            raise Underflow(
+                f"{model.file}: {model.states[state]} falls below {depth} at t = {sunk_at:.8g} "
+                "and grows again, and when it recovers depends on the digits that were lost; "
+                f"{advice}, or give it a small source",
+                sunk_at,
+            )
+    back_above[returned] = np.inf
+
+
+def _without_source(
+    model: Model, states: Collection[int], zeros: Collection[str], is_past_lost: bool
+) -> set[int]:
+    """The most of these states whose rates all vanish when they do, and so grow only by growing.
+
+    `zeros` are the parameters that are zero. The states' past counts as zero if `is_past_lost`.
+    """
+    group = set(states)
+    while True:
+        gone = {symbol(name): sp.S.Zero for name in (*zeros, *(model.states[i] for i in group))}
+        if is_past_lost:
+            pasts = sp.Tuple(*(model.equations[i] for i in group)).atoms(Past)
+            gone |= {past: sp.S.Zero for past in pasts if int(past.args[0]) in group}
+        fed = {i for i in group if model.equations[i].xreplace(gone) not in (0, sp.nan)}
+        if not fed:
+            return group
+        group -= fed
