@@ -17,7 +17,7 @@ SETTING_KEYS = ("model", "set", "parameters", "history", "initial")
 """The keys with which a run or a claim says which model and which numbers it means."""
 
 _CITATION_KEYS = ("title", "authors", "journal", "year", "doi", "summary")
-_SECTIONS = ("statements", "symbols", "sets", "runs", "sweeps", "front")
+_SECTIONS = ("statements", "symbols", "sets", "runs", "sweeps", "front", "standing")
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class Paper:
         self.statements = [entry.text() for entry in items_at(self._fields, "statements")]
         self.sets = mapping_at(self._fields, "sets")
         self.sweeps = mapping_at(self._fields, "sweeps")
+        self.standing = self._fields.get("standing")
         self.front = self._fields.get("front")
         self._models: dict[str, Model] = {}
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import sympy as sp
@@ -27,9 +28,10 @@ _ONE_WORD = ("stable", "unstable", "bounded")
 
 def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
     fields = entry.fields(
-        ["then"], ["over", "let", "at", "if", "tightened", "histories", "example"]
+        ["then"], ["over", "let", "at", "if", "tightened", "histories", "example", "standing"]
     )
-    named = _merged(items_at(fields, "let"))
+    standing = _standing(paper, model, fields)
+    named = _merged([*items_at(standing, "let"), *items_at(fields, "let")])
     for name, definition in named.items():
         if name in (*model.states, *model.parameters, *model.scope.definitions, EQUILIBRIA, "t"):
             raise definition.error(f"the name '{name}' is taken")
@@ -68,13 +70,30 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
     space = Space(model, ranges, formulas, levels, entry, seconds)
     return Theorem(
         space,
-        [reader.inequality(hypothesis) for hypothesis in items_at(fields, "if")],
+        list(
+            dict.fromkeys(map(reader.inequality, items_at(standing, "if") + items_at(fields, "if")))
+        ),
         reader.conclusion(fields["then"]),
         reader.conclusion(fields["tightened"]) if "tightened" in fields else None,
-        [_meaning(name, e) for name, e in _used(named, [fields, over, point]).items()]
+        [_meaning(name, e) for name, e in _used(named, [fields, standing, over, point]).items()]
         + [_equation(name, e) for name, e in (over | point).items() if e.is_text],
         "example" in fields and fields["example"].flag(),
     )
+
+
+def _standing(paper: Paper, model: Model, fields: dict[str, Entry]) -> dict[str, Entry]:
+    """The `let` and `if` that the paper assumes throughout, if this theorem is bound by them.
+
+    By default it is, unless it is about another model than the paper's own.
+    """
+    is_own_model = Path(model.file).name == "model.yaml"
+    if not paper.standing or not (
+        fields["standing"].flag() if "standing" in fields else is_own_model
+    ):
+        return {}
+    if paper.standing.is_text or paper.standing.items() != [paper.standing]:
+        return {"if": paper.standing}
+    return paper.standing.fields(["if"], ["let"])
 
 
 def _around(value: float) -> Range:
