@@ -1,11 +1,14 @@
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from lagcheck.claims.printed import Printed
+from lagcheck.claims.quantities import target_window
 from lagcheck.errors import InputError
+from lagcheck.model import load_model
+from lagcheck.model.document import parse_document
 
 
 @pytest.mark.parametrize(
@@ -26,6 +29,30 @@ from lagcheck.errors import InputError
         ("pi/2", 1.5707963267948966, "exact"),
         ("0.5615528128", 0.5615528130, "no"),
         ("0.8734", 0.9861006408, "no"),
+        ("1", 1.637, "no"),
+        ("1", 1.06, "no"),
+        ("1", 1.04, "rounded"),
+        ("1", 0.96, "rounded"),
+        ("-1", -1.06, "no"),
+        ("2", 2.4, "no"),
+        ("37", 37.4, "rounded"),
+        ("37", 37.7, "no"),
+        ("323000", 322655, "rounded"),
+        ("323000", 323655, "no"),
+        ("100", 104, "rounded"),
+        ("100", 140, "no"),
+        ("100.", 104, "no"),
+        ("100.0", 104, "no"),
+        ("1000000", 1.04e6, "rounded"),
+        ("1000000", 1.06e6, "no"),
+        ("3e5", 322655, "rounded"),
+        ("3.2e5", 327655, "cut off"),
+        ("1e6", 1.637e6, "no"),
+        ("0.1", 0.1637, "no"),
+        ("0.3", 1 / 3, "rounded"),
+        ("0", -0.3181, "no"),
+        ("0.000", -0.0004, "rounded"),
+        ("0.000", 0.0007, "no"),
     ],
 )
 def test_the_digits_set_the_tolerance(text, computed, agreement):
@@ -36,8 +63,42 @@ def test_the_digits_set_the_tolerance(text, computed, agreement):
 def test_honest_rounding_agrees_and_two_units_off_does_not(value, places):
     unit = Decimal(1).scaleb(-places)
     rounded = Decimal(value).quantize(unit)
-    assert Printed.read(f"{rounded:f}").agreement(value) in ("exact", "rounded")
-    assert Printed.read(f"{rounded + 2 * unit:f}").agreement(value) == "no"
+    if places or abs(rounded) >= 10:
+        assert Printed.read(f"{rounded:f}").agreement(value) in ("exact", "rounded")
+    wrong = f"{rounded + 2 * unit:f}" + ("" if places else ".")
+    assert Printed.read(wrong).agreement(value) == "no"
+
+
+@given(st.integers(-2000, 2000).filter(bool), st.integers(0, 4), st.floats(-60, 60), st.booleans())
+def test_the_window_holds_the_values_that_agree(digits, places, off, cut_off):
+    number = Printed.read(f"{Decimal(digits).scaleb(-places):f}")
+    value = number.value + off * number.unit / 20
+    lo, hi = number.window(cut_off)
+    assume(min(abs(value - lo), abs(value - hi)) > 1e-4 * number.unit)
+    ways = ["exact", "rounded", *["cut off"] * cut_off]
+    assert (lo < value < hi) == (number.agreement(value) in ways)
+
+
+@pytest.mark.parametrize(
+    ("target", "window"),
+    [
+        ("5.5452", (5.54515, 5.5453)),
+        ("-5.5452", (-5.5453, -5.54515)),
+        ("2.50×10^3", (2495, 2510)),
+        ("1", (0.95, 1.05)),
+        ("323000", (322500, 323500)),
+        ("0", (0, 0)),
+        ("0.0", (0, 0)),
+        ("0.000", (-0.0005, 0.0005)),
+        ("1/3", (1 / 3, 1 / 3)),
+        ("0.5*K", (4, 4)),
+    ],
+)
+def test_a_target_has_the_tolerance_of_its_digits(target, window, tmp_path):
+    path = tmp_path / "model.yaml"
+    path.write_text("parameters: {K: 8}\nequations: {x: K - x}\nhistory: {x: 1}\n")
+    entry = parse_document(f"x: {target}", "claims.yaml").mapping()["x"]
+    assert target_window(entry, load_model(path)) == pytest.approx(window, rel=1e-8, abs=0)
 
 
 def test_a_product_would_hide_its_digits():

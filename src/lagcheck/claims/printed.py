@@ -12,6 +12,8 @@ from lagcheck.model.syntax import NUMBER
 
 EXACT = 1e-9
 """The relative accuracy of computed values: agreement this close is called exact."""
+_WHOLE_WITHIN = 0.05
+"""A bare whole number is often meant exactly, so it stands for nothing further off than this."""
 _SCIENTIFIC = re.compile(r"([-+]?[\d.]+)\*10(?:\^|\*\*)(?:([-+]?\d+)|[({]([-+]?\d+)[)}])")
 
 
@@ -40,6 +42,34 @@ class Printed:
             )
         return cls(source, value, 0.0)
 
+    @property
+    def digits(self) -> int:
+        """How many digits are printed from the first that is not 0; none for an exact form."""
+        return len(Decimal(self.text).as_tuple().digits) if self.unit and self.value else 0
+
+    @property
+    def is_whole(self) -> bool:
+        """A bare whole number, which does not show how many of its digits are meant."""
+        return bool(re.fullmatch(r"[-+]?\d+\.?", self.text))
+
+    @property
+    def is_zero(self) -> bool:
+        """A bare 0. By contrast, 0.000 is a number rounded to three places."""
+        return self.value == 0 and (self.is_whole or not self.unit)
+
+    @property
+    def rounding(self) -> float:
+        """How far a value may lie from this one, and still round to it."""
+        if not self.is_whole:
+            return self.unit / 2
+        zeros = len(self.text) - len(self.text.rstrip("0"))
+        return min(10.0**zeros / 2, _WHOLE_WITHIN * abs(self.value))
+
+    @property
+    def may_be_cut_off(self) -> bool:
+        """Cut off at its first digit, a number could be half of what it stands for."""
+        return self.digits > 1 and not self.is_whole
+
     def agreement(self, computed: float, span: tuple[float, float] | None = None) -> str:
         """How the computed value gives these digits: "exact", "rounded", "cut off", or "no".
 
@@ -52,20 +82,22 @@ class Printed:
         miss = computed - self.value
         if abs(miss) <= noise:
             return "exact"
-        if abs(miss) <= self.unit / 2 + noise:
+        if abs(miss) <= self.rounding + noise:
             return "rounded"
-        if miss * self.value >= 0 and abs(miss) < self.unit - noise:
+        if self.may_be_cut_off and miss * self.value > 0 and abs(miss) < self.unit - noise:
             return "cut off"
-        if span and span[0] - self.unit / 2 <= self.value <= span[1] + self.unit / 2:
+        if span and span[0] - self.rounding <= self.value <= span[1] + self.rounding:
             return "rounded inputs"
         return "no"
 
     def window(self, cut_off: bool) -> tuple[float, float]:
         """The values that round to these digits; with `cut_off`, also those that begin so."""
-        half = self.unit / 2 or EXACT * abs(self.value) or 1e-12
-        further = self.unit * 0.48 * cut_off  # `agreement` keeps a hundredth of a unit clear
+        half = self.rounding or EXACT * abs(self.value) or 1e-12
         lo, hi = self.value - half, self.value + half
-        return lo - further * (self.value <= 0), hi + further * (self.value >= 0)
+        if not (cut_off and self.may_be_cut_off):
+            return lo, hi
+        reach = self.unit - 2 * min(EXACT * abs(self.value), self.unit / 100)  # as in `agreement`
+        return (lo, self.value + reach) if self.value > 0 else (self.value - reach, hi)
 
     def still_holds(self, computed: float) -> bool:
         """For a value that we recorded: within one in its last place. A whole number is exact."""

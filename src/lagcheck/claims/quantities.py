@@ -9,6 +9,8 @@ from lagcheck.analysis import evaluate
 from lagcheck.analysis.steady import at_rest
 from lagcheck.claims.evidence import Undecided
 from lagcheck.claims.inequalities import Inequality
+from lagcheck.claims.printed import Printed
+from lagcheck.errors import InputError
 from lagcheck.model import Model
 from lagcheck.model.document import Entry
 
@@ -41,3 +43,20 @@ class Quantities:
         if not math.isfinite(number):
             raise Undecided(f"{entry.text()} has no finite value")
         return number
+
+
+def target_window(entry: Entry, model: Model) -> tuple[float, float]:
+    """The least and the greatest value that agree with a target under `to`.
+
+    A plain number has the tolerance of its digits, as a printed one has. A formula, a fraction
+    and zero have none, so the caller must allow for the error of what it computed. Here 0.0 is
+    zero too: it is how programs write it, and it must not pass for a population of 0.04.
+    """
+    try:
+        number = Printed.read(entry)
+    except InputError:
+        value = Quantities(model).value(entry)
+        return value, value
+    if not number.unit or (number.value == 0 and number.unit >= 0.1):
+        return number.value, number.value
+    return number.window(cut_off=True)
