@@ -1,4 +1,4 @@
-"""The certificate against Theorem 4.1."""
+"""The argument against Theorem 4.1. Its numbers are proved; the comparison between them is not."""
 
 from lagcheck.claims.certificates import Proof
 from lagcheck.claims.evidence import Trial

@@ -1,16 +1,18 @@
 import math
 
+import numpy as np
 import pytest
 from flint import arb, ctx
-from hypothesis import given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.special import lambertw
-from support import case, scalar, write_paper
+from support import case, scalar, system
 
 from lagcheck.claims.balls import BITS, Unproved, as_written
 from lagcheck.claims.certificates import Proof
-from lagcheck.claims.checking import check_paper
-from lagcheck.claims.paper import Paper
+from lagcheck.claims.proofs.spectrum import Characteristic
+from lagcheck.claims.proofs.values import written_parameters
+from lagcheck.model import parse_model
 
 HUTCHINSON = scalar("r*x*(1 - x(t - tau)/K)", r=1, K=2, tau=2)
 
@@ -66,24 +68,105 @@ def test_no_zero_is_claimed_where_there_is_no_simple_one(equation):
         Proof(HUTCHINSON).solve([equation], {"u": 0.1}, "a zero")
 
 
-CHECKS = """\
-def proved(trial, proof):
-    proof.require("r*tau < pi/2")
-
-def false(trial, proof):
-    proof.require("r*tau > pi/2")
-
-def idle(trial, proof):
-    proof.say("Clearly.")
-"""
+def test_every_digit_that_is_written_counts():
+    proof = Proof(
+        parse_model(
+            "equations: {x: a - b*x}\nhistory: {x: 1}\nparameters: {a: 1.00000000000000001, b: 0.1}"
+        )
+    )
+    for false in ("a <= 1", "1.00000000000000001 <= 1", "10*b < 1", "1 + 1e-70 <= 1"):
+        with pytest.raises(Unproved):
+            proof.require(false)
+    proof.require("a > 1", "1 <= 10*b <= 1", "1 + 1e-70 > 1")
 
 
 @pytest.mark.parametrize(
-    ("function", "problem"), [("proved", None), ("false", "not proved"), ("idle", "no inequality")]
+    ("equation", "x"),
+    [
+        ("2*max(0, x) - x", 0),
+        ("1 - x + 3*max(0, x - 1)", 1),
+        ("1 - x + 3*max(0, x - x(t - 1))", 1),  # at rest, the kink cancels from the formula
+        ("1 - x + 3*abs(x(t - 1) - 1)", 1),
+        ("floor(x) - x", 0),
+        ("2 - x - floor(x)", 1),
+    ],
 )
-def test_only_a_proof_that_holds_certifies(tmp_path, function, problem):
-    claims = "claims:\n  - {id: c, where: here, says: this, check: {kind: stability, stable: no},"
-    claims += f" certificate: {function}}}"
-    claim = check_paper(Paper(write_paper(tmp_path, claims=claims, checks=CHECKS)))["c"]
-    assert (claim.verdict, claim.certified) == ("refuted", problem is None)
-    assert problem in claim.problems[0] if problem else claim.certificate
+def test_nothing_is_proved_on_a_kink_or_a_jump(equation, x):
+    proof = Proof(scalar(equation))
+    with pytest.raises(Unproved):
+        proof.equilibrium({"x": x})
+    proof.define(x=str(x))
+    for step in (proof.stable, lambda: proof.characteristic_root(-1)):
+        with pytest.raises(Unproved, match="switch"):
+            step()
+
+
+def test_a_kink_elsewhere_does_no_harm():
+    proof = Proof(scalar("1 - x + 3*max(0, x - 2) + floor(x/3)"))
+    proof.equilibrium({"x": 1})
+    proof.characteristic_root(-1, rightmost=True)
+    proof.stable()
+    assert proof["growth"].contains(-1)
+
+
+def count_at_origin(model, line=0.0):
+    origin = written_parameters(model).with_balls(dict.fromkeys(model.states, arb(0)))
+    return Characteristic(model, origin, line).count()
+
+
+@settings(max_examples=30, deadline=None)
+@given(st.floats(-3, 3), st.floats(-9, 9), st.floats(0.1, 4), st.sampled_from([0.0, -0.3, 0.4]))
+def test_roots_are_counted_as_lamberts_function_gives_them(a, b, tau, line):
+    assume(abs(b) > 1e-3)
+    roots = a + lambertw(b * tau * np.exp(-a * tau), np.arange(-200, 201)) / tau
+    assume(np.abs(roots.real - line).min() > 1e-6)
+    model = scalar("a*x + b*x(t - tau)", a=1, b=1, tau=1).with_parameters(a=a, b=b, tau=tau)
+    assert count_at_origin(model, line) == np.sum(roots.real > line)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_roots_are_counted_as_eigenvalues_in_any_units(seed):
+    random = np.random.default_rng(seed)
+    matrix, units = random.normal(size=(5, 5)), 10.0 ** random.integers(-4, 4, 5)
+    scaled = 10.0 ** random.integers(-5, 5) * matrix * units / units[:, None]
+    rows = (" + ".join(f"({a:.12g})*x{j}" for j, a in enumerate(row)) for row in scaled)
+    model = system({f"x{i}": row for i, row in enumerate(rows)})
+    assert count_at_origin(model) == np.sum(np.linalg.eigvals(matrix).real > 0)
+
+
+@pytest.mark.parametrize(("r", "count"), [(4.9, 0), (4.97, 2)])
+def test_roots_are_counted_under_a_distributed_delay(r, count):
+    """With a uniform kernel on [0, 1], stability ends at r = pi^2/2 = 4.9348."""
+    assert count_at_origin(scalar("-r*integral(x(t - s), s, 0, 1)", r=r)) == count
+
+
+@pytest.mark.parametrize("equation", ["-x(t - pi/2)", "x(t - 1) - x", "-x^3"])
+def test_a_root_on_the_axis_is_not_counted_either_way(equation):
+    with pytest.raises(Unproved):
+        count_at_origin(scalar(equation))
+
+
+def test_one_root_on_the_left_is_neither_stability_nor_the_rightmost():
+    proof, second = Proof(HUTCHINSON), lambertw(-2, 1) / 2
+    proof.equilibrium({"x": 2})
+    proof.characteristic_root(second)
+    proof.require("growth < 0")
+    with pytest.raises(Unproved, match="number 2"):
+        proof.stable()
+    with pytest.raises(Unproved, match="rightmost"):
+        proof.characteristic_root(second, rightmost=True)
+
+
+def test_a_root_is_enclosed_where_a_whole_column_vanishes():
+    proof = Proof(system({"w": "w*(x - 0.3)", "x": "1 - x", "y": "x - 2*y", "z": "y - 3*z"}))
+    proof.equilibrium({"w": 0, "x": 1})
+    proof.characteristic_root(0.7, rightmost=True)
+    assert proof["growth"].contains(arb(7) / 10)
+
+
+def test_a_crossing_is_proved_only_where_it_is():
+    proof = Proof(HUTCHINSON)
+    proof.crossing("tau", math.pi / 2, {"x": 2})
+    assert proof.facts.crossings[0].value.contains(arb.pi() / 2)
+    with pytest.raises(Unproved):
+        proof.crossing("tau", 1.5708, {"x": 2})

@@ -116,10 +116,11 @@ def mean_growth_when_rare(p):
     return leanest, simpson(feeding, x=t) / p.tau - feeding[-1]
 
 
-def test_theorem_4_1_is_certified_and_rediscovered(record):
+def test_theorem_4_1_is_partly_proved_and_rediscovered(record):
     claim = record["theorem-4.1"]
     found = claim.search["counterexample"]["parameters"]
-    assert claim.certified
+    assert (claim.certified, claim.problems) == (False, [])
+    assert "with impulses" in claim.certificate[-1]
     assert found != claim.counterexample["parameters"]
     at_the_leanest, gained = mean_growth_when_rare(found)
     assert at_the_leanest < 0 < at_the_leanest + gained

@@ -70,7 +70,7 @@ def test_a_right_critical_delay_gets_no_certificate_against_it():
     right = {"tau0": replace(claim.printed["tau0"], text="0.9861", value=0.9861)}
     judged = judge(replace(claim, printed=right), paper, Runs(paper))
     assert not judged.certified
-    assert "the certificate fails" in judged.problems[0]
+    assert "this one is reproduced" in judged.certificate[-1]
 
 
 def test_the_search_finds_its_own_unstable_fishery_with_no_delay(record):

@@ -69,6 +69,8 @@ def _operation(part: sp.Expr, values: Mapping[str, Ball], ball: Callable[[sp.Exp
         return _function(part, [ball(argument) for argument in part.args])
     if isinstance(part, Where):
         gap, above, below = part.args
+        if not ball(gap).is_finite():
+            return arb.nan()
         if ball(gap) > 0 or ball(gap) <= 0:
             return ball(above if ball(gap) > 0 else below)
         return ball(above).union(ball(below))

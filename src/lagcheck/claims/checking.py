@@ -8,18 +8,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from flint import ctx
-
-from lagcheck.claims.balls import BITS, Unproved
-from lagcheck.claims.certificates import Proof
 from lagcheck.claims.claim import Claim, Expectation, load_claims
-from lagcheck.claims.custom import CheckCrashed, find_function
+from lagcheck.claims.custom import CheckCrashed
 from lagcheck.claims.evidence import Finding, Trial, Undecided
 from lagcheck.claims.fits.explaining import explain
 from lagcheck.claims.fits.inferring import Inference, infer
 from lagcheck.claims.fits.pool import Recomputer
 from lagcheck.claims.kinds import read_check
 from lagcheck.claims.paper import Paper, load_paper
+from lagcheck.claims.proofs.certify import certify
 from lagcheck.claims.quantities import Quantities
 from lagcheck.claims.record import ClaimRecord, PaperRecord
 from lagcheck.claims.recording import write_verdicts
@@ -29,7 +26,6 @@ from lagcheck.claims.theorems.statement import read_theorem
 from lagcheck.claims.theorems.theorem import Theorem
 from lagcheck.claims.theorems.verdict import conclude, statement_record
 from lagcheck.errors import NumericalError, UnsupportedModel, unknown
-from lagcheck.model.document import Entry
 from lagcheck.model.latex import expression_to_latex
 
 
@@ -102,7 +98,9 @@ def judge(
         if inference and inference.is_untested and record.verdict == "reproduced":
             evidence = "Its one printed number fixes the parameter, and leaves nothing to check."
             return replace(record, verdict="unchecked", evidence=evidence)
-        return _certified(record, trial, claim.certificate) if claim.certificate else record
+        if claim.certificate:
+            return certify(record, claim, trial, finding.values, claim.certificate)
+        return record
     except (Undecided, UnsupportedModel) as reason:
         return replace(record, evidence=str(reason))
     except (NumericalError, CheckCrashed) as error:
@@ -123,18 +121,6 @@ def _searched(
         evidence=f"{finding.evidence} {outcome.evidence}".strip(),
         counterexample={**(finding.counterexample or {}), **(outcome.counterexample or {})},
     )
-
-
-def _certified(record: ClaimRecord, trial: Trial, entry: Entry) -> ClaimRecord:
-    try:
-        with ctx.workprec(BITS), entry.blamed():
-            proof = Proof(trial.model)
-            find_function(trial.paper, entry)(trial, proof)
-        if not proof.inequalities:
-            raise Unproved("it proves no inequality")
-    except Unproved as error:
-        return replace(record, problems=[f"the certificate fails: {error}"])
-    return replace(record, certified=True, certificate=proof.steps)
 
 
 def _decided(record: ClaimRecord, claim: Claim, finding: Finding) -> ClaimRecord:

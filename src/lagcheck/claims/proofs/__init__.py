@@ -1,0 +1,1 @@
+"""What a certificate must establish to prove a verdict, and the ball arithmetic that checks it."""

@@ -1,0 +1,127 @@
+"""Running a claim's certificate, and holding what it has proved against the verdict."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+import sympy as sp
+from flint import ctx
+
+from lagcheck.claims.balls import BITS, Unproved
+from lagcheck.claims.certificates import Proof
+from lagcheck.claims.claim import Claim
+from lagcheck.claims.custom import CheckCrashed, find_function
+from lagcheck.claims.evidence import Trial, Undecided
+from lagcheck.claims.proofs.demands import Obligation, obligations_of
+from lagcheck.claims.proofs.facts import Facts
+from lagcheck.claims.proofs.values import Values, shown, written_parameters
+from lagcheck.claims.record import ClaimRecord
+from lagcheck.claims.theorems.statement import read_theorem
+from lagcheck.claims.theorems.theorem import Theorem
+from lagcheck.errors import LagcheckError, NumericalError, UnsupportedModel
+from lagcheck.model.document import Entry
+
+
+@dataclass(frozen=True)
+class Review:
+    """The obligations that a proof meets, and the reasons why it does not meet the others."""
+
+    established: list[str]
+    lacking: list[str]
+
+
+def review(obligations: list[Obligation]) -> Review:
+    established, lacking = [], []
+    for obligation in obligations:
+        try:
+            established.append(obligation())
+        except (Unproved, UnsupportedModel, NumericalError) as reason:
+            lacking.append(reason.cause if isinstance(reason, UnsupportedModel) else str(reason))
+    return Review(established, lacking)
+
+
+def certify(
+    record: ClaimRecord, claim: Claim, trial: Trial, found: Mapping[str, float], entry: Entry
+) -> ClaimRecord:
+    """The record with the steps of the certificate that `entry` names, and what they establish.
+
+    `found` has the values of the claim's check. A false step is a problem of the record; true
+    steps that do not reach the verdict only leave it uncertified.
+    """
+    theorem = read_theorem(claim.theorem, claim.model, trial.paper) if claim.theorem else None
+    with ctx.workprec(BITS), entry.blamed():
+        run = partial(_run, find_function(trial.paper, entry), record, claim, theorem)
+        own = written_parameters(claim.model, claim.stated)
+        searched = (record.counterexample or {}).get("parameters", claim.model.parameters)
+        is_elsewhere = theorem is not None and searched != claim.model.parameters
+        outcomes = []
+        if theorem and is_elsewhere:
+            with suppress(LagcheckError):  # it may be written for the claim's own numbers alone
+                model = claim.model.with_parameters(searched)
+                parameters = _with_fixed(written_parameters(model, claim.stated), theorem)
+                unknown = dict.fromkeys(found, math.nan)  # the check was made elsewhere
+                preface = "This proof is about the counterexample's parameters."
+                outcomes.append(run(replace(trial, model=model), parameters, unknown, [preface]))
+                if outcomes[0].certified:
+                    return outcomes[0]
+        preface = (
+            f"This proof is about the claim's own parameters, {shown(own.balls)}, and not about "
+            "the counterexample's."
+        )
+        try:
+            return run(trial, own, found, [preface] * is_elsewhere)
+        except (Undecided, UnsupportedModel) as reason:
+            return replace(record, certificate=[f"The certificate does not apply: {reason}."])
+        except (Unproved, NumericalError, CheckCrashed) as error:
+            failed = replace(record, problems=[f"the certificate fails: {error}"])
+            return outcomes[0] if outcomes else failed
+
+
+def _with_fixed(parameters: Values, theorem: Theorem) -> Values:
+    """A parameter that the theorem fixes by a formula is that exactly, and not its float."""
+    formulas = {k: f for k, f in theorem.space.formulas.items() if isinstance(f, sp.Expr)}
+    known = parameters.with_formulas(formulas)
+    for name in formulas.keys() & parameters.balls.keys() & known.exact.keys():
+        parameters = parameters.with_formula(name, known.exact[name])
+    return parameters
+
+
+def _run(
+    certificate: Callable[[Trial, Proof], object],
+    record: ClaimRecord,
+    claim: Claim,
+    theorem: Theorem | None,
+    trial: Trial,
+    parameters: Values,
+    found: Mapping[str, float],
+    preface: list[str],
+) -> ClaimRecord:
+    proof = Proof(trial.model, parameters)
+    certificate(trial, proof)
+    if not (proof.inequalities or proof.facts.has_enclosures):
+        raise Unproved("it proves no inequality")
+    best = min(_reviews(record, claim, theorem, found, proof.facts), key=lambda r: len(r.lacking))
+    checked = [f"lagcheck checks that {each}." for each in best.established]
+    steps = [*preface, *proof.steps, *checked]
+    if best.lacking:
+        steps.append(
+            f"The verdict is not certified: {'; '.join(best.lacking)}. The enclosures and "
+            "inequalities above are proved, but no argument in words between them is checked."
+        )
+    return replace(record, certified=not best.lacking, certificate=steps)
+
+
+def _reviews(
+    record: ClaimRecord,
+    claim: Claim,
+    theorem: Theorem | None,
+    found: Mapping[str, float],
+    facts: Facts,
+) -> Iterator[Review]:
+    if record.verdict not in ("refuted", "differs"):
+        reason = f"a certificate proves that a claim is wrong, and this one is {record.verdict}"
+        yield Review([], [reason])
+    else:
+        yield from map(review, obligations_of(record, claim, theorem, found, facts))

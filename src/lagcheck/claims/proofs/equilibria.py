@@ -1,0 +1,84 @@
+"""Enclosing zeros and equilibria, where the equations are smooth."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+import sympy as sp
+from flint import arb
+
+from lagcheck.analysis.steady import at_rest, steady_equations
+from lagcheck.claims.balls import Ball, Unproved, enclose, only_zero
+from lagcheck.claims.proofs.values import Values, names_in
+from lagcheck.model import Model
+from lagcheck.model.nodes import Floor, Past, Where, symbol
+
+_SWITCHES = (Where, Floor, sp.Abs, sp.sign, sp.atan2)
+
+
+def require_smooth(model: Model, values: Values) -> None:
+    """Raise Unproved if the states in `values` may lie on a kink or a jump of the equations.
+
+    It reads the equations as written, since max(0, x - x(t - tau)) loses its kink at rest.
+    """
+    for switch in _switches(model.equations, model.states):
+        tests = (at_rest(test, model.state_symbols) for test in _tests(switch))
+        _require_clear(switch, [values.ball(test) for test in tests])
+
+
+def _switches(expressions: Iterable[sp.Expr], moving: Collection[str]) -> list[sp.Expr]:
+    found = sp.ordered(sp.Tuple(*expressions).atoms(*_SWITCHES))
+    return [s for s in found if any(t.has(Past) or names_in(t) & {*moving} for t in _tests(s))]
+
+
+def _tests(switch: sp.Expr) -> tuple[sp.Expr, ...]:
+    """The arguments that decide on which side of the switch a point is."""
+    return tuple(switch.args if isinstance(switch, sp.atan2) else switch.args[:1])
+
+
+def _require_clear(switch: sp.Expr, tests: list[Ball]) -> None:
+    if isinstance(switch, Floor):
+        is_clear = not tests[0].contains_integer()
+    else:
+        is_clear = not tests[0].contains(0) or (len(tests) == 2 and tests[1] > 0)
+    if not is_clear:
+        raise Unproved("the point lies on a switch, where the equations have a kink or a jump")
+
+
+def enclose_zero(
+    functions: Sequence[sp.Expr], guess: Mapping[str, float], balls: Mapping[str, Ball]
+) -> dict[str, Ball]:
+    """The one zero near the guess, for every value in the balls of the other names."""
+    slopes = sp.Matrix(functions).jacobian([symbol(name) for name in guess]).tolist()
+    switches = _switches(functions, guess)
+
+    def at(point: list[Ball], entries: Sequence[sp.Expr]) -> list[Ball]:
+        known = {**balls, **dict(zip(guess, point, strict=True))}
+        for switch in switches:
+            if not all(coordinate.is_exact() for coordinate in point):  # no mere Newton step
+                _require_clear(switch, [enclose(test, known) for test in _tests(switch)])
+        return [enclose(entry, known) for entry in entries]
+
+    zero = only_zero(
+        lambda point: at(point, functions),
+        lambda point: [at(point, row) for row in slopes],
+        [float(number) for number in guess.values()],
+    )
+    return dict(zip(guess, zero, strict=True))
+
+
+def enclose_equilibrium(
+    model: Model, parameters: Values, guess: Mapping[str, float]
+) -> dict[str, Ball]:
+    """Each state of the equilibrium near the guess. A state guessed as 0 is exactly zero."""
+    rates = dict(zip(model.states, steady_equations(model), strict=True))
+    absent = {name: arb(0) for name in model.states if guess[name] == 0}
+    known = parameters.without(model.states).with_balls(absent)
+    for name in absent:
+        if sp.expand(known.exactly(rates[name])) != 0:
+            raise Unproved(f"{name} = 0 is not at rest identically")
+    present = {name: guess[name] for name in model.states if name not in absent}
+    found = enclose_zero([rates[name] for name in present], present, known.balls) if present else {}
+    known = known.with_balls(found)
+    for rate in rates.values():
+        known.ball(rate)  # an absent state's rate may yet be 0/0
+    require_smooth(model, known)
+    return {name: known.balls[name] for name in model.states}
