@@ -101,6 +101,13 @@ def test_nothing_is_proved_on_a_kink_or_a_jump(equation, x):
             step()
 
 
+def test_a_ratio_that_cancels_at_rest_has_no_slope_at_zero():
+    proof = Proof(scalar("x*x(t - 1)/(x + x(t - 1)) - x"))
+    proof.define(x="0")
+    with pytest.raises(Unproved, match="denominator"):
+        proof.stable()
+
+
 def test_a_kink_elsewhere_does_no_harm():
     proof = Proof(scalar("1 - x + 3*max(0, x - 2) + floor(x/3)"))
     proof.equilibrium({"x": 1})

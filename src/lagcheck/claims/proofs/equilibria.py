@@ -22,6 +22,13 @@ def require_smooth(model: Model, values: Values) -> None:
     for switch in _switches(model.equations, model.states):
         tests = (at_rest(test, model.state_symbols) for test in _tests(switch))
         _require_clear(switch, [values.ball(test) for test in tests])
+    for power in sp.Tuple(*model.equations).atoms(sp.Pow):
+        base, exponent = (at_rest(part, model.state_symbols) for part in power.args)
+        is_known = names_in(base, exponent) <= set(values.balls)  # else its integral is enclosed
+        if not (is_known and power.base.has(Past, *model.state_symbols)):
+            continue
+        if values.ball(base).contains(0) and not values.is_less(sp.S.One, exponent, True):
+            raise Unproved("a denominator or a root vanishes there, so there is no slope")
 
 
 def _switches(expressions: Iterable[sp.Expr], moving: Collection[str]) -> list[sp.Expr]:
@@ -73,7 +80,7 @@ def enclose_equilibrium(
     absent = {name: arb(0) for name in model.states if guess[name] == 0}
     known = parameters.without(model.states).with_balls(absent)
     for name in absent:
-        if sp.expand(known.exactly(rates[name])) != 0:
+        if sp.cancel(known.exactly(rates[name])) != 0:
             raise Unproved(f"{name} = 0 is not at rest identically")
     present = {name: guess[name] for name in model.states if name not in absent}
     found = enclose_zero([rates[name] for name in present], present, known.balls) if present else {}
