@@ -18,6 +18,7 @@ from lagcheck.model.nodes import (
     Quadrature,
     Slope,
     floor_points,
+    peak_points,
     real_value,
     switch_points,
     symbol,
@@ -151,7 +152,8 @@ def integration_rule(
     of that frequency. The weights are NaN where the integral does not converge.
     """
     integrand = as_function(body)
-    ends = [as_function(end) for end in (lo, hi, *switch_points(body, variable))]
+    cuts = *switch_points(body, variable), *peak_points(body, variable)
+    ends = [as_function(end) for end in (lo, hi, *cuts)]
     steps = _steps(body, variable)
     names = [s.name for s in Quadrature(body, variable, lo, hi).free_symbols]
 

@@ -36,7 +36,7 @@ def tolerances_for(run: Solution) -> Array:
     later = np.maximum.accumulate(sizes[::-1])[::-1]
     has_begun = np.maximum.accumulate(sizes) > 1e3 * sizes
     has_begun[0] = True
-    is_trough = has_begun & (sizes > 0) & (later > 1e-9 * peaks)
+    is_trough = has_begun & (sizes > 0) & ((later > 1e-9 * peaks) | (later > 1e6 * sizes))
     deepest = np.where(is_trough, sizes, np.inf).min(axis=0)
     return np.asarray(np.maximum(np.minimum(_RTOL * deepest, _ATOL * peaks), 1e-306))
 

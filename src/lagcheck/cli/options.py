@@ -11,7 +11,7 @@ from lagcheck.claims.paper import load_paper
 from lagcheck.claims.project import is_paper, named_papers
 from lagcheck.errors import InputError, unknown
 from lagcheck.model import Model, load_model
-from lagcheck.model.document import is_decimal_comma
+from lagcheck.model.commas import comma_advice, is_decimal_comma
 from lagcheck.model.letters import canonical
 from lagcheck.model.scope import read_number
 
@@ -78,7 +78,7 @@ def read_near(text: str | None, model: Model) -> dict[str, float] | None:
         return None
     with _option("--near", text):
         if is_decimal_comma(text):
-            raise InputError("a decimal comma is written as a point")
+            raise InputError(comma_advice(text) or "")
         pairs = [_split(part, "x=1,y=2") for part in text.split(",")]
         for name, _ in pairs:
             if name not in model.states:

@@ -148,6 +148,16 @@ def switch_points(expression: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
     return list(dict.fromkeys(points))
 
 
+def peak_points(expression: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
+    """The centres of bells such as exp(-((s - m)/w)^2), which sampling could miss."""
+    parts = list(subexpressions(expression))
+    outer = (p for p in parts if isinstance(p, sp.exp) or (p.is_Pow and p.exp.is_negative))
+    squares = (p for p in subexpressions(*outer) if p.is_Pow and p.exp.is_even)
+    lines = filter(None, (affine(square.base, variable) for square in squares))
+    points = dict.fromkeys(-offset / slope for offset, slope in lines)
+    return [p for p in points if p != 0 and p.free_symbols <= expression.free_symbols]
+
+
 def floor_points(
     expression: sp.Expr, variable: sp.Symbol, level: sp.Symbol
 ) -> list[tuple[sp.Expr, list[sp.Expr]]]:

@@ -40,7 +40,7 @@ def pulse_tests(
 
     def slope(part: sp.Expr) -> sp.Expr:
         derivative = part.diff(TIME)
-        return sp.S.Zero if derivative.has(sp.polygamma) else derivative
+        return sp.S.Zero if derivative.has(sp.polygamma, sp.DiracDelta) else derivative
 
     def own_tests(part: sp.Expr, is_inside_sharp: bool, is_outermost: bool) -> Iterator[PulseTest]:
         if isinstance(part, _WAVES):

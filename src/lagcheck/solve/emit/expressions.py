@@ -22,6 +22,7 @@ from lagcheck.model.nodes import (
     Quadrature,
     Where,
     affine,
+    peak_points,
     subexpressions,
     switch_points,
 )
@@ -129,6 +130,8 @@ class Block:
             return self._floor(expression.args[0])
         if isinstance(expression, sp.Abs):  # sympy's own rewriting of sqrt(x^2)
             return abs(first)
+        if isinstance(expression, sp.Heaviside):  # and of atan2(0, x)
+            return first.compare(">", 0.0).choose(self.code.number(1.0), 0.0)
         if isinstance(expression, sp.cot):  # and of tan(x + pi/2)
             return 1.0 / first.pure_call("tan")
         return first.pure_call(_C_FUNCTIONS[type(expression)], *others)
@@ -229,7 +232,7 @@ class Block:
         times = dict.fromkeys(p.args[1] for p in subexpressions(body) if isinstance(p, Past))
         lines = [affine(time, variable) for time in times if time.free_symbols <= body.free_symbols]
         # All is worked out before `begin`, as it may hold an integral of the same level.
-        points = list(map(self.value, switch_points(body, variable)))
+        points = list(map(self.value, switch_points(body, variable) + peak_points(body, variable)))
         crossings = [list(map(self.value, line)) for line in lines if line]
         code.call("begin", level, *limits)
         for point in points:

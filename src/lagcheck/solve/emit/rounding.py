@@ -77,7 +77,7 @@ class RoundingBound:
                 continue
             if call.is_Pow and place == 0:  # in this order, nothing underflows in a trough
                 handed_on = size * self._size(call.exp) * (self.of(argument) / self._size(argument))
-            elif call.is_Pow or isinstance(call, sp.gamma | sp.Abs):
+            elif call.is_Pow or isinstance(call, sp.gamma | sp.Abs | sp.Heaviside):
                 handed_on = size * self.of(argument)
             else:
                 handed_on = self._size(call.fdiff(place + 1)) * self.of(argument)
