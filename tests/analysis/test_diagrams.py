@@ -125,8 +125,16 @@ def test_a_stage_that_vanishes_with_its_delay_brings_no_false_hopf_point():
 
 
 def test_cycles_that_are_not_covered_leave_the_equilibria():
-    diagram = bifurcation_diagram(scalar("x*(1 - min(x(t - tau), 5))", tau=1), "tau", 1, 2)
-    assert outline(diagram) == [("rest", True), ("rest", False)]
+    model = scalar("x*(1 - min(x(t - tau), 2))", "0.5", tau=1)
+    diagram = bifurcation_diagram(model, "tau", 1.8, 2)
+    assert outline(diagram) == [("rest", False)]
+    assert "a switch" in diagram.notes[0]
+
+
+def test_cycles_are_followed_until_they_meet_a_switch():
+    diagram = bifurcation_diagram(scalar("x*(1 - min(x(t - tau), 2))", "0.5", tau=1), "tau", 1, 2)
+    assert outline(diagram) == [("rest", True), ("rest", False), ("orbit", True)]
+    assert diagram.orbit_branches[0].orbits[-1].max["x"] == pytest.approx(2, abs=1e-3)
     assert "a switch" in diagram.notes[0]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import compress, groupby, pairwise
 
 import numpy as np
 
@@ -18,10 +18,22 @@ from lagcheck.analysis.periodic import (
     branch_from_hopf,
     branch_from_orbit,
     find_orbit,
+    guesses,
+    orbit_of_impulses,
 )
-from lagcheck.analysis.periodic.starts import orbit_without
+from lagcheck.analysis.periodic.branches import invading_orbit
+from lagcheck.analysis.periodic.events import is_clear
+from lagcheck.analysis.periodic.newton import solve_orbit
 from lagcheck.analysis.periodic.system import require_covered
-from lagcheck.analysis.periodic.walker import AT_EDGE, AT_HOMOCLINIC, AT_HOPF, AT_ZERO
+from lagcheck.analysis.periodic.walker import (
+    AT_EDGE,
+    AT_HALF,
+    AT_HOMOCLINIC,
+    AT_HOPF,
+    AT_KNOWN,
+    AT_ZERO,
+    peaks,
+)
 from lagcheck.analysis.stretches import Stretch as Stretch
 from lagcheck.analysis.stretches import equilibrium_stretches, runs_of
 from lagcheck.errors import NumericalError, UnsupportedModel
@@ -55,13 +67,17 @@ class Diagram:
         kept: list[OrbitEvent] = []
         # A boundary branch comes later and locates the meeting better, so it goes first.
         for event in (event for branch in reversed(self.orbit_branches) for event in branch.events):
-            gaps = [abs(event.value - other.value) for other in kept if other.kind == event.kind]
-            if min(gaps, default=np.inf) > 1e-6 * (self.hi - self.lo):
+            slack = 1e-6 * (self.hi - self.lo) + 1e-8 * abs(event.value)
+            if not any(_is_same_event(event, other, slack) for other in kept):
                 kept.append(event)
         return sorted(kept, key=lambda event: event.value)
 
     def orbits_at(self, value: float) -> list[Orbit]:
         return [orbit for branch in self.orbit_branches for orbit in branch.at(value)]
+
+
+def _is_same_event(a: OrbitEvent, b: OrbitEvent, slack: float) -> bool:
+    return a.kind == b.kind and abs(a.value - b.value) <= slack
 
 
 def bifurcation_diagram(
@@ -81,7 +97,9 @@ def bifurcation_diagram(
     diagram = Diagram(model, parameter, lo, hi)
     if model.periodic_impulses:
         require_covered(model)
-        _add_simulated(diagram, model.with_history(near or {}), [_own_value(diagram), lo, hi])
+        start = model.with_history(near or {})
+        _add_simulated(diagram, start, [_own_value(diagram), lo, hi])
+        _add_invasions(diagram, [expression != 0 for expression in start.history])
         if not diagram.orbit_branches:
             raise NoCycle(diagram.notes[0])
         return diagram
@@ -132,7 +150,9 @@ def _add_cycles(diagram: Diagram, hopf_points: list[Crossing], scans: list[Scan]
     while waiting:
         hopf = waiting.pop(0)
         with _noted(diagram):
-            branch = branch_from_hopf(diagram.model, *diagram.span, hopf)
+            branch = branch_from_hopf(diagram.model, *diagram.span, hopf, _known(diagram))
+            if any(other.holds(branch.orbits[0]) for other in diagram.orbit_branches):
+                continue
             death = _hopf_at(diagram, branch.orbits[-1]) if branch.ends == [AT_HOPF] else None
             waiting = [other for other in waiting if other is not death]
             _add_branch(diagram, branch, hopf, death)
@@ -141,10 +161,8 @@ def _add_cycles(diagram: Diagram, hopf_points: list[Crossing], scans: list[Scan]
     bare = sorted(v for v in swirling if not any(lo - slack <= v <= hi + slack for lo, hi in spans))
     if bare and not any(AT_HOMOCLINIC in end for b in diagram.orbit_branches for end in b.ends):
         with _noted(diagram):
-            orbit = find_orbit(
-                diagram.model.with_parameters({diagram.parameter: bare[len(bare) // 2]})
-            )
-            _add_branch(diagram, branch_from_orbit(orbit, *diagram.span))
+            model = diagram.model.with_parameters({diagram.parameter: bare[len(bare) // 2]})
+            _add_through(diagram, find_orbit(model))
 
 
 def _hopf_at(diagram: Diagram, small: Orbit) -> Crossing | None:
@@ -171,21 +189,37 @@ def _hopf_at(diagram: Diagram, small: Orbit) -> Crossing | None:
     return hopf
 
 
-def _present(orbit: Orbit) -> frozenset[str]:
-    return frozenset(name for name in orbit.model.states if orbit.max[name] or orbit.min[name])
+def _known(diagram: Diagram) -> list[Orbit]:
+    return [orbit for branch in diagram.orbit_branches for orbit in branch.own_orbits]
 
 
-def _is_new(diagram: Diagram, present: frozenset[str]) -> bool:
-    middles = (branch.orbits[len(branch.orbits) // 2] for branch in diagram.orbit_branches)
-    return present not in map(_present, middles)
+def _add_through(diagram: Diagram, orbit: Orbit) -> None:
+    """The branch through an orbit, unless the diagram has it."""
+    if not any(branch.holds(orbit) for branch in diagram.orbit_branches):
+        _add_branch(diagram, branch_from_orbit(orbit, *diagram.span, _known(diagram)))
 
 
 def _add_simulated(diagram: Diagram, model: Model, values: list[float]) -> None:
     for value in dict.fromkeys(values):
         with _noted(diagram):
-            orbit = find_orbit(model.with_parameters({diagram.parameter: value}))
-            if _is_new(diagram, _present(orbit)):
-                _add_branch(diagram, branch_from_orbit(orbit, *diagram.span))
+            orbit = orbit_of_impulses(model.with_parameters({diagram.parameter: value}))
+            _add_through(diagram, orbit)
+
+
+def _add_invasions(diagram: Diagram, has_history: list[bool]) -> None:
+    """The branches that leave one on which a state is absent, if its history is not zero."""
+    for branch in diagram.orbit_branches:  # which grow in number meanwhile
+        for event in branch.events:
+            invaders = event.orbit.profile.is_absent & np.array(has_history)
+            is_invaded = np.any(np.abs(event.orbit.multipliers_of(invaders) - 1) < 1e-4)
+            slack = 1e-4 * (diagram.hi - diagram.lo)
+            meetings = sum(
+                any(_is_same_event(event, other, slack) for other in each.events)
+                for each in diagram.orbit_branches
+            )
+            if is_invaded and meetings == 1:
+                with _noted(diagram):
+                    _add_through(diagram, invading_orbit(event.orbit, *diagram.span))
 
 
 def _add_branch(
@@ -204,11 +238,16 @@ def _add_branch(
     diagram.stretches += _orbit_stretches(branch, birth, death)
     for end, orbit in ends:
         if end == AT_ZERO:
-            peaks = {name: max(other.max[name] for other in orbits) for name in orbit.model.states}
-            gone = {name for name in _present(orbit) if abs(orbit.max[name]) < 2e-3 * peaks[name]}
-            if gone and _is_new(diagram, _present(orbit) - gone):
-                _add_branch(diagram, branch_from_orbit(orbit_without(orbit, gone), *diagram.span))
-        elif end not in (AT_EDGE, AT_HOPF):
+            is_gone = peaks(orbit) < 2e-3 * np.max([peaks(other) for other in orbits], axis=0)
+            with _noted(diagram):
+                gone = list(compress(orbit.model.states, is_gone))
+                boundary = solve_orbit(guesses.without(orbit, gone))
+                if boundary.profile.is_absent[is_gone].all():
+                    _add_through(diagram, boundary)
+        elif end == AT_HALF:
+            with _noted(diagram):
+                _add_through(diagram, solve_orbit(guesses.first_loop(orbit, 2)))
+        elif end not in (AT_EDGE, AT_HOPF, AT_KNOWN):
             value = orbit.model.parameters[diagram.parameter]
             diagram.notes.append(
                 f"a branch of orbits ends at {diagram.parameter} = {value:.6g}: {end}"
@@ -218,10 +257,9 @@ def _add_branch(
 def _orbit_stretches(
     branch: OrbitBranch, birth: Crossing | None, death: Crossing | None
 ) -> list[Stretch]:
-    special = [event.orbit for event in branch.events]
     rows = [
-        (value, [*o.min.values()], [*o.max.values()], o.period, None if o in special else o.stable)
-        for value, o in zip(branch.values, branch.orbits, strict=True)
+        (value, [*o.min.values()], [*o.max.values()], o.period, stable)
+        for value, o, stable in zip(branch.values, branch.orbits, _stabilities(branch), strict=True)
     ]
     for hopf, place in ((birth, 0), (death, len(rows) + 1)):
         if hopf:
@@ -232,3 +270,18 @@ def _orbit_stretches(
     # A special point is neither stable nor not, so a segment takes after its ordinary end.
     flags = [bool(a or b) for a, b in pairwise(stable)]
     return [Stretch(flag, values[k], low[k], high[k], periods[k]) for flag, k in runs_of(flags)]
+
+
+def _stabilities(branch: OrbitBranch) -> list[bool | None]:
+    """For each orbit whether it is stable; None at an event.
+
+    An orbit with a multiplier too near the circle to tell takes after the nearest that is clear.
+    """
+    special, flags = [event.orbit for event in branch.events], list[bool | None]()
+    for is_special, members in groupby(branch.orbits, key=special.__contains__):
+        orbits = list(members)
+        clear = [k for k, orbit in enumerate(orbits) if not is_special and is_clear(orbit)]
+        for k in range(len(orbits)):
+            nearest = min(clear, key=lambda j, k=k: abs(j - k), default=k)  # type: ignore[misc]
+            flags.append(None if is_special else orbits[nearest].stable)
+    return flags

@@ -7,7 +7,7 @@ from lagcheck.analysis.periodic.branches import (
 )
 from lagcheck.analysis.periodic.events import OrbitEvent
 from lagcheck.analysis.periodic.orbit import Orbit
-from lagcheck.analysis.periodic.starts import NoCycle, find_orbit
+from lagcheck.analysis.periodic.starts import NoCycle, find_orbit, orbit_of_impulses
 
 __all__ = [
     "NoCycle",
@@ -17,4 +17,5 @@ __all__ = [
     "branch_from_hopf",
     "branch_from_orbit",
     "find_orbit",
+    "orbit_of_impulses",
 ]

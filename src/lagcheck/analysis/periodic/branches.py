@@ -1,5 +1,7 @@
 """Following periodic orbits as one parameter moves, round folds, by pseudo-arclength steps."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -8,11 +10,25 @@ import numpy as np
 from lagcheck.analysis.continuation import require_range
 from lagcheck.analysis.crossings import Crossing
 from lagcheck.analysis.periodic.events import OrbitEvent, with_events
-from lagcheck.analysis.periodic.newton import TOLERANCE, NotConverged, solve_orbit, verified
+from lagcheck.analysis.periodic.guesses import cycles_at_birth, invaded
+from lagcheck.analysis.periodic.newton import (
+    TOLERANCE,
+    Heading,
+    NotConverged,
+    solve_orbit,
+    verified,
+)
 from lagcheck.analysis.periodic.orbit import Orbit
-from lagcheck.analysis.periodic.starts import cycles_at_birth
 from lagcheck.analysis.periodic.system import require_covered
-from lagcheck.analysis.periodic.walker import AT_EDGE, AT_ZERO, FIRST_STEP, Walker
+from lagcheck.analysis.periodic.walker import (
+    AT_EDGE,
+    AT_KNOWN,
+    AT_ZERO,
+    FIRST_STEP,
+    Walker,
+    are_alike,
+    is_birth,
+)
 from lagcheck.errors import InputError, NumericalError
 from lagcheck.model import Model
 
@@ -41,26 +57,64 @@ class OrbitBranch:
     def at(self, value: float) -> list[Orbit]:
         """Every orbit of the branch at this value of the parameter, to full accuracy."""
         walker = Walker(self.parameter, self.lo, self.hi)
+        return [verified(_at_value(walker, a, b, value)) for a, b in self._steps_over(value)]
+
+    @property
+    def own_orbits(self) -> list[Orbit]:
+        """The orbits but for those of the events, which another branch may share."""
+        special = [event.orbit for event in self.events]
+        return [orbit for orbit in self.orbits if orbit not in special]
+
+    def holds(self, orbit: Orbit) -> bool:
+        """Whether this orbit lies on the branch, and not on one that only meets it."""
+        walker, own = Walker(self.parameter, self.lo, self.hi), self.own_orbits
+        for a, b in self._steps_over(walker.value(orbit)):
+            ends = (end.profile.is_absent for end in (a, b) if end in own)
+            if any(np.array_equal(absent, orbit.profile.is_absent) for absent in ends):
+                with suppress(NumericalError):
+                    if are_alike(_at_value(walker, a, b, walker.value(orbit)), orbit):
+                        return True
+        return False
+
+    def _steps_over(self, value: float) -> list[tuple[Orbit, Orbit]]:
+        orbits = [self.birth, *self.orbits] if self.birth else self.orbits
+        gaps = [orbit.model.parameters[self.parameter] - value for orbit in orbits]
         return [
-            verified(walker.at_value(a, b, value))
-            for k, (a, b) in enumerate(pairwise(filter(None, [self.birth, *self.orbits])))
-            if (walker.value(a) - value) * (walker.value(b) - value) < 0
-            or walker.value(b) == value
-            or (k == 0 and not self.birth and walker.value(a) == value)
+            (orbits[k], orbits[k + 1])
+            for k, (a, b) in enumerate(pairwise(gaps))
+            if min(a, b) < 0 < max(a, b) or b == 0 or (k == 0 and not self.birth and a == 0)
         ]
 
 
+def _at_value(walker: Walker, a: Orbit, b: Orbit, value: float) -> Orbit:
+    if is_birth(a, b) or np.array_equal(a.profile.is_absent, b.profile.is_absent):
+        return walker.at_value(a, b, value)
+    # The last step, to where some states vanish. They shrink in proportion to what is left of it.
+    inner, edge = sorted((a, b), key=lambda orbit: orbit.profile.is_absent.sum())
+    left = (value - walker.value(edge)) / (walker.value(inner) - walker.value(edge))
+    if left == 0:
+        return edge
+    series, logged = inner.profile.series.copy(), inner.profile.coordinates.logged
+    series[:, edge.profile.is_absent & logged, 0] += np.log(left)
+    series[:, edge.profile.is_absent & ~logged] *= left
+    guess = replace(inner, profile=replace(inner.profile, series=series))
+    return solve_orbit(walker.placed(guess, value))
+
+
 def branch_from_hopf(
-    model: Model, parameter: str, lo: float, hi: float, hopf: Crossing
+    model: Model, parameter: str, lo: float, hi: float, hopf: Crossing, known: Sequence[Orbit] = ()
 ) -> OrbitBranch:
-    """The cycles born at a Hopf point of this parameter, from the smallest on."""
+    """The cycles born at a Hopf point of this parameter, from the smallest on.
+
+    The branch stops if it reaches one of the `known` orbits.
+    """
     require_range(model, parameter, lo, hi)
     require_covered(model)
     walker = Walker(parameter, lo, hi)
     cycle = cycles_at_birth(model.with_parameters({parameter: hopf.value}), hopf)
     point = cycle(0.0)
     trouble = "its first cycle lies outside the range"
-    for amplitude in FIRST_STEP / 4 ** np.arange(5):
+    for amplitude in FIRST_STEP / 4 ** np.arange(6):
         guess = cycle(amplitude)
         try:
             first = solve_orbit(guess, TOLERANCE, walker.heading(point, guess))
@@ -68,7 +122,7 @@ def branch_from_hopf(
             trouble = str(error)
             continue
         if lo < walker.value(first) < hi and abs(walker.heading(point, first).value) < 0.02:
-            orbits, end = walker.walk(point, first)
+            orbits, end = walker.walk(point, first, known)
             return replace(_finished(walker, orbits, [end]), birth=point)
     raise NotConverged(
         f"{model.file}: no cycle could be started at {parameter} = {hopf.value:.8g}: "
@@ -76,25 +130,72 @@ def branch_from_hopf(
     )
 
 
-def branch_from_orbit(orbit: Orbit, parameter: str, lo: float, hi: float) -> OrbitBranch:
-    """The branch through an orbit, both ways. Its own value of the parameter must be in range."""
+def branch_from_orbit(
+    orbit: Orbit, parameter: str, lo: float, hi: float, known: Sequence[Orbit] = ()
+) -> OrbitBranch:
+    """The branch through an orbit, both ways. Its own value of the parameter must be in range.
+
+    The branch stops if it reaches one of the `known` orbits.
+    """
     require_range(orbit.model, parameter, lo, hi)
     walker = Walker(parameter, lo, hi)
     value = walker.value(orbit)
     if not lo <= value <= hi:
         raise InputError(f"the orbit is at {parameter} = {value:g}, outside {lo:g} to {hi:g}")
-    sides = []
-    for edge in (lo, hi):
-        nudge = np.clip(edge - value, -1e-3 * (hi - lo), 1e-3 * (hi - lo))
-        beside = replace(orbit, model=orbit.model.with_parameters({parameter: value + nudge}))
-        sides.append(walker.walk(orbit, solve_orbit(beside)) if nudge else ([], AT_EDGE))
-    (behind, first_end), (ahead, last_end) = sides
+    behind, first_end = _one_way(walker, orbit, lo, known)
+    if first_end == AT_KNOWN and are_alike(behind[-1], orbit, 1e-2):  # it is a closed loop
+        return _finished(walker, [*reversed(behind), orbit], [AT_KNOWN, AT_KNOWN])
+    ahead, last_end = _one_way(walker, orbit, hi, [*known, *behind])
     return _finished(walker, [*reversed(behind), orbit, *ahead], [first_end, last_end])
+
+
+def invading_orbit(orbit: Orbit, parameter: str, lo: float, hi: float) -> Orbit:
+    """An orbit on the branch that leaves this one, which absent states can just invade.
+
+    Its parameter lies inside the range, close to the branch point.
+    """
+    walker = Walker(parameter, lo, hi)
+    for disturbance in 10.0 ** -np.arange(2, 9):
+        guess = invaded(orbit, disturbance)
+        # The heading fixes the invaders' size, and leaves the parameter free.
+        is_new = orbit.profile.is_absent & ~guess.profile.is_absent
+        growth = guess.profile.series * (is_new & ~guess.profile.coordinates.logged)[:, None]
+        growth[:, is_new & guess.profile.coordinates.logged, 0] = 1
+        heading = Heading(parameter, hi - lo, replace(guess.profile, series=growth), 0.0, 0.0)
+        with suppress(NumericalError, InputError):
+            found = solve_orbit(guess, TOLERANCE, heading)
+            is_close = abs(walker.value(found) - walker.value(orbit)) < 0.05 * (hi - lo)
+            if is_close and lo < walker.value(found) < hi:
+                return found
+    raise NotConverged(
+        f"the orbits that branch off at {parameter} = {walker.value(orbit):.8g} were not found"
+    )
+
+
+def _one_way(
+    walker: Walker, orbit: Orbit, edge: float, known: Sequence[Orbit]
+) -> tuple[list[Orbit], str]:
+    """The orbits that follow on this one, setting out towards an edge of the range."""
+    value, width = walker.value(orbit), walker.hi - walker.lo
+    if value == edge:
+        return [], AT_EDGE
+    trouble = "it turns too sharply"
+    for longest in width * np.array([1e-3, 1e-5, 1e-7]):  # a fold may lie just ahead
+        try:
+            beside = solve_orbit(
+                walker.placed(orbit, np.clip(edge, value - longest, value + longest))
+            )
+        except (NumericalError, InputError) as error:
+            trouble = getattr(error, "cause", str(error))
+            continue
+        if walker.heading(orbit, beside).length < 0.2 * max(1.0, orbit.profile.amplitude):
+            return walker.walk(orbit, beside, [*known, orbit])
+    return [], f"it cannot be followed further: {trouble}"
 
 
 def _finished(walker: Walker, orbits: list[Orbit], ends: list[str]) -> OrbitBranch:
     orbits, events, notes = with_events(walker, orbits)
-    if AT_ZERO in ends:  # the last step, taken to find the branch point, has a negative state
+    if AT_ZERO in ends:  # a state that is no logarithm has been taken one step past zero
         positive = [name for name in orbits[0].model.states if any(o.min[name] > 0 for o in orbits)]
         special = [event.orbit for event in events]
         orbits = [o for o in orbits if o in special or all(o.max[name] >= 0 for name in positive)]

@@ -6,8 +6,10 @@ impulse, and DEGREE equations at the Radau points. Unlike Gauss points these dam
 which would otherwise show as a false multiplier near 1.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,26 +20,65 @@ from scipy import sparse
 from lagcheck.analysis.numeric import PATH, Array, as_function
 from lagcheck.analysis.periodic.profile import DEGREE, TO_SLOPE, Profile, ProfilePath, phases_in
 from lagcheck.analysis.periodic.system import PeriodicSystem, Rule
-from lagcheck.analysis.steady import just_positive
 from lagcheck.analysis.terms import sample_term
 from lagcheck.errors import NumericalError
 
 RADAU = np.append(np.sort(legendre.legroots([0] * (DEGREE - 1) + [1, -1]).real)[:-1], 1.0)
+_RADAU_WEIGHTS = np.linalg.inv(legendre.legvander(RADAU, DEGREE - 1))[0]
 _AT_LEFT = (-1.0) ** np.arange(DEGREE + 1)
 _OWN_BLOCK = np.vstack([_AT_LEFT, legendre.legvander(RADAU, DEGREE) @ TO_SLOPE])
 
+_JUST_POSITIVE, _NO_RESPONSE = 1e-100, 1e-60
+"""Slopes at an absent state are taken just above zero, where a population has them."""
+
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
 class Jacobian:
-    """Entries by the flattened series. A negative column lies in an earlier period."""
+    """Entries by the flattened series, of that `shape`. A negative column is in the past."""
 
-    size: int
+    shape: tuple[int, ...]
     rows: Indices
     columns: Indices
     entries: Array
     by_log_period: Array
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def state_of(self, places: Indices) -> Indices:
+        return np.asarray(places // self.shape[2] % self.shape[1])
+
+    @cached_property
+    def coupling(self) -> Array:
+        """How strongly each state's equations respond to each other state, shape (n, n)."""
+        n = self.shape[1]
+        pairs = self.state_of(self.rows) * n + self.state_of(self.columns)
+        sums = np.bincount(pairs, np.abs(self.entries), n * n).reshape(n, n)
+        return np.where((sums > _NO_RESPONSE) & ~np.eye(n, dtype=bool), sums, 0.0)
+
+    def among(self, states: Mask) -> "Jacobian":
+        """The equations of these states, by these states."""
+        if states.all():
+            return self
+        intervals, n, terms = self.shape
+        count, rank = int(states.sum()), np.cumsum(states) - 1
+        kept = states[self.state_of(self.rows)] & states[self.state_of(self.columns)]
+        rows, columns = (
+            (places // (n * terms) * count + rank[self.state_of(places)]) * terms + places % terms
+            for places in (self.rows[kept], self.columns[kept])
+        )
+        by_log_period = self.by_log_period.reshape(self.shape)[:, states].ravel()
+        return Jacobian((intervals, count, terms), rows, columns, self.entries[kept], by_log_period)
+
+    def unfed(self, states: Mask) -> Mask:
+        """Those of these states that no state outside them drives, even through another."""
+        while (fed := states & self.coupling[:, ~states].any(axis=1)).any():
+            states = states & ~fed
+        return states
 
     def wrapped(self) -> Any:
         """The matrix for a change that is itself periodic."""
@@ -61,37 +102,51 @@ class Collocation:
         self.residual = profile.series @ _OWN_BLOCK.T
         with np.errstate(all="ignore"):
             self.rates = self._apply(system.rates, self.times)
+            for i, rate in enumerate(self.rates):
+                rate /= self.path.stretch(i, self.times)
             self.residual[:, :, 1:] -= np.swapaxes(self.rates * self.half_widths, 0, 1)
             arriving = np.roll(profile.series.sum(axis=2), 1, axis=0)
             for k, rule in self.jumps.items():
-                arriving[k] = self._apply(rule, self._time_of(k))[:, 0]
+                arriving[k] = profile.coordinates.stored(self._apply(rule, self._time_of(k))[:, 0])
         self.residual[:, :, 0] -= arriving
 
     def _time_of(self, interval: int) -> Array:
         return self.profile.mesh[interval : interval + 1] * self.profile.period
 
-    def values_at(self, times: Array) -> dict[str, Any]:
-        model = self.system.model
+    @cached_property
+    def _lifted(self) -> ProfilePath:
+        is_lifted = self.profile.is_absent.any()
+        return ProfilePath(self.profile, zero=_JUST_POSITIVE) if is_lifted else self.path
+
+    def values_at(self, times: Array, lifted: bool = False) -> dict[str, Any]:
+        """What an expression needs at these times. If `lifted`, an absent state is just above 0."""
+        model, path = self.system.model, self._lifted if lifted else self.path
         values: dict[str, Any] = {
             name: np.float64(value) for name, value in model.parameters.items()
         }
-        values |= {name: self.path.value(i, times) for i, name in enumerate(model.states)}
-        return values | {"t": times, PATH: self.path}
+        values |= {name: path.value(i, times) for i, name in enumerate(model.states)}
+        return values | {"t": times, PATH: path}
+
+    def rules(self) -> Iterator[tuple[Rule, Array]]:
+        """The rates and each jump, with the times at which it applies."""
+        yield self.system.rates, self.times
+        for k, rule in self.jumps.items():
+            yield rule, self._time_of(k)
 
     def _apply(self, rule: Rule, times: Array) -> Array:
-        """The rule's expressions in stored units, shape (n, *times.shape)."""
+        """The rule's expressions, shape (n, *times.shape)."""
         values, out = self.values_at(times), np.empty((len(rule.expressions), *times.shape))
         for i, expression in enumerate(rule.expressions):
-            out[i] = as_function(expression)(values) / self.path.stretch(i, times)
+            out[i] = as_function(expression)(values)
         return out
 
-    def _responses(self, rule: Rule, times: Array) -> Iterator[tuple[int, int, Array, Array]]:
-        """(row's state, column's state, lags, weights), in stored units."""
-        values = self.values_at(times)
-        for name in self.system.model.states:
-            values[name] = just_positive(values[name])
+    def _responses(
+        self, rule: Rule, times: Array, per: Callable[[int], Any]
+    ) -> Iterator[tuple[int, int, Array, Array]]:
+        """(row, column's state, lags, weights): by the stored state, and over per(row)."""
+        values = self.values_at(times, lifted=True)
         for i, terms in enumerate(rule.terms):
-            stretch = self.path.stretch(i, times)
+            stretch = per(i)
             for term in terms:
                 lags, weights = sample_term(
                     term, values, self.path.frequency if term.ranges else 0.0
@@ -105,25 +160,100 @@ class Collocation:
                     weights * self.path.stretch(term.state, times - lags) / stretch,
                 )
 
+    def _rate_responses(self) -> Iterator[tuple[int, int, Array, Array]]:
+        return self._responses(
+            self.system.rates, self.times, lambda i: self.path.stretch(i, self.times)
+        )
+
+    def _jump_responses(self, k: int) -> Iterator[tuple[int, int, Array, Array]]:
+        rule, time, coordinates = self.jumps[k], self._time_of(k), self.profile.coordinates
+        stretches = np.where(coordinates.logged, self._apply(rule, time)[:, 0], coordinates.units)
+        return self._responses(rule, time, stretches.__getitem__)
+
+    @cached_property
+    def level_gaps(self) -> Array:
+        """How far each conserved total is above the history's value, shape (k,)."""
+        if not (levels := self.system.levels):
+            return np.empty(0)
+        with np.errstate(all="ignore"):
+            means = (self._apply(self.system.means, self.times) * self._shares).sum(axis=(1, 2))
+        return np.asarray(levels.mix @ means - levels.values)
+
+    def level_slopes(self) -> tuple[Array, Array]:
+        """Each total's gradient, and the residual's change by an inflow that raises that total.
+
+        Both have shape (k, *series.shape).
+        """
+        levels, index = self.system.levels, self.index
+        if not levels:
+            return np.empty((0, *index.shape)), np.empty((0, *index.shape))
+        gradients = np.zeros((len(levels.means), index.size))
+        with np.errstate(all="ignore"):
+            for i, j, lags, weights in self._responses(self.system.means, self.times, lambda _: 1):
+                _, columns, entries = self._block(
+                    index[:, j, 1:], j, self.times - lags, weights * self._shares
+                )
+                np.add.at(gradients[i], columns % index.size, entries)
+        inflows = np.zeros((len(levels.mix), *index.shape))
+        for i, weights in enumerate(levels.weights.T):
+            inflows[:, :, i, 1:] = np.multiply.outer(
+                weights, self.path.stretch(i, self.times) * self._shares
+            )
+        return (levels.mix @ gradients).reshape(inflows.shape), inflows
+
+    @property
+    def _shares(self) -> Array:
+        """The weights of a mean over the period, one for each of `times`."""
+        return np.outer(np.diff(self.profile.mesh), _RADAU_WEIGHTS)
+
     def absent_rate(self) -> float:
         """How fast a state that is zero would change, which its multiplier needs resolved."""
         is_absent = self.profile.is_absent
+        rates = np.zeros((len(is_absent),) * 2)
         with np.errstate(all="ignore"):
-            responses = self._responses(self.system.rates, self.times)
-            sums = [
-                np.abs(w).reshape(-1, self.times.size).sum(axis=0).max()
-                for i, j, _, w in responses
-                if is_absent[i] and is_absent[j]
-            ]
-        return float(max(sums, default=0.0))
+            for i, j, _, weights in self._rate_responses():
+                if is_absent[i] and is_absent[j]:
+                    largest = np.abs(weights).reshape(-1, self.times.size).sum(axis=0).max()
+                    rates[i, j] = max(rates[i, j], largest)
+        if not np.isfinite(rates).all():
+            raise NumericalError("an equation has no finite slope where a state is zero")
+        # Unlike the entries, the eigenvalues do not depend on the states' units.
+        return float(np.abs(np.linalg.eigvals(rates)).max())
 
-    def stays_positive(self) -> NDArray[np.bool_]:
-        """The states whose rate would not be negative at zero, anywhere along this profile."""
-        values, system = self.values_at(self.times), self.system
-        rates = zip(system.model.states, system.rates.expressions, strict=True)
+    def stays_positive(self) -> Mask:
+        """The states that, at zero, neither a rate nor a jump would take lower on this profile."""
+        stays = np.ones(len(self.system.model.states), bool)
+        for rule, times in self.rules():
+            stays &= [np.all(at_zero >= 0) for at_zero in self._at_zero(rule, times)]
+        return stays
+
+    def wants_logarithm(self) -> Mask:
+        """The states to store as logarithms: those that are positive and must stay so.
+
+        Left out is one that is low only because a jump all but empties it, and that an inflow then
+        refills. Its logarithm would be far sharper than it is itself.
+        """
+        profile = self.profile
+        left, right = (
+            profile.coordinates.states(profile.series @ signs) for signs in (_AT_LEFT, _AT_LEFT**2)
+        )
+        is_fed = np.array([np.all(f > 0) for f in self._at_zero(self.system.rates, self.times)])
+        is_refilled = np.zeros(len(is_fed), bool)
+        for k in self.jumps:
+            is_refilled |= left[k] < 0.05 * right[k - 1]
+        before_jumps = right[[k - 1 for k in self.jumps]].min(axis=0, initial=np.inf)
+        is_refilled &= is_fed & (before_jumps > 1e-3 * right.max(axis=0))
+        is_positive = (left > 0).all(axis=0) & (right > 0).all(axis=0)
+        return np.asarray(is_positive & self.stays_positive() & ~is_refilled)
+
+    def _at_zero(self, rule: Rule, times: Array) -> list[Any]:
+        """Each state's expression, with that state's present value set to zero."""
+        values, pairs = (
+            self.values_at(times),
+            zip(self.system.model.states, rule.expressions, strict=True),
+        )
         with np.errstate(all="ignore"):
-            at_zero = [as_function(rate)(values | {name: np.float64(0)}) for name, rate in rates]
-        return np.array([np.all(rate >= 0) for rate in at_zero])
+            return [as_function(rate)(values | {name: np.float64(0)}) for name, rate in pairs]
 
     def jacobian(self) -> Jacobian:
         profile, index = self.profile, self.index
@@ -139,20 +269,20 @@ class Collocation:
                 blocks.append(
                     self._block(index[:, i, 1:], i, self.times, self.rates[i] * self.half_widths)
                 )
-            for i, j, lags, weights in self._responses(self.system.rates, self.times):
+            for i, j, lags, weights in self._rate_responses():
                 weights, times = -weights * self.half_widths, self.times - lags
                 blocks.append(self._block(index[:, i, 1:], j, times, weights))
                 if lags.any():  # a longer period brings the delayed phase nearer
                     change = weights * lags * self.path.stored_slope(j, times)
                     by_log_period[:, i, 1:] += change.reshape(-1, *self.times.shape).sum(axis=0)
-            for k, rule in self.jumps.items():
-                for i, j, lags, weights in self._responses(rule, self._time_of(k)):
+            for k in self.jumps:
+                for i, j, lags, weights in self._jump_responses(k):
                     blocks.append(
                         self._block(index[k, i, :1], j, self._time_of(k) - lags, -weights)
                     )
         flat = [[part.ravel() for part in np.broadcast_arrays(*block)] for block in blocks]
         rows, columns, entries = (np.concatenate(parts) for parts in zip(*flat, strict=True))
-        return Jacobian(index.size, rows, columns, entries, by_log_period.ravel())
+        return Jacobian(index.shape, rows, columns, entries, by_log_period.ravel())
 
     def _block(
         self, rows: Indices, state: int, times: Array, weights: Array

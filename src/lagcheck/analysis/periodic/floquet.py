@@ -1,20 +1,49 @@
 """Floquet multipliers: the eigenvalues of the map that takes a small history on by one period."""
 
+from dataclasses import replace
+
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 
 from lagcheck.analysis.numeric import Array
-from lagcheck.analysis.periodic.collocation import Jacobian
+from lagcheck.analysis.periodic.collocation import Jacobian, Mask
 from lagcheck.analysis.spectrum import Roots
 from lagcheck.errors import NumericalError
 
 _DENSE_LIMIT = 250
 
 
+def multipliers_by_group(jacobian: Jacobian, absent: Mask, count: int) -> list[tuple[Mask, Roots]]:
+    """The multipliers of the states that are present, and of each group of absent ones.
+
+    A group is a set of absent states that all drive each other, such as the stages of a species.
+    Nothing present drives it, so the map is block triangular, and the group's own multipliers say
+    whether it can invade.
+    """
+    absent = jacobian.unfed(absent)
+    links = (jacobian.coupling > 0) & absent & absent[:, None]
+    labels = connected_components(links, connection="strong")[1]
+    groups = [labels == label for label in np.unique(labels[absent])]
+    found = [(group, multipliers(_balanced(jacobian.among(group)), count)) for group in groups]
+    if not absent.all():
+        found.append((~absent, multipliers(jacobian.among(~absent), count)))
+    return found
+
+
+def _balanced(jacobian: Jacobian) -> Jacobian:
+    """In units that even out the couplings: an absent state has no size to take its unit from."""
+    units = linalg.matrix_balance(jacobian.coupling, permute=False, separate=True)[1][0]
+    ratios = units[jacobian.state_of(jacobian.columns)] / units[jacobian.state_of(jacobian.rows)]
+    return replace(jacobian, entries=jacobian.entries * ratios)
+
+
 def multipliers(jacobian: Jacobian, count: int) -> Roots:
     """The `count` largest, by falling modulus; more if that many are not inside the unit circle."""
     size, is_past = jacobian.size, jacobian.columns < 0
+    if not is_past.any():  # an impulse resets these states, and they remember nothing
+        return np.zeros(1, complex)
     # The history is the coefficients that are read, and those that will be in a later period.
     read = np.unique(jacobian.columns[is_past])
     history = np.unique([read + turn * size for turn in range(-read[0] // size + 1)])
@@ -32,9 +61,10 @@ def multipliers(jacobian: Jacobian, count: int) -> Roots:
     still_past = np.searchsorted(history, later[later < 0])
 
     def one_period(change: Array) -> Array:
-        return np.concatenate(
-            [change[still_past], -present.solve(past @ change)[later[later >= 0]]]
-        )
+        newest = -present.solve(past @ change)[later[later >= 0]]
+        if not np.isfinite(newest).all():
+            raise NumericalError("a Floquet multiplier is too large to compute")
+        return np.concatenate([change[still_past], newest])
 
     while True:
         if len(history) <= max(_DENSE_LIMIT, 4 * count):
@@ -55,3 +85,19 @@ def multipliers(jacobian: Jacobian, count: int) -> Roots:
                 values[: count + (len(values) > count and values[count - 1].imag > 0)]
             )
         count *= 2
+
+
+def periodic_eigenfunction(jacobian: Jacobian) -> Array:
+    """The series of the change that repeats itself, where a multiplier is 1.
+
+    This is inverse iteration. States that the change does not reach are exactly zero.
+    """
+    # A shift by far less than the multiplier's error keeps the matrix from being exactly singular.
+    factors = splu(sparse.csc_array(jacobian.wrapped() + 1e-14 * sparse.eye_array(jacobian.size)))
+    vector = np.ones(jacobian.size)
+    for _ in range(40):  # what belongs to other multipliers must fall below any unit
+        vector = factors.solve(vector)
+        vector /= vector[np.argmax(np.abs(vector))]
+    series = vector.reshape(jacobian.shape)
+    series[:, np.abs(series).max(axis=(0, 2)) < 1e-100] = 0
+    return np.asarray(series * np.sign(series[:, :, 0].sum()))

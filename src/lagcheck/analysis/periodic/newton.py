@@ -11,14 +11,15 @@ from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.periodic.collocation import Collocation, Jacobian
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.profile import Profile
+from lagcheck.analysis.periodic.switches import require_smooth
 from lagcheck.analysis.periodic.system import PeriodicSystem
+from lagcheck.analysis.periodic.totals import independent_rows
 from lagcheck.errors import NumericalError
-from lagcheck.model import Model
 
 TOLERANCE = 1e-9
-MAX_INTERVALS = 1500
-TOO_SHARP = f"the orbit is too sharp to resolve on {MAX_INTERVALS} intervals"
+_MAX_INTERVALS, _MORE_FOR_EACH_PERIOD = 1500, 300
 _MAX_ITERATIONS, _MAX_MESHES = 14, 8
+_LONGEST_STEP = 0.7
 
 
 class NotConverged(NumericalError):
@@ -51,25 +52,40 @@ class Heading:
 
 
 def solve_orbit(
-    guess: Orbit, tolerance: float = TOLERANCE, heading: Heading | None = None
+    guess: Orbit,
+    tolerance: float = TOLERANCE,
+    heading: Heading | None = None,
+    iterations: int = _MAX_ITERATIONS,
 ) -> Orbit:
-    """The orbit near a guess. It raises NotConverged, rather than return one that is not."""
-    model, profile = guess.model, guess.profile
+    """The orbit near a guess. It raises NotConverged, rather than return one that is not.
+
+    An orbit that crosses a switch is refused with ActiveSwitch.
+    """
+    orbit, most = guess, _most_intervals(guess.multiple)
     for attempt in range(_MAX_MESHES):
-        system = PeriodicSystem(model)
+        system, profile = orbit.system, orbit.profile
         anchors = system.anchors()
         rate = Collocation(system, profile).absent_rate() if profile.is_absent.any() else 0.0
         least = rate * profile.period / 1.5
         is_fit = _holds(profile.mesh, anchors) and np.diff(profile.mesh).max() * least <= 1.5
         if attempt and is_fit and profile.errors.max() <= tolerance:
-            return Orbit(model, profile)
+            return orbit
         if attempt or not is_fit:
-            mesh = profile.better_mesh(tolerance, anchors, min(least, 2 * MAX_INTERVALS))
-            if len(mesh) > MAX_INTERVALS:
-                break
-            profile = profile.on(mesh)
-        model, profile = _newton(model, profile, 0.03 * math.sqrt(tolerance), heading)
-    raise NotConverged(TOO_SHARP)
+            mesh = profile.better_mesh(tolerance, anchors, min(least, 2 * most))
+            require_resolved(mesh, guess.multiple)
+            orbit = replace(orbit, profile=profile.on(mesh))
+        orbit = _newton(orbit, 0.03 * math.sqrt(tolerance), heading, iterations)
+        require_smooth(orbit)
+    raise NotConverged("the orbit is too sharp to resolve")
+
+
+def _most_intervals(multiple: int) -> int:
+    return _MAX_INTERVALS + _MORE_FOR_EACH_PERIOD * (multiple - 1)
+
+
+def require_resolved(mesh: Array, multiple: int) -> None:
+    if len(mesh) > (most := _most_intervals(multiple)):
+        raise NotConverged(f"the orbit is too sharp to resolve on {most} intervals")
 
 
 def verified(orbit: Orbit, tolerance: float = TOLERANCE) -> Orbit:
@@ -80,11 +96,11 @@ def verified(orbit: Orbit, tolerance: float = TOLERANCE) -> Orbit:
     for _ in range(3):
         mesh = orbit.profile.mesh
         coarse = orbit.profile.on(np.union1d(mesh, (mesh[1:] + mesh[:-1]) / 2))
-        _, fine = _newton(orbit.model, coarse, 0.03 * math.sqrt(tolerance), None)
+        fine = _newton(replace(orbit, profile=coarse), 0.03 * math.sqrt(tolerance)).profile
         changes = np.abs(fine.series - coarse.series).sum(axis=2) / fine.sizes
         change = max(float(changes.max()), abs(math.log(fine.period / coarse.period)))
-        orbit = Orbit(orbit.model, fine, change)
-        if change <= 10 * tolerance or len(mesh) > MAX_INTERVALS / 2:
+        orbit = replace(orbit, profile=fine, change_on_refining=change)
+        if change <= 10 * tolerance or len(mesh) > _most_intervals(orbit.multiple) / 2:
             break
     if change > 1e4 * tolerance:
         raise NotConverged(f"the orbit still changes by {change:.1g} when its mesh is halved")
@@ -92,60 +108,132 @@ def verified(orbit: Orbit, tolerance: float = TOLERANCE) -> Orbit:
 
 
 def _holds(mesh: Array, anchors: Array) -> bool:
-    return bool(np.abs(mesh - anchors[:, None]).min(axis=1).max() < 1e-12)
+    return bool(np.abs(mesh[np.searchsorted(mesh, anchors - 1e-12)] - anchors).max() < 1e-12)
 
 
 def _newton(
-    model: Model, profile: Profile, small: float, heading: Heading | None
-) -> tuple[Model, Profile]:
-    size, shape = profile.series.size, profile.series.shape
-    is_free = PeriodicSystem(model).period is None
+    orbit: Orbit, small: float, heading: Heading | None = None, iterations: int = _MAX_ITERATIONS
+) -> Orbit:
+    """Iterate until a step is `small`, or until the mesh can no longer follow the parameter."""
+    system, profile = orbit.system, orbit.profile
+    is_free = system.period is None
     # The conditions are linear and hold at the guess, so each step only has to keep them.
-    conditions = [np.append(profile.weights * profile.slopes, [0, 0])] if is_free else []
+    conditions = [(profile.weights * profile.slopes, [0.0] * (1 + bool(heading)))] * is_free
     if heading:
         along = profile.weights * heading.profile.on(profile.mesh).series
-        conditions.append(np.append(along, [heading.log_period, heading.value]))
-    extras = [size] * is_free + [size + 1] * bool(heading)
-    border = np.reshape(conditions, (-1, size + 2))[:, [*range(size), *extras]]
-    border /= 1e3 * np.abs(border).max(axis=1, keepdims=True) + 1e-300  # dense rows pivot last
+        conditions.append((along, [heading.log_period] * is_free + [heading.value]))
 
     before = math.inf
-    for _ in range(_MAX_ITERATIONS):
-        equations = _equations(model, profile)
-        profile, residual = equations.profile, equations.residual
-        if np.abs(residual).max() < 1e-14:
-            return model, profile
-        jacobian = equations.jacobian()
-        columns = [jacobian.by_log_period] * is_free
-        if heading:
-            moved = _equations(_moved(model, heading, 1e-7), profile).residual
-            columns.append((moved - residual).ravel() / 1e-7)
-        matrix = _bordered(jacobian, np.reshape(columns, (-1, size)), border)
-        step = _solve(matrix, np.append(-residual, np.zeros(len(border))))
-        length = float(np.abs(step).max())
-        if length > 4 * before:
+    for _ in range(iterations):
+        equations = _equations(system, profile)
+        profile = equations.profile
+        is_level = not equations.level_gaps.any() or profile.is_absent.all()
+        if is_level and np.abs(equations.residual).max() < 1e-14:
             break
-        step *= min(1.0, 0.7 / length)
-        series = profile.series + step[:size].reshape(shape)
-        # A species that is absent stays absent, rather than gathering rounding error.
-        dust = np.where(profile.is_absent & ~residual.any(axis=(0, 2)), 1e-9, 1e-13)
-        series[:, (np.abs(series).max(axis=(0, 2)) < dust) & ~profile.coordinates.logged] = 0
-        period = profile.period * (math.exp(step[size]) if is_free else 1.0)
+        change, extras = _step(equations, conditions, heading)
+        profile, change = _with_units_for(profile, change)
+        length = float(np.abs(np.append(change, extras)).max())
+        if length > 4 * before:
+            raise NotConverged("Newton's method did not converge")
+        # A logarithm's trough may move far, so long as its peak does not.
+        share = _LONGEST_STEP / max(_LONGEST_STEP, length / max(1.0, profile.amplitude))
+        series = profile.series + share * change
+        series[:, (np.abs(series).max(axis=(0, 2)) < 1e-13) & ~profile.coordinates.logged] = 0
+        period = profile.period * (math.exp(share * extras[0]) if is_free else 1.0)
         profile = replace(profile, series=series, period=period)
-        model = _moved(model, heading, step[-1]) if heading else model
+        if heading:
+            system, mesh = _moved(system, profile.mesh, heading, share * extras[-1])
+            if mesh is None:
+                break
+            profile = replace(profile, mesh=mesh)
         if length < small:
-            return model, replace(profile, period=PeriodicSystem(model).period or period)
+            break
         before = min(before, length)
-    raise NotConverged("Newton's method did not converge")
+    else:
+        raise NotConverged("Newton's method did not converge")
+    profile = replace(profile, period=system.period or profile.period)
+    return Orbit(system.model, profile, multiple=orbit.multiple)
 
 
-def _moved(model: Model, heading: Heading, step: float) -> Model:
-    value = model.parameters[heading.parameter] + step * heading.width
-    return model.with_parameters({heading.parameter: value})
+def _with_units_for(profile: Profile, change: Array) -> tuple[Profile, Array]:
+    """A state that was zero has had no size to take its unit from; its first change gives one."""
+    sizes = np.abs(change).max(axis=(0, 2))
+    is_new = profile.is_absent & (sizes > 0)
+    if not is_new.any():
+        return profile, change
+    factors = np.where(is_new, 100 * sizes, 1.0)
+    coordinates = replace(profile.coordinates, units=profile.coordinates.units * factors)
+    return replace(profile, coordinates=coordinates), change / factors[:, None]
 
 
-def _equations(model: Model, profile: Profile) -> Collocation:
-    system = PeriodicSystem(model)
+def _step(
+    equations: Collocation, conditions: list[tuple[Array, list[float]]], heading: Heading | None
+) -> tuple[Array, Array]:
+    """Newton's change in the series, and in whichever of log period and parameter are free."""
+    residual, jacobian = equations.residual, equations.jacobian()
+    gradients, inflows = equations.level_slopes()
+    columns, gap_slopes = [], np.empty((len(gradients), 0))
+    if equations.system.period is None:
+        columns.append(jacobian.by_log_period.reshape(residual.shape))
+        gap_slopes = np.zeros((len(gradients), 1))
+    if heading:
+        column, slopes, drift = by_parameter(equations, heading)
+        columns, gap_slopes = [*columns, column], np.column_stack([gap_slopes, slopes])
+        along, corner = conditions[-1]
+        conditions = [*conditions[:-1], (along, [*corner[:-1], corner[-1] + np.sum(along * drift)])]
+    # A species that is absent stays absent, rather than gathering rounding error.
+    is_pushed = np.any([residual, *columns], axis=(0, 1, 3))
+    moves = ~jacobian.unfed(equations.profile.is_absent & ~is_pushed)
+    size, free = residual[:, moves].size, len(columns)
+
+    rows, gaps = [np.append(row[:, moves], corner) for row, corner in conditions], [0.0] * free
+    for k in independent_rows(gradients[:, :, moves].reshape(len(gradients), size)):
+        rows.append(np.append(gradients[k][:, moves], gap_slopes[k]))
+        gaps.append(equations.level_gaps[k])
+        columns.append(inflows[k] / (np.abs(inflows[k][:, moves]).max() or 1.0))
+    below = np.zeros((len(rows), size + len(rows)))
+    below[:, : size + free] = np.reshape(rows, (len(rows), size + free))
+    scales = 1e3 * np.abs(below).max(axis=1, initial=1e-300)  # dense rows pivot last
+    right = np.reshape([column[:, moves] for column in columns], (len(columns), size))
+    matrix = _bordered(jacobian.among(moves), right, below / scales[:, None])
+    step = _solve(matrix, -np.append(residual[:, moves], gaps / scales))
+    change = np.zeros(residual.shape)
+    change[:, moves] = step[:size].reshape(len(change), -1, change.shape[2])
+    return change, step[size : size + free]
+
+
+def by_parameter(equations: Collocation, heading: Heading) -> tuple[Array, Array, Array]:
+    """Derivatives by the parameter, in widths: of the residual, the levels' gaps and the profile.
+
+    The profile changes, though its series do not, because its mesh moves with the parameter.
+    """
+    system, profile = equations.system, equations.profile
+    small = 1e-7 * max(1.0, abs(system.model.parameters[heading.parameter]) / heading.width)
+    for step in (small, -small):
+        other, mesh = _moved(system, profile.mesh, heading, step)
+        if mesh is not None:
+            profile = replace(profile, mesh=mesh)
+            break
+    moved = _equations(other, profile)
+    if len(moved.level_gaps) != len(equations.level_gaps):
+        raise NotConverged(f"a total is conserved only at this value of {heading.parameter}")
+    return (
+        (moved.residual - equations.residual) / step,
+        (moved.level_gaps - equations.level_gaps) / step,
+        (profile.like(equations.profile).series - profile.series) / step,
+    )
+
+
+def _moved(
+    system: PeriodicSystem, mesh: Array, heading: Heading, step: float
+) -> tuple[PeriodicSystem, Array | None]:
+    value = system.model.parameters[heading.parameter] + step * heading.width
+    model = system.model.with_parameters({heading.parameter: value})
+    other = PeriodicSystem(model, system.multiple)
+    return other, system.carried(mesh, other)
+
+
+def _equations(system: PeriodicSystem, profile: Profile) -> Collocation:
     equations = Collocation(system, replace(profile, period=system.period or profile.period))
     if not np.isfinite(equations.residual).all():
         raise NotConverged("Newton's method left the region where the equations have a value")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.periodic import floquet
-from lagcheck.analysis.periodic.collocation import Collocation
+from lagcheck.analysis.periodic.collocation import Collocation, Indices, Mask
 from lagcheck.analysis.periodic.profile import DEGREE, TO_SLOPE, Profile, phases_in
 from lagcheck.analysis.periodic.system import PeriodicSystem
 from lagcheck.analysis.spectrum import Roots
@@ -23,18 +23,22 @@ _AT_PROBES = legendre.legvander(_PROBES, DEGREE)
 
 @dataclass(frozen=True, eq=False)
 class Orbit:
-    """Time 0 is that of an impulse if the model has any, and otherwise arbitrary."""
+    """Time 0 is that of an impulse if the model has any, and otherwise arbitrary.
+
+    With impulses, the period is `multiple` times theirs.
+    """
 
     model: Model
     profile: Profile
     change_on_refining: float | None = None
+    multiple: int = 1
 
     def __repr__(self) -> str:
         return f"<Orbit of period {self.period:.10g}>"
 
     def __call__(self, t: ArrayLike) -> Array:
         """The states at `t`, with shape (*t.shape, n). At an impulse, the value from before it."""
-        return self.profile.states(np.asarray(t, float) / self.period)
+        return self._shown(self.profile.stored(np.asarray(t, float) / self.period))
 
     @property
     def period(self) -> float:
@@ -50,47 +54,102 @@ class Orbit:
         return bool(self.model.periodic_impulses)
 
     @cached_property
+    def system(self) -> PeriodicSystem:
+        return PeriodicSystem(self.model, self.multiple)
+
+    @cached_property
     def min(self) -> dict[str, float]:
-        return self._extremes(-1)
+        return dict(zip(self.model.states, self._shown(self._lowest).tolist(), strict=True))
 
     @cached_property
     def max(self) -> dict[str, float]:
-        return self._extremes(+1)
+        return dict(zip(self.model.states, self._shown(self._extremes(+1)).tolist(), strict=True))
 
-    @cached_property
+    @property
     def multipliers(self) -> Roots:
-        """The largest Floquet multipliers, with the trivial one unless the model is impulsive."""
-        jacobian = Collocation(PeriodicSystem(self.model), self.profile).jacobian()
-        return floquet.multipliers(jacobian, _MULTIPLIERS)
+        """The largest Floquet multipliers, with the trivial ones.
+
+        An orbit without impulses has a trivial multiplier at 1, and each conserved total adds one.
+        """
+        values = self._spectrum[0]
+        count = max(_MULTIPLIERS, 1 + int(np.sum(np.abs(values) >= 0.99)))
+        return values[: count + (len(values) > count and values[count - 1].imag > 0)]
 
     @property
     def accuracy(self) -> float | None:
-        """How far the trivial multiplier is from 1. An impulsive orbit has none."""
-        return None if self.is_impulsive else float(np.abs(self.multipliers - 1).min())
+        """How far the trivial multipliers are from 1, in the mean. None if there is none."""
+        trivial = self._spectrum[0][self._nearest_to_one[: self._trivial_count]]
+        return float(abs(trivial.mean() - 1)) if len(trivial) else None
 
     @property
     def nontrivial_multipliers(self) -> Roots:
-        if self.is_impulsive:
-            return self.multipliers
-        return np.delete(self.multipliers, np.argmin(np.abs(self.multipliers - 1)))
+        return self.multipliers_of(np.ones(len(self.model.states), bool))
+
+    def multipliers_of(self, states: Mask) -> Roots:
+        """The nontrivial multipliers that belong to these states, by falling modulus.
+
+        The states that are present share theirs. Those of an absent one tell if it can invade.
+        """
+        values, owners = self._spectrum
+        values, cluster = values.copy(), self._nearest_to_one[: self._trivial_count + 1]
+        # Multipliers that meet at 1 scatter by a root of the error, but their product does not.
+        product = values[cluster].prod()
+        is_close = len(cluster) > self._trivial_count and abs(values[cluster[-1]] - 1) < 0.1
+        if is_close and abs(product.imag) < 1e-12:
+            values[cluster[-1]] = product.real
+        is_wanted = np.asarray((owners & states).any(axis=1))
+        is_wanted[cluster[: self._trivial_count]] = False
+        return np.asarray(values[is_wanted][_by_modulus(values[is_wanted])])
+
+    @property
+    def margin(self) -> float:
+        """A multiplier this close to the unit circle may lie on either side of it."""
+        return 10 * (self.accuracy or 0.0) + 1e-12
 
     @property
     def stable(self) -> bool:
         """Whether every other multiplier is inside the unit circle, by more than the accuracy."""
-        margin = 10 * (self.accuracy or 0.0) + 1e-12
-        return bool(np.all(np.abs(self.nontrivial_multipliers) < 1 - margin))
+        return bool(np.all(np.abs(self.nontrivial_multipliers) < 1 - self.margin))
 
     def sample(self, periods: int = 1) -> Trajectory:
         """A table fine enough to plot, with both sides of each jump."""
         profile = self.profile
         stored = np.einsum("kij,pj->kpi", profile.series, _AT_PROBES)
-        states = np.tile(
-            profile.coordinates.states(stored).reshape(-1, stored.shape[2]), (periods, 1)
-        )
+        states = np.tile(self._shown(stored).reshape(-1, stored.shape[2]), (periods, 1))
         phases = np.add.outer(np.arange(periods), phases_in(profile.mesh, _PROBES).ravel()).ravel()
         return Trajectory(phases * self.period, dict(zip(self.model.states, states.T, strict=True)))
 
-    def _extremes(self, sign: int) -> dict[str, float]:
+    @cached_property
+    def _spectrum(self) -> tuple[Roots, Mask]:
+        """The multipliers by falling modulus, and a row for each that marks its group of states."""
+        jacobian = Collocation(self.system, self.profile).jacobian()
+        groups = floquet.multipliers_by_group(jacobian, self.profile.is_absent, _MULTIPLIERS)
+        values = np.concatenate([values for _, values in groups])
+        owners = np.array([group for group, values in groups for _ in values])
+        return values[_by_modulus(values)], owners[_by_modulus(values)]
+
+    @property
+    def _trivial_count(self) -> int:
+        levels = self.system.levels
+        return (not self.is_impulsive) + (len(levels.values) if levels else 0)
+
+    @property
+    def _nearest_to_one(self) -> Indices:
+        return np.argsort(np.abs(self._spectrum[0] - 1), kind="stable")
+
+    @cached_property
+    def _lowest(self) -> Array:
+        return self._extremes(-1)
+
+    def _shown(self, stored: Array) -> Array:
+        """The states. One that is below zero by no more than its error is not shown below it."""
+        profile = self.profile
+        is_rounding = self._lowest > -10 * max(self.error, 1e-15) * profile.sizes
+        floor = np.where(is_rounding, 0.0, -np.inf)
+        return np.asarray(np.maximum(profile.coordinates.states(stored), floor) + 0.0)
+
+    def _extremes(self, sign: int) -> Array:
+        """Each state's greatest (+1) or least (-1) value, as it is stored."""
         best = []
         for series in np.swapaxes(sign * self.profile.series, 0, 1):
             heights = (series @ _AT_PROBES.T).max(axis=1)
@@ -100,8 +159,11 @@ class Orbit:
                 if not polynomial[0] + np.abs(polynomial[1:]).sum() <= peak:
                     peak = max(peak, _peak(polynomial))
             best.append(sign * peak)
-        states = self.profile.coordinates.states(np.array(best)) + 0.0
-        return dict(zip(self.model.states, states.tolist(), strict=True))
+        return np.array(best)
+
+
+def _by_modulus(values: Roots) -> Indices:
+    return np.lexsort([-values.imag, -np.abs(values)])
 
 
 def _peak(polynomial: Array) -> float:

@@ -25,7 +25,7 @@ _FROM_GAUSS = np.linalg.inv(legendre.legvander(_GAUSS, DEGREE))
 class Coordinates:
     """How each state x is stored: as log x where `logged`, and else as x/unit.
 
-    A population may pass through 1e-20 on its cycle, and the logarithm keeps its digits there.
+    A population may pass through 1e-300 on its cycle, and the logarithm keeps its digits there.
     """
 
     units: Array
@@ -158,10 +158,13 @@ def phases_in(mesh: Array, points: Array) -> Array:
 
 
 class ProfilePath:
-    """A profile as functions of time, for expressions to read their past from."""
+    """A profile as functions of time, for expressions to read their past from.
 
-    def __init__(self, profile: Profile, is_level: bool = False) -> None:
-        self.profile, self.is_level = profile, is_level
+    A state that is zero reads as `zero`.
+    """
+
+    def __init__(self, profile: Profile, is_level: bool = False, zero: float = 0.0) -> None:
+        self.profile, self.is_level, self.zero = profile, is_level, zero
         self._located: dict[tuple[Any, bytes], tuple[NDArray[np.intp], Array]] = {}
         self._values: dict[tuple[int, Any, bytes], Any] = {}
 
@@ -175,7 +178,7 @@ class ProfilePath:
         return self.profile.slopes
 
     def levelled(self) -> "ProfilePath":
-        return ProfilePath(self.profile, is_level=True)
+        return ProfilePath(self.profile, is_level=True, zero=self.zero)
 
     def locate(self, time: Array) -> tuple[NDArray[np.intp], Array]:
         """As the profile's, remembered: the terms of a model ask for the same few times."""
@@ -197,7 +200,8 @@ class ProfilePath:
                 self.profile.coordinates,
             )
             is_logged, unit = coordinates.logged[state], coordinates.units[state]
-            self._values[key] = np.exp(stored) if is_logged else stored * unit
+            x = np.exp(stored) if is_logged else stored * unit
+            self._values[key] = np.where(x == 0, self.zero, x) if self.zero else x
         return self._values[key]
 
     def stretch(self, state: int, time: Array) -> Any:

@@ -1,40 +1,32 @@
-"""First guesses at an orbit: from the end of a simulation, or from a Hopf point."""
+"""The periodic orbit that a model's history leads to.
 
-import math
-from collections.abc import Callable, Collection
-from dataclasses import replace
+A run only suggests an orbit (`runs`). The orbit is then solved for (`guesses`, `newton`), and
+accepted if it attracts the run (`attraction`).
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
-from lagcheck.analysis.crossings import Crossing
-from lagcheck.analysis.normal_form import normal_form
-from lagcheck.analysis.numeric import Array
-from lagcheck.analysis.periodic.collocation import Collocation
-from lagcheck.analysis.periodic.newton import (
-    MAX_INTERVALS,
-    TOLERANCE,
-    TOO_SHARP,
-    NotConverged,
-    solve_orbit,
-    verified,
-)
+from lagcheck.analysis.periodic import guesses
+from lagcheck.analysis.periodic.attraction import attracts, resting_place, stays_at
+from lagcheck.analysis.periodic.newton import TOLERANCE, solve_orbit, verified
 from lagcheck.analysis.periodic.orbit import Orbit
-from lagcheck.analysis.periodic.profile import Coordinates, Profile
 from lagcheck.analysis.periodic.runs import (
     MAX_LOOPS,
-    attracts,
-    largest_values,
-    lies_on,
+    MAX_MULTIPLE,
+    Ending,
     longer_runs,
-    resting_place,
-    return_time,
+    suggested_absences,
+    suggested_periods,
 )
+from lagcheck.analysis.periodic.switches import ActiveSwitch, require_smooth
 from lagcheck.analysis.periodic.system import PeriodicSystem, require_covered
-from lagcheck.errors import NumericalError
+from lagcheck.errors import InputError, NumericalError
 from lagcheck.model import Model
-from lagcheck.solve import Solution
 
-_GONE = 1e-9
+_CLOSE_RETURNS, _PATIENT_ITERATIONS = 6, 60
 
 
 class NoCycle(NumericalError):
@@ -50,125 +42,119 @@ class Settles(NoCycle):
 
 
 def find_orbit(model: Model, tolerance: float = TOLERANCE) -> Orbit:
-    """The periodic orbit that the model's own history leads to.
+    """The periodic orbit that the model's own history leads to, with its least period.
 
-    The model is simulated for longer and longer, until Newton's method turns the end of the run
-    into a stable orbit. With impulses it is the orbit of their period, stable or not. A state
-    whose history is zero, and which stays so, is absent from the orbit.
+    With impulses that period is a multiple of theirs. A state whose history is zero, and which
+    stays so, is absent from the orbit even if it could invade; the orbit is then unstable. If the
+    run leads to no orbit, NoCycle says what it does instead.
     """
-    require_covered(model)
-    system, trouble = PeriodicSystem(model), "its last loops are not alike"
-    unstable: Orbit | None = None
-    for run in longer_runs(system):
-        # A long trough looks like rest too, but it lies by an equilibrium that repels.
-        if (rest := None if system.period else resting_place(run)) and attracts(rest):
-            break
-        period = system.period or return_time(run)
-        if period is None:
-            continue
-        try:
-            orbit = solve_orbit(_guess(system, run, period), tolerance)
-        except NotConverged as error:
-            trouble = str(error)
-            continue
-        if system.period is None and orbit.profile.amplitude < 1e-5:
-            continue  # an equilibrium is periodic too
-        orbit = orbit if system.period else _single_loop(orbit, tolerance)
-        if orbit.stable or lies_on(run, orbit):
-            return verified(orbit, tolerance)
-        unstable = orbit if system.period else None
-    if rest:
-        place = ", ".join(f"{name} = {value:.5g}" for name, value in rest.state.items())
-        raise Settles(
-            f"{model.file}: found no cycle: the run settles at the equilibrium {place}. Try other "
-            "parameters or another history, or start from a Hopf point for an unstable cycle",
-            place,
-        )
-    if unstable:
-        return verified(unstable, tolerance)
+    limit, _ = _limit(model, tolerance)
+    if isinstance(limit, Orbit):
+        return verified(limit, tolerance)
+    raise limit
+
+
+def orbit_of_impulses(model: Model, tolerance: float = TOLERANCE) -> Orbit:
+    """The orbit that has the impulses' own period, stable or not.
+
+    It is the one that the history leads to, if it leads to such an orbit. Otherwise it is one that
+    the run circles, as it does after a period doubling.
+    """
+    if not model.periodic_impulses:
+        raise InputError("this model has no periodic impulses", model.file)
+    limit, ending = _limit(model, tolerance)
+    if isinstance(limit, Orbit) and limit.multiple == 1:
+        return verified(limit, tolerance)
+    if isinstance(limit, ActiveSwitch):
+        raise limit
+    for guess in _close_returns(ending):
+        with suppress(NumericalError):
+            return verified(solve_orbit(guess, tolerance, None, _PATIENT_ITERATIONS), tolerance)
     raise NoCycle(
-        f"{model.file}: found no cycle: by t = {run.until:.6g} the run has not settled, and "
-        f"{trouble}; it may be unbounded, chaotic, quasi-periodic or one of a family of cycles. "
-        "Try starting from a Hopf point"
+        f"{model.file}: found no orbit with the impulses' period, {ending.system.period:g}: the "
+        "run does not lead to one, and Newton's method finds none near it. Try another history"
     )
 
 
-def _guess(system: PeriodicSystem, run: Solution, period: float) -> Orbit:
-    begin = run.until - period
-    steps = (run.mesh[run.mesh > begin] - begin) / period
-    samples = run(begin + period * steps.clip(0, 1))
-    largest = np.abs(samples).max(axis=0)
-    is_present = largest > _GONE * largest_values(run)
-    coordinates = Coordinates(np.where(is_present, largest, 1.0), np.zeros(len(largest), bool))
-
-    def fitted(mesh: Array) -> Profile:
-        def stored(phase: Array) -> Array:
-            return coordinates.stored((run(begin + period * phase) * is_present).clip(floor))
-
-        floor = np.where(coordinates.logged, 1e-300, -np.inf)
-        return Profile.fitted(stored, mesh, period, coordinates)
-
-    # The solver's own steps show where the run is sharp; the fit's error then spreads them.
-    anchors = system.anchors()
-    steps = np.union1d(steps[:: 1 + len(steps) // 200], np.linspace(0, 1, 11))
-    steps = steps[np.diff(steps, prepend=-1) > 1e-9]
-    mesh = np.union1d(anchors, steps[np.abs(steps - anchors[:, None]).min(axis=0) > 1e-9])
-    if system.period is None:
-        logged = Collocation(system, fitted(mesh)).stays_positive()
-        coordinates = replace(coordinates, logged=logged & is_present & (samples.min(axis=0) > 0))
-    for _ in range(6):
-        mesh = fitted(mesh).better_mesh(1e-5, anchors, 0)
-        if len(mesh) > MAX_INTERVALS:
-            raise NotConverged(TOO_SHARP)
-    return Orbit(system.model, fitted(mesh))
-
-
-def _single_loop(orbit: Orbit, tolerance: float) -> Orbit:
-    """An orbit gone round twice solves the equations too; this is it gone round once."""
-    profile, phases = orbit.profile, np.linspace(0, 1, 257)
-    alike = min(100 * max(orbit.error, 1e-8), 1e-2 * profile.amplitude)
-    loops = max(
-        count
-        for count in range(1, MAX_LOOPS + 1)
-        if np.abs(profile.stored(phases + 1 / count) - profile.stored(phases)).max() <= alike
-    )
-    if loops == 1:
-        return orbit
-    mesh = np.append(profile.mesh[profile.mesh * loops < 1 - 1e-6] * loops, 1.0)
-    once = Profile.fitted(
-        lambda phase: profile.stored(phase / loops), mesh, orbit.period / loops, profile.coordinates
-    )
-    return solve_orbit(replace(orbit, profile=once), tolerance)
+def _limit(model: Model, tolerance: float) -> tuple[Orbit | NoCycle | ActiveSwitch, Ending]:
+    """The orbit that attracts the run, or the error that says why there is none; and the run."""
+    require_covered(model)
+    system = PeriodicSystem(model)
+    for ending in longer_runs(system):
+        if system.period is None and (rest := resting_place(ending)):
+            if stays_at(ending, rest):
+                return _settles(model, rest.state), ending
+            trouble: str | ActiveSwitch = "it lingers by an equilibrium that does not attract it"
+            continue
+        trouble = "its last loops are not alike"
+        if system.period:
+            trouble = f"it does not repeat within {MAX_MULTIPLE} periods of the impulses"
+        for period in suggested_periods(ending):
+            for absent in suggested_absences(ending):
+                try:
+                    orbit = _solved(_last_period(ending, period, absent), tolerance)
+                    if orbit and attracts(orbit, ending):
+                        return orbit, ending
+                    trouble = "it does not close in on an orbit"
+                except NumericalError as error:
+                    trouble = str(error)
+                except ActiveSwitch as error:  # a longer run may yet leave the switch behind
+                    trouble = error
+    if isinstance(trouble, ActiveSwitch):
+        return trouble, ending
+    advice = "Try starting from a Hopf point"
+    if system.period:
+        advice = "'branch' follows the orbit of the impulses' period, stable or not"
+    return NoCycle(
+        f"{model.file}: found no cycle: by t = {ending.run.until:.6g} the run has not settled, and "
+        f"{trouble}; it may be unbounded, chaotic, quasi-periodic, very slow to settle or one of a "
+        f"family of cycles. {advice}"
+    ), ending
 
 
-def orbit_without(orbit: Orbit, absent: Collection[str]) -> Orbit:
-    """The orbit nearby on which these states are zero."""
-    profile, is_absent = orbit.profile, np.isin(orbit.model.states, list(absent))
-    coordinates = replace(profile.coordinates, logged=profile.coordinates.logged & ~is_absent)
-    series = profile.series * ~is_absent[:, None]
-    return solve_orbit(
-        replace(orbit, profile=replace(profile, series=series, coordinates=coordinates))
+def _settles(model: Model, state: dict[str, float]) -> Settles:
+    place = ", ".join(f"{name} = {value:.5g}" for name, value in state.items())
+    return Settles(
+        f"{model.file}: found no cycle: the run settles at the equilibrium {place}. Try other "
+        "parameters or another history, or start from a Hopf point for an unstable cycle",
+        place,
     )
 
 
-def cycles_at_birth(model: Model, hopf: Crossing) -> Callable[[float], Orbit]:
-    """A guess at the small cycle of each amplitude; at amplitude 0, the Hopf point itself."""
-    x = np.array(list(hopf.state.values()))
-    eigenvector = normal_form(model, x, hopf.omega).eigenvector
-    mesh, period = np.linspace(0, 1, 13), 2 * math.pi / hopf.omega
-    linear = Coordinates(np.where(x == 0, 1.0, np.abs(x)), np.zeros(len(x), bool))
+def _last_period(ending: Ending, period: float, absent: np.ndarray) -> Orbit:
+    run, system, begin = ending.run, ending.system, ending.run.until - period
+    if system.period:  # in step with the run, so that time 0 is the run's start
+        system = PeriodicSystem(system.model, round(period / system.period))
+        begin = run.start + period * np.floor((begin - run.start) / period + 1e-9)
+    return guesses.from_run(run, system, begin, period, absent)
 
-    def fitted(coordinates: Coordinates, size: float) -> Profile:
-        direction = eigenvector / linear.units
-        direction *= size * math.sqrt(2 * len(x)) / np.linalg.norm(direction)
-        direction[np.abs(direction) < 1e-14 * size] = 0
 
-        def stored(phase: Array) -> Array:
-            wave = np.exp(2j * math.pi * phase)[..., None] * direction
-            return np.asarray(coordinates.stored(x) + wave.real)
+def _solved(guess: Orbit, tolerance: float) -> Orbit | None:
+    """The orbit near a guess, gone round once. None if it is only an equilibrium."""
+    require_smooth(guess)
+    orbit = solve_orbit(guess, tolerance)
+    alike = 100 * max(orbit.error, 1e-8)
+    if orbit.is_impulsive:
+        counts = [count for count in range(2, orbit.multiple + 1) if orbit.multiple % count == 0]
+    elif orbit.profile.amplitude < 1e-5:
+        return None
+    else:
+        counts, alike = list(range(2, MAX_LOOPS + 1)), min(alike, 1e-2 * orbit.profile.amplitude)
+    loops = guesses.repeats(orbit, counts, alike)
+    return orbit if loops == 1 else solve_orbit(guesses.first_loop(orbit, loops), tolerance)
 
-        return Profile.fitted(stored, mesh, period, coordinates)
 
-    logged = Collocation(PeriodicSystem(model), fitted(linear, 0.0)).stays_positive() & (x > 0)
-    coordinates = replace(linear, logged=logged)
-    return lambda amplitude: Orbit(model, fitted(coordinates, amplitude))
+def _close_returns(ending: Ending) -> Iterator[Orbit]:
+    """Guesses from the periods of the impulses over which the run comes nearest to repeating."""
+    run, period = ending.run, ending.system.period or 0.0
+    begins = run.start + period * np.arange(1, round((run.until - run.start) / period) + 1)[-4096:]
+    states = run(np.minimum(begins, run.until))[:, ~ending.is_zero]
+    sizes = np.abs(states[1:]) + np.abs(states[:-1])
+    gaps = np.abs(np.diff(states, axis=0)) / np.where(sizes > 0, sizes, 1.0)
+    misses = gaps.max(axis=1, initial=0.0)
+    # A run that alternates gives the same guess again and again.
+    _, distinct = np.unique(misses.round(3), return_index=True)
+    for absent in reversed(suggested_absences(ending)):
+        for k in [len(misses) - 1, *distinct[:_CLOSE_RETURNS]]:
+            with suppress(NumericalError):
+                yield guesses.from_run(run, ending.system, begins[k], period, absent)

@@ -1,22 +1,25 @@
 """A model as the periodic problem sees it: its rates, its jumps, and where its orbit has kinks."""
 
 import math
+from bisect import bisect
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
 
 from lagcheck.analysis.linearise import linear_terms
 from lagcheck.analysis.numeric import Array, evaluate
+from lagcheck.analysis.periodic.totals import Levels, levels_of
 from lagcheck.analysis.steady import at_rest, looking_back
 from lagcheck.analysis.terms import Term, terms_of
 from lagcheck.errors import InputError, UnsupportedModel
 from lagcheck.model import Model
-from lagcheck.model.nodes import TIME, Past, Quadrature, Where, subexpressions
+from lagcheck.model.nodes import TIME, Past, Quadrature, subexpressions
 
 _MAX_JUMPS, _MAX_ANCHORS = 64, 200
+"""In one period of the impulses."""
 _ECHO_DEPTH = 7
 
 
@@ -35,16 +38,20 @@ def _rule(states: tuple[sp.Symbol, ...], expressions: tuple[sp.Expr, ...]) -> Ru
 
 
 class PeriodicSystem:
-    """`period` is that of the impulses, or None if the orbit has to find its own."""
+    """`period` is `multiple` times that of the impulses, or None if the orbit has to find its own.
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
+    `jumps` holds the rule for each phase, from 0 to 1, at which impulses fall.
+    """
+
+    def __init__(self, model: Model, multiple: int = 1) -> None:
+        self.model, self.multiple = model, multiple
         self.rates = _rule(model.state_symbols, model.equations)
         self.period: float | None = None
         self.jumps: dict[float, Rule] = {}
         if impulses := model.periodic_impulses:
             periods = [evaluate(impulse.every, model.parameters) for impulse in impulses]
-            self.period, counts = self._common_period(periods)
+            period, counts = self._common_period(periods)
+            self.period, counts = multiple * period, [multiple * count for count in counts]
             for phase in sorted({Fraction(k, count) for count in counts for k in range(count)}):
                 values = model.state_symbols
                 for impulse, count in zip(impulses, counts, strict=True):
@@ -63,20 +70,56 @@ class PeriodicSystem:
                 return multiple * max(periods), [round(count) for count in counts]
         raise _refusal(self.model, "impulses whose periods have no short common multiple")
 
+    @cached_property
+    def levels(self) -> Levels | None:
+        return levels_of(self.model)
+
+    @property
+    def means(self) -> Rule:
+        """The levels' `means`, if there are any."""
+        return _rule(self.model.state_symbols, self.levels.means if self.levels else ())
+
     def anchors(self) -> Array:
         """The phases that a mesh must hold: 0, 1, the impulses and their delayed echoes."""
+        return self._echoes[0]
+
+    def carried(self, mesh: Array, other: "PeriodicSystem") -> Array | None:
+        """A mesh through these anchors, stretched so that they lie where the other system has them.
+
+        The echoes move with a delay and with the period. None if two of them would change places.
+        """
+        anchors, counts = self._echoes
+        moved = anchors + counts @ (other._shifts - self._shifts)
+        if np.array_equal(moved, anchors):
+            return mesh
+        return np.interp(mesh, anchors, moved) if np.all(np.diff(moved) > 0) else None
+
+    @cached_property
+    def _shifts(self) -> Array:
+        """The delays that carry echoes, as shares of the period."""
         if self.period is None:
-            return np.array([0.0, 1.0])
-        lags = {term.lag for terms in self.rates.terms for term in terms}
-        shifts = [evaluate(lag, self.model.parameters) / self.period for lag in lags]
-        anchors, newest = [*self.jumps, 1.0], list(self.jumps)
+            return np.empty(0)
+        lags = dict.fromkeys(t.lag for terms in self.rates.terms for t in terms if t.lag != 0)
+        return np.array([evaluate(lag, self.model.parameters) / self.period for lag in lags])
+
+    @cached_property
+    def _echoes(self) -> tuple[Array, Array]:
+        """The anchors in order, and how often each has been through each delay."""
+        once = np.eye(len(self._shifts))
+        phases = [*(self.jumps or [0.0]), 1.0]
+        counts = [np.zeros(len(once))] * len(phases)
+        newest, most = [(phase, counts[0]) for phase in self.jumps], _MAX_ANCHORS * self.multiple
         for _ in range(_ECHO_DEPTH):
-            echoes, newest = [(phase + s) % 1 for phase in newest for s in sorted(shifts)], []
-            for echo in echoes:
-                if len(anchors) < _MAX_ANCHORS and np.abs(np.array(anchors) - echo).min() > 1e-9:
-                    anchors.append(echo)
-                    newest.append(echo)
-        return np.sort(anchors)
+            sources, newest = newest, []
+            for phase, count in sources:
+                for shift, more in zip(self._shifts, once, strict=True):
+                    echo = (phase + shift) % 1
+                    k = min(bisect(phases, echo), len(phases) - 1)
+                    if len(phases) < most and min(echo - phases[k - 1], phases[k] - echo) > 1e-9:
+                        phases.insert(k, echo)
+                        counts.insert(k, count + more)
+                        newest.append((echo, count + more))
+        return np.array(phases), np.array(counts)
 
 
 def require_covered(model: Model) -> None:
@@ -93,8 +136,6 @@ def require_covered(model: Model) -> None:
         linear_terms(model)
     except UnsupportedModel:
         raise _refusal(model, "a delay that varies with t itself") from None
-    if any(isinstance(part, Where) and part.args[0].has(Past, *states) for part in parts):
-        raise _refusal(model, "a switch on the state (where, abs, min or max)")
     if jumps and any(isinstance(part, Quadrature) and part.has(Past) for part in parts):
         raise _refusal(model, "both impulses and a distributed delay")
     if jumps and any(isinstance(part, Past) and part.args[1].has(Past, *states) for part in parts):

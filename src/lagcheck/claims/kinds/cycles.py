@@ -35,9 +35,9 @@ def check_cycle(trial: Trial, options: Options, claim: Claim) -> Finding:
 
 def orbit_stability(model: Model, claimed: bool | None) -> Finding:
     """With periodic impulses, the orbit of their period takes an equilibrium's place."""
-    from lagcheck.analysis.periodic import find_orbit
+    from lagcheck.analysis.periodic import orbit_of_impulses
 
-    orbit = find_orbit(model)
+    orbit = orbit_of_impulses(model)
     values = _measures(orbit)
     if claimed is not None and abs(values["multiplier"] - 1) < _ON_THE_CIRCLE:
         raise Undecided("a multiplier is on the unit circle, so it cannot decide stability")

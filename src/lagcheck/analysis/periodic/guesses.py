@@ -1,0 +1,167 @@
+"""First guesses at an orbit: from a stretch of a simulation, another orbit, or a Hopf point."""
+
+import math
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+import numpy as np
+
+from lagcheck.analysis.crossings import Crossing
+from lagcheck.analysis.equilibria import history_state
+from lagcheck.analysis.normal_form import NormalForm, normal_form
+from lagcheck.analysis.numeric import Array
+from lagcheck.analysis.periodic.collocation import Collocation, Mask
+from lagcheck.analysis.periodic.floquet import periodic_eigenfunction
+from lagcheck.analysis.periodic.newton import require_resolved
+from lagcheck.analysis.periodic.orbit import Orbit
+from lagcheck.analysis.periodic.profile import Coordinates, Profile
+from lagcheck.analysis.periodic.system import PeriodicSystem
+from lagcheck.model import Model
+from lagcheck.solve import Solution
+
+_SMALLEST = 1e-305
+
+
+def from_run(
+    run: Solution, system: PeriodicSystem, begin: float, period: float, absent: Mask
+) -> Orbit:
+    """One period of the run from `begin`, which with impulses is a time at which they all fall.
+
+    Of the `absent` states, those are set to zero that can be: the others are fed by the rest.
+    """
+    steps = (run.mesh[(begin < run.mesh) & (run.mesh < begin + period)] - begin) / period
+    samples = run(np.minimum(begin + period * np.append(steps, 1.0), run.until))
+    largest = np.abs(samples).max(axis=0)
+    units = np.where(largest > 0, largest, 1.0)
+
+    def fitted(mesh: Array, absent: Mask, logged: Mask) -> Profile:
+        coordinates = Coordinates(np.where(absent, 1.0, units), logged)
+        floor = np.where(logged, _SMALLEST, -np.inf)
+
+        def stored(phase: Array) -> Array:
+            return coordinates.stored((run(begin + period * phase) * ~absent).clip(floor))
+
+        return Profile.fitted(stored, mesh, period, coordinates)
+
+    # The solver's own steps show where the run is sharp; the fit's error then spreads them.
+    anchors = system.anchors()
+    steps = np.union1d(steps[:: 1 + len(steps) // (200 * system.multiple)], np.linspace(0, 1, 11))
+    steps = steps[np.diff(steps, prepend=-1) > 1e-9]
+    mesh = np.union1d(anchors, steps[np.abs(steps - anchors[:, None]).min(axis=0) > 1e-9])
+
+    is_positive = samples.min(axis=0) > 0
+    while True:
+        equations = Collocation(system, fitted(mesh, absent, is_positive & ~absent))
+        is_fed = absent & equations.residual.any(axis=(0, 2))
+        if not is_fed.any():
+            break
+        absent = absent & ~is_fed
+    logged = equations.wants_logarithm() & is_positive & ~absent
+    for _ in range(6):
+        mesh = fitted(mesh, absent, logged).better_mesh(1e-5, anchors, 0)
+        require_resolved(mesh, system.multiple)
+    return Orbit(system.model, fitted(mesh, absent, logged), multiple=system.multiple)
+
+
+def without(orbit: Orbit, absent: Collection[str]) -> Orbit:
+    """The orbit with these states set to zero."""
+    profile, is_absent = orbit.profile, np.isin(orbit.model.states, list(absent))
+    units, logged = profile.coordinates.units, profile.coordinates.logged
+    coordinates = Coordinates(np.where(is_absent, 1.0, units), logged & ~is_absent)
+    series = profile.series * ~is_absent[:, None]
+    return replace(orbit, profile=replace(profile, series=series, coordinates=coordinates))
+
+
+def invaded(orbit: Orbit, disturbance: float) -> Orbit:
+    """A guess on the branch that leaves an orbit which absent states can just invade.
+
+    They take the shape of the eigenfunction for the multiplier 1. Nothing gives them a size, so it
+    is the one at which they disturb the equations by this much.
+    """
+    profile, old = orbit.profile, orbit.profile.coordinates
+    jacobian = Collocation(orbit.system, profile).jacobian()
+    absent = jacobian.unfed(profile.is_absent)
+    shape = np.zeros(profile.series.shape)
+    shape[:, absent] = periodic_eigenfunction(jacobian.among(absent))
+    peaks = np.abs(shape[:, :, 0]).max(axis=0)
+    series = profile.series + shape / np.where(peaks > 0, peaks, 1.0)[:, None]
+
+    def sized(decades: float) -> Collocation:
+        units = old.units * np.where(peaks > 0, peaks * 10**decades, 1.0)
+        coordinates = Coordinates(units, old.logged)
+        return Collocation(orbit.system, replace(profile, series=series, coordinates=coordinates))
+
+    low, high = -60.0, 60.0
+    linear = sized(low).residual
+    while high - low > 0.1:
+        middle = (low + high) / 2
+        is_slight = np.abs(sized(middle).residual - linear).max(axis=2).sum() < disturbance
+        low, high = (middle, high) if is_slight else (low, middle)
+    equations = sized(low)
+    logged = old.logged | (equations.wants_logarithm() & absent)
+    coordinates = Coordinates(equations.profile.coordinates.units, logged)
+    return replace(orbit, profile=equations.profile.on(profile.mesh, coordinates))
+
+
+def repeats(orbit: Orbit, counts: Collection[int], alike: float) -> int:
+    """The largest of these counts such that the orbit is one loop, gone round that often."""
+    profile, phases = (
+        orbit.profile,
+        (np.arange(256 * orbit.multiple) + 0.382) / 256 / orbit.multiple,
+    )
+    here = profile.stored(phases)
+    return max(
+        (
+            count
+            for count in counts
+            if np.abs(profile.stored(phases + 1 / count) - here).max() <= alike
+        ),
+        default=1,
+    )
+
+
+def first_loop(orbit: Orbit, loops: int) -> Orbit:
+    """The first of so many loops, as an orbit of its own."""
+    profile = orbit.profile
+    mesh = np.append(profile.mesh[profile.mesh * loops < 1 - 1e-6] * loops, 1.0)
+    once = Profile.fitted(
+        lambda phase: profile.stored(phase / loops), mesh, orbit.period / loops, profile.coordinates
+    )
+    return Orbit(orbit.model, once, multiple=max(1, orbit.multiple // loops))
+
+
+def cycles_at_birth(model: Model, hopf: Crossing) -> Callable[[float], Orbit]:
+    """A guess at the small cycle of each amplitude; at amplitude 0, the Hopf point itself."""
+    x = np.array(list(hopf.state.values()))
+    form = normal_form(model, x, hopf.omega)
+    mesh, period = np.linspace(0, 1, 13), 2 * math.pi / hopf.omega
+    linear = Coordinates(_units(model, x, form), np.zeros(len(x), bool))
+
+    def fitted(coordinates: Coordinates, size: float) -> Profile:
+        direction = form.eigenvector / linear.units
+        direction *= size * math.sqrt(2 * len(x)) / np.linalg.norm(direction)
+        direction[np.abs(direction) < 1e-14 * size] = 0
+
+        def stored(phase: Array) -> Array:
+            wave = np.exp(2j * math.pi * phase)[..., None] * direction
+            return np.asarray(coordinates.stored(x) + wave.real)
+
+        return Profile.fitted(stored, mesh, period, coordinates)
+
+    logged = Collocation(PeriodicSystem(model), fitted(linear, 0.0)).wants_logarithm()
+    coordinates = replace(linear, logged=logged)
+    return lambda amplitude: Orbit(model, fitted(coordinates, amplitude))
+
+
+def _units(model: Model, x: Array, form: NormalForm) -> Array:
+    """Each state's size. For one at zero, its swing on a cycle that is no longer nearly linear."""
+    swings = np.abs(form.eigenvector)
+    with np.errstate(all="ignore"):
+        radii = np.abs(x) / swings
+        if form.c1:
+            radii = np.append(radii, 2 * math.sqrt(form.omega / abs(form.c1)))
+        if not np.any((radii > 0) & (radii < np.inf)):
+            radii = np.abs(history_state(model)) / swings
+    radius = min(radii[(radii > 0) & (radii < np.inf)], default=1.0)
+    units = np.where(x == 0, radius * swings, np.abs(x))
+    return np.where(units > 0, units, 1.0)
