@@ -3,7 +3,9 @@ from decimal import Decimal
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from support import MODEL, checked, edit, write_bare_paper
 
+from lagcheck.claims.checking import check_paper
 from lagcheck.claims.printed import Printed
 from lagcheck.claims.quantities import target_window
 from lagcheck.errors import InputError
@@ -114,3 +116,54 @@ def test_a_power_of_ten_keeps_its_digits(text):
 def test_a_recorded_whole_number_is_exact():
     assert not Printed.read("2").still_holds(2.01)
     assert Printed.read("2.0").still_holds(2.01)
+
+
+MOLES = "equations: {x: s - d*x}\nparameters: {s: 9e-14, d: 0.3}\nhistory: {x: 1e-13}\n"
+LOGISTIC = "equations: {x: r*x*(1 - x/K) - h*x}\nparameters: {r: 0.7, K: 3e11, h: 0.3}\n"
+
+
+@pytest.mark.parametrize(
+    ("model", "claim", "verdict"),
+    [
+        (MOLES, "check: equilibrium, printed: {x: 0}", "differs"),
+        (MOLES, "check: equilibrium, printed: {x: 0.000}", "reproduced"),
+        (MOLES, "check: value, values: {v: s/d - 2.9999e-13}, printed: {v: 0}", "differs"),
+        (MOLES, "check: value, values: {v: 1e-13*(sqrt(d)^3/d - d/sqrt(d))}", "reproduced"),
+        (MODEL, "parameters: {tau: pi/2}, check: stability, printed: {growth: 0}", "reproduced"),
+        (MODEL, "parameters: {tau: 1.5708}, check: stability, printed: {growth: 0}", "differs"),
+        (MODEL, "parameters: {r: 1e-13}, check: stability, printed: {growth: 0}", "differs"),
+        (LOGISTIC, "check: equilibrium, values: {v: x - K*(r - h)/r}", "reproduced"),
+        (LOGISTIC, "check: equilibrium, values: {v: x - 1.000001*K*(r - h)/r}", "differs"),
+    ],
+)
+def test_a_bare_zero_is_zero_in_any_units(tmp_path, model, claim, verdict):
+    model += "" if "history" in model else "history: {x: 1e11}\n"
+    claim += "" if "printed" in claim else ", printed: {v: 0}"
+    assert checked(tmp_path, model, claim)[0].verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("value", "verdict"),
+    [
+        ("math.sin(math.pi*p['r'])", "reproduced"),
+        ("math.exp(math.log(p['K'] + 1)) - p['K'] - 1", "reproduced"),
+        ("3e-13*p['K']", "differs"),
+        ("3e-13", "unchecked"),
+        ("math.sin(1e12*p['K'])", "differs"),
+    ],
+)
+def test_a_zero_from_python(tmp_path, value, verdict):
+    (tmp_path / "checks.py").write_text(
+        "import math\nfrom lagcheck.claims.evidence import Finding\n"
+        f"def f(trial):\n    p = trial.model.parameters\n    return Finding({{'v': {value}}})\n"
+    )
+    [claim] = checked(tmp_path, MODEL, "check: {kind: python, function: f}, printed: {v: 0}")
+    assert claim.verdict == verdict
+    assert claim.computed.get("v") != 0
+
+
+def test_a_small_value_that_is_printed_as_zero_is_recorded_with_its_digits(tmp_path):
+    folder = write_bare_paper(tmp_path, MOLES, "check: equilibrium, printed: {x: 0}")
+    assert not check_paper(folder, record=True).problems
+    edit(folder / "model.yaml", "9e-14", "8e-14")
+    assert "x was recorded as 3.0000000e-13" in check_paper(folder).problems[0]

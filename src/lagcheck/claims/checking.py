@@ -14,6 +14,7 @@ from lagcheck.claims.evidence import Finding, Trial, Undecided
 from lagcheck.claims.fits.explaining import explain
 from lagcheck.claims.fits.inferring import Inference, infer
 from lagcheck.claims.fits.pool import Recomputer
+from lagcheck.claims.fits.zeros import is_zero
 from lagcheck.claims.kinds import read_check
 from lagcheck.claims.paper import Paper, load_paper
 from lagcheck.claims.proofs.certify import certify
@@ -94,7 +95,7 @@ def judge(
             record = replace(record, inferred=inference.as_json())
             if finding.values or finding.holds is None:
                 finding = replace(finding, values={**inference.values, **finding.values})
-        record = _decided(record, claim, finding)
+        record = _decided(record, claim, finding, runs)
         if inference and inference.is_untested and record.verdict == "reproduced":
             evidence = "Its one printed number fixes the parameter, and leaves nothing to check."
             return replace(record, verdict="unchecked", evidence=evidence)
@@ -123,7 +124,7 @@ def _searched(
     )
 
 
-def _decided(record: ClaimRecord, claim: Claim, finding: Finding) -> ClaimRecord:
+def _decided(record: ClaimRecord, claim: Claim, finding: Finding, runs: Runs) -> ClaimRecord:
     found = {name: float(value) for name, value in finding.values.items()}
     for name, value in found.items():
         if not math.isfinite(value):
@@ -142,7 +143,9 @@ def _decided(record: ClaimRecord, claim: Claim, finding: Finding) -> ClaimRecord
 
     agreement = {}
     for name, number in claim.printed.items():
-        if name in computed:
+        if name in computed and number.is_zero and is_zero(claim, name, computed, Recomputer(runs)):
+            agreement[name] = "exact"
+        elif name in computed:
             agreement[name] = number.agreement(computed[name], finding.spans.get(name))
         elif is_absent:
             agreement[name] = "no"

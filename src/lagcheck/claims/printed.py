@@ -44,8 +44,9 @@ class Printed:
 
     @property
     def digits(self) -> int:
-        """How many digits are printed from the first that is not 0; none for an exact form."""
-        return len(Decimal(self.text).as_tuple().digits) if self.unit and self.value else 0
+        """How many digits are surely significant; none for zero, or for an exact form."""
+        text = self.text.rstrip("0") if self.is_whole else self.text
+        return len(Decimal(text).as_tuple().digits) if self.unit and self.value else 0
 
     @property
     def is_whole(self) -> bool:
@@ -74,9 +75,10 @@ class Printed:
         """How the computed value gives these digits: "exact", "rounded", "cut off", or "no".
 
         `span` is the range it takes as the paper's own rounded inputs vary within their digits;
-        agreement only somewhere in there is "rounded inputs".
+        agreement only somewhere in there is "rounded inputs". A bare 0 agrees with zero alone:
+        whether a small value is rounding error depends on how it was computed (see `fits.zeros`).
         """
-        noise = EXACT * abs(self.value) if self.value else 1e-12
+        noise = EXACT * (abs(self.value) or (0.0 if self.is_zero else self.unit))
         if self.unit:
             noise = min(noise, self.unit / 100)
         miss = computed - self.value
@@ -91,7 +93,10 @@ class Printed:
         return "no"
 
     def window(self, cut_off: bool) -> tuple[float, float]:
-        """The values that round to these digits; with `cut_off`, also those that begin so."""
+        """The values that round to these digits; with `cut_off`, also those that begin so.
+
+        It is never a single point, since a computed value has an error, even about a bare 0.
+        """
         half = self.rounding or EXACT * abs(self.value) or 1e-12
         lo, hi = self.value - half, self.value + half
         if not (cut_off and self.may_be_cut_off):

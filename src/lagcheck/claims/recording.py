@@ -80,6 +80,10 @@ def _wanted(fields: dict[str, Entry], claim: ClaimRecord) -> Wanted:
             k: Printed.read(text) for k, text in claim.printed.items() if k in claim.computed
         }
         values = {name: _digits(claim.computed[name], n, more=2) for name, n in printed.items()}
+        # A bare 0 has no size to go by: what agrees with it is noise, and the rest may be small.
+        for name in (name for name, number in printed.items() if number.is_zero):
+            if claim.agreement.get(name) == "no":
+                values[name] = _digits(claim.computed[name], Printed("0", 0.0, 0.0), more=2)
     return wanted | ({"recorded": values} if values else {})
 
 

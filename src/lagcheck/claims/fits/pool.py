@@ -78,7 +78,8 @@ class Pool:
         for step in (1e-2, -1e-2, 1e-5):
             there = self.misses({name: value + step * (abs(value) or 1)})
             if here is not None and there is not None:
-                moves = np.abs(there - here) * self._radii > 1e-10 * np.abs(self._middles) + 1e-14
+                noise = 1e-10 * (np.abs(self._middles) / self._radii + np.abs(here)) + 1e-6
+                moves = np.abs(there - here) > noise
                 return len({n.value for (_, _, n), m in zip(self.numbers, moves, strict=True) if m})
         return 0
 
