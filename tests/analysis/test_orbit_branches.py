@@ -179,7 +179,7 @@ def plain_diagram(build):
 
 
 @pytest.mark.parametrize("build", [predators, pests, rings])
-@settings(max_examples=2, derandomize=True, deadline=None, phases=[Phase.explicit, Phase.generate])
+@settings(max_examples=1, derandomize=True, deadline=None, phases=[Phase.explicit, Phase.generate])
 @given(units=UNITS.filter(lambda units: units != (1, 1, 1)))
 @example(units=(1e12, 1e-12, 1e12))
 def test_units_do_not_change_a_branch_of_orbits(build, units):

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
-from support import case, checked, scalar, system
+from scipy.integrate import quad, solve_ivp
+from support import CASES, case, checked, scalar, system
 
 from lagcheck.analysis.periodic import NoCycle, find_orbit, orbit_of_impulses
 from lagcheck.analysis.periodic.starts import Settles
@@ -67,7 +67,7 @@ def test_the_stability_check_is_about_the_orbit_of_the_impulses_period(tmp_path)
 
 @pytest.mark.parametrize("start", [0.3, 0.45, 0.49, 0.51, 0.55, 0.7, 3])
 def test_of_two_stable_orbits_the_history_picks_one(start):
-    # So slow that the first runs end far from both, and x + 1 is kept from looking extinct.
+    # So slow that the first runs end far from both.
     rate = "-0.01*(x - 0.1)*(x - 0.5)*(x - 0.9)"
     model = parse_model(
         f"equations: {{x: {rate}, y: -y}}\nhistory: {{x: {start}, y: 1}}\n"
@@ -132,6 +132,24 @@ def test_a_predator_prey_trough_against_an_integration_in_logarithms():
         events=lambda t, logs: rates(t, logs)[0],
     )  # fmt: skip
     assert math.log(orbit.min["x"]) == pytest.approx(run.y_events[0][-4:, 0].min(), abs=1e-6)
+
+
+def test_the_trough_of_a_stage_is_the_integral_of_its_inflow():
+    equations = {"x": "5*x*(1 - x(t - 1))", "j": "x - exp(-0.05)*x(t - 0.5) - 0.1*j"}
+    orbit = find_orbit(system(equations, {"x": 0.5, "j": 1}))
+    for t in np.linspace(0, orbit.period, 12):
+        alive, _ = quad(lambda age, t=t: math.exp(-0.1 * age) * orbit(t - age)[0], 0, 0.5, epsabs=0)
+        assert orbit(t)[1] == pytest.approx(alive, rel=1e-7, abs=0)
+    assert 0.5 < orbit.min["j"] / orbit.min["x"] < 2
+
+
+def test_the_orbit_that_irregular_epidemics_circle_has_the_infection():
+    leaving = "beta*exp(-mu*tau)*S(t - tau)*I(t - tau)"
+    latent = f"equations:\n  E: beta*S*I - {leaving} - mu*E\n"
+    text = (CASES / "pulse-vaccination.yaml").read_text().replace("equations:\n", latent)
+    model = parse_model(text.replace("{S: 5e6", "{E: 1800, S: 5e6")).with_parameters(T=5)
+    orbit = orbit_of_impulses(model)
+    assert 0 < orbit.min["I"] < orbit.min["E"] < 1e-12 * orbit.max["E"]
 
 
 SIRS = system(

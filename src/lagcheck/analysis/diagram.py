@@ -9,9 +9,8 @@ import numpy as np
 
 from lagcheck.analysis.continuation import Branch, Family, require_range
 from lagcheck.analysis.crossings import Crossing, Scan, merged
-from lagcheck.analysis.equilibria import equilibrium_near
+from lagcheck.analysis.equilibria import equilibrium_near, history_state
 from lagcheck.analysis.periodic import (
-    NoCycle,
     Orbit,
     OrbitBranch,
     OrbitEvent,
@@ -22,6 +21,7 @@ from lagcheck.analysis.periodic import (
     orbit_of_impulses,
 )
 from lagcheck.analysis.periodic.branches import invading_orbit
+from lagcheck.analysis.periodic.collocation import Mask
 from lagcheck.analysis.periodic.events import is_clear
 from lagcheck.analysis.periodic.newton import solve_orbit
 from lagcheck.analysis.periodic.system import require_covered
@@ -96,12 +96,7 @@ def bifurcation_diagram(
     require_range(model, parameter, lo, hi)
     diagram = Diagram(model, parameter, lo, hi)
     if model.periodic_impulses:
-        require_covered(model)
-        start = model.with_history(near or {})
-        _add_simulated(diagram, start, [_own_value(diagram), lo, hi])
-        _add_invasions(diagram, [expression != 0 for expression in start.history])
-        if not diagram.orbit_branches:
-            raise NoCycle(diagram.notes[0])
+        _add_impulsive(diagram, model.with_history(near or {}))
         return diagram
     family = Family(model, parameter, lo, hi)
     branches = family.branches(near)
@@ -199,18 +194,27 @@ def _add_through(diagram: Diagram, orbit: Orbit) -> None:
         _add_branch(diagram, branch_from_orbit(orbit, *diagram.span, _known(diagram)))
 
 
-def _add_simulated(diagram: Diagram, model: Model, values: list[float]) -> None:
-    for value in dict.fromkeys(values):
-        with _noted(diagram):
+def _add_impulsive(diagram: Diagram, model: Model) -> None:
+    """The branches that the history finds at the parameter's own value and at the range's ends."""
+    require_covered(model)
+    failures = []
+    for value in dict.fromkeys([_own_value(diagram), diagram.lo, diagram.hi]):
+        try:
             orbit = orbit_of_impulses(model.with_parameters({diagram.parameter: value}))
             _add_through(diagram, orbit)
+        except (NumericalError, UnsupportedModel) as error:
+            failures.append(error)
+            diagram.notes.append(f"at {diagram.parameter} = {value:g}: {error}")
+    if not diagram.orbit_branches:
+        raise failures[0]
+    _add_invasions(diagram, history_state(model) != 0)
 
 
-def _add_invasions(diagram: Diagram, has_history: list[bool]) -> None:
+def _add_invasions(diagram: Diagram, has_history: Mask) -> None:
     """The branches that leave one on which a state is absent, if its history is not zero."""
     for branch in diagram.orbit_branches:  # which grow in number meanwhile
         for event in branch.events:
-            invaders = event.orbit.profile.is_absent & np.array(has_history)
+            invaders = event.orbit.profile.is_absent & has_history
             is_invaded = np.any(np.abs(event.orbit.multipliers_of(invaders) - 1) < 1e-4)
             slack = 1e-4 * (diagram.hi - diagram.lo)
             meetings = sum(

@@ -60,23 +60,26 @@ def attracts(orbit: Orbit, ending: Ending) -> bool:
     close in at the rate that its multipliers give, and each state that it lacks must be dying out.
     """
     absent = orbit.profile.is_absent
-    if not all(_dies_out(state, orbit, ending) for state in np.flatnonzero(absent).tolist()):
-        return False
     begin, *_, end = ending.thirds
     begin = min(max(begin, ending.run.start + orbit.period), end - orbit.period)
     if begin < ending.run.start + orbit.period:
         return False
     early, middle, late = (distance(orbit, ending, t) for t in (begin, (begin + end) / 2, end))
+    is_on_it = max(middle, late) < _ON_IT
+    if not (is_on_it or (early > middle > late and late < _WITHIN_SIGHT)):
+        return False
+    if not all(_dies_out(state, orbit, ending) for state in np.flatnonzero(absent).tolist()):
+        return False
     predicted = _growth_rate(orbit, ~absent) * (end - begin)
     is_stable = bool(np.all(np.abs(orbit.multipliers_of(~absent)) < 1 - orbit.margin))
-    if max(middle, late) < _ON_IT:
+    if is_on_it:
         # A symmetry of the history can keep a run on an orbit that repels in other directions.
         return is_stable or (early < _ON_IT and predicted > _ROUNDING_GROWS)
-    if not (is_stable and early > middle > late):
+    if not is_stable:
         return False
     observed = math.log(max(late, 1e-300) / early)
     if ending.is_last:
-        return late < _WITHIN_SIGHT and observed < predicted / 2
+        return observed < predicted / 2
     return late < _NEAR and abs(observed / predicted - 1) < 0.25
 
 
@@ -87,7 +90,7 @@ def _growth_rate(orbit: Orbit, states: Mask) -> float:
 
 def _dies_out(state: int, orbit: Orbit, ending: Ending) -> bool:
     """Whether a state that the orbit lacks is zero in the run, or tends to it and cannot invade."""
-    if ending.is_zero[state] and not ending.has_underflowed[state]:
+    if ending.is_lacking[state]:
         return True
     only = np.eye(len(orbit.model.states), dtype=bool)
     if np.any(np.abs(orbit.multipliers_of(only[state])) >= 1 - orbit.margin):

@@ -11,6 +11,7 @@ from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.periodic import floquet
 from lagcheck.analysis.periodic.collocation import Collocation, Indices, Mask
 from lagcheck.analysis.periodic.profile import DEGREE, TO_SLOPE, Profile, phases_in
+from lagcheck.analysis.periodic.stages import with_exact_troughs
 from lagcheck.analysis.periodic.system import PeriodicSystem
 from lagcheck.analysis.spectrum import Roots
 from lagcheck.model import Model
@@ -38,7 +39,7 @@ class Orbit:
 
     def __call__(self, t: ArrayLike) -> Array:
         """The states at `t`, with shape (*t.shape, n). At an impulse, the value from before it."""
-        return self._shown(self.profile.stored(np.asarray(t, float) / self.period))
+        return self._shown(self._exact.stored(np.asarray(t, float) / self.period))
 
     @property
     def period(self) -> float:
@@ -113,7 +114,7 @@ class Orbit:
 
     def sample(self, periods: int = 1) -> Trajectory:
         """A table fine enough to plot, with both sides of each jump."""
-        profile = self.profile
+        profile = self._exact
         stored = np.einsum("kij,pj->kpi", profile.series, _AT_PROBES)
         states = np.tile(self._shown(stored).reshape(-1, stored.shape[2]), (periods, 1))
         phases = np.add.outer(np.arange(periods), phases_in(profile.mesh, _PROBES).ravel()).ravel()
@@ -138,12 +139,19 @@ class Orbit:
         return np.argsort(np.abs(self._spectrum[0] - 1), kind="stable")
 
     @cached_property
+    def _exact(self) -> Profile:
+        """The profile to report. An orbit that is only a step along a branch keeps its own."""
+        if self.change_on_refining is None:
+            return self.profile
+        return with_exact_troughs(self.system, self.profile, self.error)
+
+    @cached_property
     def _lowest(self) -> Array:
         return self._extremes(-1)
 
     def _shown(self, stored: Array) -> Array:
         """The states. One that is below zero by no more than its error is not shown below it."""
-        profile = self.profile
+        profile = self._exact
         is_rounding = self._lowest > -10 * max(self.error, 1e-15) * profile.sizes
         floor = np.where(is_rounding, 0.0, -np.inf)
         return np.asarray(np.maximum(profile.coordinates.states(stored), floor) + 0.0)
@@ -151,7 +159,7 @@ class Orbit:
     def _extremes(self, sign: int) -> Array:
         """Each state's greatest (+1) or least (-1) value, as it is stored."""
         best = []
-        for series in np.swapaxes(sign * self.profile.series, 0, 1):
+        for series in np.swapaxes(sign * self._exact.series, 0, 1):
             heights = (series @ _AT_PROBES.T).max(axis=1)
             peak = -np.inf
             for polynomial in series[np.argsort(-heights)[:3]]:

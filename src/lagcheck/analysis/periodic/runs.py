@@ -135,6 +135,11 @@ class Ending:
         return np.asarray(self.is_zero & (least < 1e-200 * self.largest))
 
     @property
+    def is_lacking(self) -> Mask:
+        """The states that are exactly zero, so that the run cannot move in their directions."""
+        return self.is_zero & ~self.has_underflowed
+
+    @property
     def is_gone(self) -> Mask:
         """The states that are zero, or negligible beside what they once were."""
         return np.asarray(self.peaks[-1] <= _GONE * self.largest)

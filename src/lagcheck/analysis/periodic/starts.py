@@ -69,7 +69,10 @@ def orbit_of_impulses(model: Model, tolerance: float = TOLERANCE) -> Orbit:
         raise limit
     for guess in _close_returns(ending):
         with suppress(NumericalError):
-            return verified(solve_orbit(guess, tolerance, None, _PATIENT_ITERATIONS), tolerance)
+            orbit = solve_orbit(guess, tolerance, None, _PATIENT_ITERATIONS)
+            invaders = orbit.multipliers_of(orbit.profile.is_absent & ~ending.is_lacking)
+            if np.all(np.abs(invaders) < 1 + 1e-7):
+                return verified(orbit, tolerance)
     raise NoCycle(
         f"{model.file}: found no orbit with the impulses' period, {ending.system.period:g}: the "
         "run does not lead to one, and Newton's method finds none near it. Try another history"
@@ -151,7 +154,7 @@ def _close_returns(ending: Ending) -> Iterator[Orbit]:
     states = run(np.minimum(begins, run.until))[:, ~ending.is_zero]
     sizes = np.abs(states[1:]) + np.abs(states[:-1])
     gaps = np.abs(np.diff(states, axis=0)) / np.where(sizes > 0, sizes, 1.0)
-    misses = gaps.max(axis=1, initial=0.0)
+    misses = np.arctanh(gaps.max(axis=1, initial=0.0).clip(max=1 - 1e-16))  # half the log ratio
     # A run that alternates gives the same guess again and again.
     _, distinct = np.unique(misses.round(3), return_index=True)
     for absent in reversed(suggested_absences(ending)):
