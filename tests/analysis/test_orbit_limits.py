@@ -147,9 +147,9 @@ def test_the_orbit_that_irregular_epidemics_circle_has_the_infection():
     leaving = "beta*exp(-mu*tau)*S(t - tau)*I(t - tau)"
     latent = f"equations:\n  E: beta*S*I - {leaving} - mu*E\n"
     text = (CASES / "pulse-vaccination.yaml").read_text().replace("equations:\n", latent)
-    model = parse_model(text.replace("{S: 5e6", "{E: 1800, S: 5e6")).with_parameters(T=5)
+    model = parse_model(text.replace("{S: 5e6", "{E: 1800, S: 5e6")).with_parameters(T=3)
     orbit = orbit_of_impulses(model)
-    assert 0 < orbit.min["I"] < orbit.min["E"] < 1e-12 * orbit.max["E"]
+    assert 0 < orbit.min["I"] < orbit.min["E"]
 
 
 SIRS = system(

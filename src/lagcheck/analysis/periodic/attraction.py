@@ -1,12 +1,13 @@
 """Deciding whether an equilibrium or an orbit that has been solved for is where a run ends."""
 
 import math
+from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 
 from lagcheck.analysis import search
 from lagcheck.analysis.equilibria import Equilibrium
+from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.periodic.collocation import Mask
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.runs import Ending
@@ -53,34 +54,54 @@ def stays_at(ending: Ending, rest: Equilibrium) -> bool:
     return bool(np.isfinite(slopes).all() and np.all(np.linalg.eigvals(slopes).real <= 0))
 
 
-def attracts(orbit: Orbit, ending: Ending) -> bool:
+@dataclass(frozen=True)
+class Approach:
+    """A run's distances from an orbit at the start, middle and end of a `span` of time."""
+
+    early: float
+    middle: float
+    late: float
+    span: float
+
+    @property
+    def is_on_it(self) -> bool:
+        return max(self.middle, self.late) < _ON_IT
+
+    @property
+    def is_closing_in(self) -> bool:
+        return self.early > self.middle > self.late and self.late < _WITHIN_SIGHT
+
+
+def approach_to(orbit: Orbit, ending: Ending) -> Approach:
+    end = ending.run.until
+    begin = min(ending.begin, end - orbit.period)
+    if begin < ending.run.start + orbit.period:  # too short a run to tell
+        return Approach(math.inf, math.inf, math.inf, end - begin)
+    early, middle, late = (distance(orbit, ending, t) for t in (begin, (begin + end) / 2, end))
+    return Approach(early, middle, late, end - begin)
+
+
+def attracts(orbit: Orbit, ending: Ending, approach: Approach) -> bool:
     """Whether the run tends to this orbit.
 
     That the orbit is stable is not enough, since another may be so too. The run must lie on it, or
     close in at the rate that its multipliers give, and each state that it lacks must be dying out.
     """
+    is_near = approach.late < _NEAR or ending.is_last
+    if not (approach.is_on_it or (approach.is_closing_in and is_near)):
+        return False
     absent = orbit.profile.is_absent
-    begin, *_, end = ending.thirds
-    begin = min(max(begin, ending.run.start + orbit.period), end - orbit.period)
-    if begin < ending.run.start + orbit.period:
-        return False
-    early, middle, late = (distance(orbit, ending, t) for t in (begin, (begin + end) / 2, end))
-    is_on_it = max(middle, late) < _ON_IT
-    if not (is_on_it or (early > middle > late and late < _WITHIN_SIGHT)):
-        return False
     if not all(_dies_out(state, orbit, ending) for state in np.flatnonzero(absent).tolist()):
         return False
-    predicted = _growth_rate(orbit, ~absent) * (end - begin)
+    predicted = _growth_rate(orbit, ~absent) * approach.span
     is_stable = bool(np.all(np.abs(orbit.multipliers_of(~absent)) < 1 - orbit.margin))
-    if is_on_it:
+    if approach.is_on_it:
         # A symmetry of the history can keep a run on an orbit that repels in other directions.
-        return is_stable or (early < _ON_IT and predicted > _ROUNDING_GROWS)
+        return is_stable or (approach.early < _ON_IT and predicted > _ROUNDING_GROWS)
     if not is_stable:
         return False
-    observed = math.log(max(late, 1e-300) / early)
-    if ending.is_last:
-        return observed < predicted / 2
-    return late < _NEAR and abs(observed / predicted - 1) < 0.25
+    share = math.log(max(approach.late, 1e-300) / approach.early) / predicted
+    return share > 0.5 if ending.is_last else abs(share - 1) < 0.25
 
 
 def _growth_rate(orbit: Orbit, states: Mask) -> float:
@@ -122,18 +143,23 @@ def distance(orbit: Orbit, ending: Ending, time: float) -> float:
     # The error of a logarithm grows with the depth of its trough.
     sizes = np.maximum(1.0, np.ptp(stored, axis=0) / 10)
 
-    def at_shift(shift: float) -> float:
-        gaps = np.abs(profile.stored(phases + shift)[:, present] - stored) / sizes
-        return float(gaps.mean(axis=0).max(initial=0.0))
+    def gaps_at(shift: float) -> Array:
+        return np.asarray((stored - profile.stored(phases + shift)[:, present]) / sizes)
+
+    def size_of(gaps: Array) -> float:
+        return float(np.abs(gaps).mean(axis=0).max(initial=0.0))
 
     if orbit.is_impulsive:
         start = (time - run.start) / orbit.period
-        return min(at_shift(start + k / orbit.multiple) for k in range(orbit.multiple))
+        return min(size_of(gaps_at(start + k / orbit.multiple)) for k in range(orbit.multiple))
+    # The cross-correlation gives the shift to within a sample, and Gauss-Newton steps the rest.
     spectra = [np.fft.rfft(u / sizes, axis=0) for u in (profile.stored(phases)[:, present], stored)]
-    best = np.argmax(np.fft.irfft((spectra[0] * spectra[1].conj()).sum(axis=1))) / count
-    found = scipy.optimize.minimize_scalar(
-        lambda shift: at_shift(best + shift),
-        bounds=(-2 / count, 2 / count),
-        options={"xatol": 1e-7},
-    )
-    return float(found.fun / min(1.0, profile.amplitude))
+    shift = np.argmax(np.fft.irfft((spectra[0] * spectra[1].conj()).sum(axis=1))) / count
+    derivative, least = replace(profile, series=profile.slopes), math.inf
+    for _ in range(6):
+        gaps, slopes = gaps_at(shift), derivative.stored(phases + shift)[:, present] / sizes
+        has_stalled, least = size_of(gaps) > 0.99 * least, min(least, size_of(gaps))
+        if has_stalled:
+            break
+        shift += np.clip(np.sum(gaps * slopes) / np.sum(slopes**2), -1 / count, 1 / count)
+    return least / min(1.0, profile.amplitude)

@@ -21,7 +21,7 @@ MAX_LOOPS, MAX_MULTIPLE = 16, 64
 _MAX_STEPS, _MAX_JUMPS, _MAX_RUNS = 60_000, 50_000, 24
 _RTOL = 1e-7
 _GONE = 1e-6
-_ALIKE = 0.1
+_ALIKE, _NEARLY_EQUAL, _CHEAP_STEPS = 0.1, 0.003, 2500
 _PHASES = (np.arange(16) + 0.382) / 16
 
 
@@ -172,7 +172,9 @@ def suggested_absences(ending: Ending) -> list[Mask]:
 def suggested_periods(ending: Ending) -> list[float]:
     """The times after which the run's end nearly repeats: each far better than all shorter ones."""
     misses = _misses_by_impulses(ending) if ending.system.period else _misses_by_loops(ending)
-    periods, best = [], 3 * _ALIKE
+    # While runs are short, a longer one costs less than solving from a poor suggestion.
+    is_short = ending.run.steps < _CHEAP_STEPS and not ending.is_last
+    periods, best = [], 3 * (_NEARLY_EQUAL if is_short else _ALIKE)
     for period, miss in misses.items():
         if miss < best / 3 and best > 1e-5:
             periods.append(period)

@@ -6,11 +6,13 @@ accepted if it attracts the run (`attraction`).
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 
 from lagcheck.analysis.periodic import guesses
-from lagcheck.analysis.periodic.attraction import attracts, resting_place, stays_at
+from lagcheck.analysis.periodic.attraction import approach_to, attracts, resting_place, stays_at
+from lagcheck.analysis.periodic.collocation import Mask
 from lagcheck.analysis.periodic.newton import TOLERANCE, solve_orbit, verified
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.runs import (
@@ -83,26 +85,37 @@ def _limit(model: Model, tolerance: float) -> tuple[Orbit | NoCycle | ActiveSwit
     """The orbit that attracts the run, or the error that says why there is none; and the run."""
     require_covered(model)
     system = PeriodicSystem(model)
+    trouble: str | ActiveSwitch = ""
+    likely: Orbit | None = None
     for ending in longer_runs(system):
         if system.period is None and (rest := resting_place(ending)):
             if stays_at(ending, rest):
                 return _settles(model, rest.state), ending
-            trouble: str | ActiveSwitch = "it lingers by an equilibrium that does not attract it"
+            trouble = "it lingers by an equilibrium that does not attract it"
             continue
-        trouble = "its last loops are not alike"
+        if likely:  # the last run was closing in on it, so there may be nothing new to solve for
+            approach = approach_to(likely, ending)
+            if attracts(likely, ending, approach):
+                return likely, ending
+            if approach.is_closing_in and not ending.is_last:
+                continue
+        likely, trouble = None, "its last loops are not alike"
         if system.period:
             trouble = f"it does not repeat within {MAX_MULTIPLE} periods of the impulses"
-        for period in suggested_periods(ending):
-            for absent in suggested_absences(ending):
-                try:
-                    orbit = _solved(_last_period(ending, period, absent), tolerance)
-                    if orbit and attracts(orbit, ending):
+        for period, absent in product(suggested_periods(ending), suggested_absences(ending)):
+            try:
+                trouble = "it does not close in on an orbit"
+                if orbit := _solved(_last_period(ending, period, absent), tolerance):
+                    approach = approach_to(orbit, ending)
+                    if attracts(orbit, ending, approach):
                         return orbit, ending
-                    trouble = "it does not close in on an orbit"
-                except NumericalError as error:
-                    trouble = str(error)
-                except ActiveSwitch as error:  # a longer run may yet leave the switch behind
-                    trouble = error
+                    if approach.is_closing_in and not ending.is_last and orbit.stable:
+                        likely = orbit
+                        break
+            except NumericalError as error:
+                trouble = str(error)
+            except ActiveSwitch as error:  # a longer run may yet leave the switch behind
+                trouble = error
     if isinstance(trouble, ActiveSwitch):
         return trouble, ending
     advice = "Try starting from a Hopf point"
@@ -124,7 +137,7 @@ def _settles(model: Model, state: dict[str, float]) -> Settles:
     )
 
 
-def _last_period(ending: Ending, period: float, absent: np.ndarray) -> Orbit:
+def _last_period(ending: Ending, period: float, absent: Mask) -> Orbit:
     run, system, begin = ending.run, ending.system, ending.run.until - period
     if system.period:  # in step with the run, so that time 0 is the run's start
         system = PeriodicSystem(system.model, round(period / system.period))
