@@ -43,7 +43,8 @@ def held(text, **parameters):
 def test_a_total_may_be_conserved_at_some_parameters_only():
     assert held(SIRS) == {"I + R + S": pytest.approx(1)}
     assert held(SIRS, mu=1e-20) == {}
-    assert held(SIRS.replace("mu*(B - S)", "mu*(S + I + R) - mu*S"), mu=0.3) == held(SIRS)
+    births = SIRS.replace("mu*(B - S)", "mu*(S + I + R - S)").replace(", B: 1", "")
+    assert held(births, mu=0.3) == held(SIRS)
 
 
 def test_a_fixed_immune_period_gives_two_totals():

@@ -9,6 +9,7 @@ from support import case, scalar, system
 
 from lagcheck.analysis import hopf_points, stability_changes
 from lagcheck.analysis.continuation import Family
+from lagcheck.analysis.diagram import bifurcation_diagram
 from lagcheck.errors import InputError
 
 
@@ -116,3 +117,67 @@ def test_a_branch_that_runs_off_to_infinity_at_the_edge():
     model = case("gestation")
     [wide], [narrow] = hopf_points(model, "a", 0, 20), hopf_points(model, "a", 0.5, 1)
     assert wide.value == pytest.approx(narrow.value, rel=1e-10)
+
+
+def special_points(model, *span):
+    diagram = bifurcation_diagram(model, *span, cycles=False)
+    return [(point.kind, point.value) for point in diagram.crossings], len(diagram.stretches)
+
+
+@pytest.mark.parametrize("capacity", [1e-2, 1e-5, 1e-9])
+def test_a_backward_bifurcation_however_few_are_treated(capacity):
+    model = scalar("b*(1 - x)*x - x - 3*x/(1 + x/H)", b=2, H=capacity)
+    # At the fold the quadratic (b - 1 - b*x)*(H + x) = 3*H has a double root.
+    fold = brentq(lambda b: (b - 1 + b * capacity) ** 2 - 12 * b * capacity, 1, 4, xtol=1e-15)
+    expected = [("fold", pytest.approx(fold, rel=1e-9)), ("branch point", pytest.approx(4))]
+    assert special_points(model, "b", 0, 10) == (expected, 4)
+
+
+@pytest.mark.parametrize(
+    ("lo", "hi"), [(0, 5e-9), (0, 1), (1.9e-10, 2.1e-10), (2.0003e-10, 2.0005e-10)]
+)
+def test_an_epidemic_threshold_in_a_wide_or_narrow_range(lo, hi):
+    equations = {"S": "4e4 - b*S*I - 4e-5*S", "I": "b*S*I - 0.20004*I", "R": "I/5 - 4e-5*R"}
+    expected = [("branch point", pytest.approx(2.0004e-10, rel=1e-9, abs=0))]
+    assert special_points(system(equations, b=3e-9), "b", lo, hi) == (expected, 3)
+
+
+@pytest.mark.parametrize("width", [1e-3, 1e-6, 1e-9])
+def test_a_narrow_range(width):
+    around = np.array([1 - width, 1 + 2 * width])
+    fold = special_points(scalar("x*(1 - x) - h", h=0.1), "h", *around / 4)
+    assert fold == ([("fold", pytest.approx(0.25, rel=1e-12))], 2)
+    hopf = special_points(case("logistic"), "tau", *around * math.pi / 2)
+    assert hopf == ([("hopf", pytest.approx(math.pi / 2, rel=1e-12))], 2)
+    invasion = special_points(scalar("x*(r - 1 - x)", r=2), "r", *around)
+    assert invasion == ([("branch point", pytest.approx(1, rel=1e-12))], 3)
+
+
+def test_a_state_that_only_passes_through_zero_is_no_special_point():
+    assert special_points(scalar("1 - h - x", h=0), "h", 0, 2) == ([], 1)
+
+
+def test_a_pitchfork_is_a_branch_point():
+    points, _ = special_points(scalar("x*(p - 1 - x^2)", p=2), "p", 0, 3)
+    assert points == [("branch point", pytest.approx(1, rel=1e-10))]
+
+
+def test_a_long_kernel_has_the_hopf_point_of_its_chain():
+    kernel = "integral((2/tau)^2*s*exp(-2*s/tau)*x(t - s), s, 0, 400*tau)"
+    [point] = hopf_points(scalar(f"x*(1 - {kernel})", tau=1), "tau", 3, 5)
+    assert (point.value, point.omega) == pytest.approx((4, 0.5))
+
+
+def test_a_population_that_fades_under_a_fractional_power():
+    points, _ = special_points(scalar("x*(1 - (x/1e12)^0.3 - h)", h=0.2), "h", 0, 2)
+    assert points == [("branch point", pytest.approx(1, rel=1e-10))]
+
+
+def test_no_births_or_deaths_at_the_end_of_the_range_is_no_special_point():
+    model = system({"S": "mu*(1 - S) - 3*S*I", "I": "3*S*I - (1 + mu)*I"}, mu=0.1)
+    assert special_points(model, "mu", 0, 4) == ([("branch point", pytest.approx(2))], 3)
+
+
+def test_two_curved_branches_that_cross_inside_the_orthant():
+    points, stretches = special_points(scalar("(x - p^2)*(2/p - x)", p=1), "p", 0.5, 3)
+    assert (points, stretches) == ([("branch point", pytest.approx(2 ** (1 / 3), rel=1e-8))], 4)

@@ -43,6 +43,7 @@ def test_published_models(name, count, interior):
         ("8*x(t - 1)*exp(-x(t - 1)) - x", [0, math.log(8)]),
         ("2*x(t - 2)/(1 + x(t - 2)^9.65) - x", [0, 1]),
         ("x*log(5/x)", [5]),
+        ("60*x - x*log(x)", [math.exp(60)]),
         ("x*(1 - x) - where(x > 0.6, 0.16, 0)", [0, 0.8]),
         ("1 - integral(x(s)*exp(s - t), s, t - 2, t)", [1 / (1 - math.exp(-2))]),
         ("1 - exp(-t)*integral(x(s)*exp(s), s, t - 2, t)", [1 / (1 - math.exp(-2))]),

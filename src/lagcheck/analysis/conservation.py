@@ -53,11 +53,12 @@ class Total:
         shown = self.functional.replace(Past, lambda i, time: sp.Function(model.states[i])(time))
         shown = shown.replace(Quadrature, sp.Function("integral"))
         shown = shown.replace(Where, lambda gap, a, b: sp.Function("where")(gap > 0, a, b))
-        return str(shown.xreplace({_AGE: sp.Symbol("age")})).replace("**", "^")
+        plain = {s: sp.Symbol(s.name.lstrip("_")) for s in shown.free_symbols}
+        return str(shown.xreplace(plain)).replace("**", "^")
 
     def is_kept_by(self, model: Model, impulse: Impulse) -> bool:
         """Whether the impulse only moves individuals between the states of this total."""
-        return self._jump(model, impulse) == 0
+        return bool(self._jump(model, impulse) == 0)
 
     def survives_impulses(self, model: Model) -> bool:
         """Whether every periodic impulse keeps it, so that it is constant in the long run."""

@@ -3,22 +3,42 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from lagcheck.analysis import search
-from lagcheck.analysis.numeric import Array, evaluate
+from lagcheck.analysis.conservation import conserved_totals
+from lagcheck.analysis.kink_stability import stability_on_switch
+from lagcheck.analysis.kinks import OnSwitch
+from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.spectrum import Roots, characteristic_roots
-from lagcheck.analysis.steady import SteadyField, steady_field
+from lagcheck.analysis.spectrum import neutral_band as neutral_band
+from lagcheck.analysis.steady import SteadyField, level_field, state_scales
+from lagcheck.analysis.steady import history_state as history_state
 from lagcheck.errors import InputError, NumericalError, unknown
 from lagcheck.model import Model
 
 STARTS = 2048
 
 
+class Verdict(NamedTuple):
+    """`stable` is None if the rightmost `root` is on the imaginary axis.
+
+    On a switch there may be no root, and then `reason` says in a clause what decides.
+    """
+
+    stable: bool | None
+    root: complex | None
+    reason: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
-    """`isolated` is False for a point that stands for a whole curve of equilibria."""
+    """`isolated` is False for a point that stands for a whole curve of equilibria.
+
+    Where the model conserves totals, the roots and the stability are those on their level.
+    """
 
     model: Model
     x: Array
@@ -40,33 +60,41 @@ class Equilibrium:
         """The rightmost characteristic roots. UnsupportedModel says why, if there are none."""
         return characteristic_roots(self.model, self.x)
 
+    @cached_property
+    def verdict(self) -> Verdict:
+        """Raises OnSwitch on a switch whose sides do not decide."""
+        try:
+            root = complex(self.roots[0])
+        except OnSwitch:
+            stable, reason = stability_on_switch(self.model, self.x)
+            return Verdict(stable, None, reason)
+        return Verdict(root.real < 0 if root.real else None, root)
+
     @property
     def stable(self) -> bool:
         """Whether every root lies left of the imaginary axis, by more than rounding error."""
-        return self.isolated and bool(self.roots[0].real < -neutral_band(self.model, self.x))
+        return self.isolated and bool(self.verdict.stable)
 
 
-def neutral_band(model: Model, x: Array) -> float:
-    """Real parts smaller than this cannot be told from zero."""
-    field = steady_field(model)
-    rates = np.abs(field.jacobian(x, model.parameters))
-    # A slope such as a - b*y is the small difference of its terms, and has their rounding error.
-    turnover = field.size(x, model.parameters) / np.where(x == 0, np.inf, np.abs(x))
-    turnover = np.minimum(turnover, 1e3 * np.nanmax(rates))
-    return 1e-14 * float(np.nanmax([*rates.diagonal(), *turnover]))
+def held_totals(model: Model) -> dict[str, float]:
+    """The conserved totals as text, with the values at which the history holds them."""
+    return {total.text(model): total.value(model) for total in conserved_totals(model)}
+
+
+def held_clause(totals: Mapping[str, float], quote: str = "") -> str:
+    """Says which totals were held, for a note or the evidence of a claim."""
+    listed = " and ".join(f"{quote}{text}{quote} = {value:.8g}" for text, value in totals.items())
+    return f"the model conserves {listed}, from its history, and is analysed on that level"
 
 
 def find_equilibria(model: Model) -> list[Equilibrium]:
     """The equilibria with no negative state, those with the fewest positive states first.
 
     This is a search from seeded starts on every face of the positive orthant, not a proof.
+    Conserved totals have the values that the history gives them.
     """
-    found = _search_orthant(
-        steady_field(model),
-        tuple(model.parameters.items()),
-        tuple(np.nan_to_num(np.abs(history_state(model)))),
-        tuple(typical_sizes(model)),
-    )
+    history = tuple(np.nan_to_num(np.abs(history_state(model))))
+    found = _search_orthant(level_field(model), tuple(model.parameters.items()), history)
     equilibria = [Equilibrium(model, x.copy(), isolated) for x, isolated in found]
     return sorted(equilibria, key=lambda e: (np.sum(e.x > 0), (*(e.x == 0),), (*e.x,)))
 
@@ -75,48 +103,38 @@ def find_equilibria(model: Model) -> list[Equilibrium]:
 def _search_orthant(
     field: SteadyField,
     parameters: tuple[tuple[str, float], ...],
-    first_start: tuple[float, ...],
-    sizes: tuple[float, ...],
+    history: tuple[float, ...],
 ) -> list[tuple[Array, bool]]:
-    n, values = len(first_start), dict(parameters)
+    n, values = len(history), dict(parameters)
+    scales = field.scales(values, np.array(history))
     count = STARTS * 2 ** max(0, min(n, 8) - 5) if n <= 16 else STARTS // 4
-    starts = search.on_every_face(search.positive_starts(n, count, sizes))
-    starts[0] = first_start
-    return search.distinct(field, search.newton(field, starts, values, positive=True), values)
+    starts = search.on_every_face(search.positive_starts(count, scales))
+    starts[0] = history
+    found = search.newton(field, starts, values, positive=True, scales=scales)
+    return search.distinct(field, found, values, scales)
 
 
 def equilibrium_near(model: Model, near: Mapping[str, float]) -> Equilibrium:
-    """The equilibrium, of any sign, that is closest in the states named."""
+    """The equilibrium, of any sign, that is closest in the states named, for their sizes."""
     for name in near:
         if name not in model.states:
             raise InputError(unknown("state", name, model.states))
-    field = steady_field(model)
+    field, scales = level_field(model), state_scales(model)
     is_named = np.array([name in near for name in model.states])
     guess = np.array(
         [near.get(s, value) for s, value in zip(model.states, history_state(model), strict=True)]
     )
-    guess = np.nan_to_num(guess, nan=1.0)
+    guess = np.where(np.isfinite(guess), guess, scales.typical)
     random = np.random.default_rng(0)
-    spread = 10 ** random.uniform(-3, 1, (64, 1)) * (np.abs(guess) + 0.1)
+    spread = 10 ** random.uniform(-3, 1, (64, 1)) * (np.abs(guess) + 0.1 * scales.typical)
     starts = np.vstack([guess, guess + spread * random.standard_normal(spread.shape)])
-    found = search.newton(field, starts, model.parameters)
+    found = search.newton(field, starts, model.parameters, scales=scales)
     if not np.allclose(found[0], guess, rtol=1e-3, atol=0):
         found = np.vstack([found, *(e.x for e in find_equilibria(model))])
-    distances = np.linalg.norm((found - guess) * np.where(is_named, 1, 1e-9), axis=1)
+    weights = np.where(is_named, 1, 1e-9) / np.maximum(np.abs(guess), scales.typical)
+    distances = np.linalg.norm((found - guess) * weights, axis=1)
     if np.isnan(distances).all():
         place = ", ".join(f"{name} = {value:g}" for name, value in near.items())
         raise NumericalError(f"{model.file}: found no equilibrium near {place}; try another point")
     x = found[np.nanargmin(distances)]
-    return Equilibrium(model, x, search.is_isolated(field, x, model.parameters))
-
-
-def history_state(model: Model) -> Array:
-    """The history at the start."""
-    values = {**model.parameters, "t": model.start_time}
-    return np.array([evaluate(history, values) for history in model.history])
-
-
-def typical_sizes(model: Model) -> list[float]:
-    """The numbers in the model, which hint at the decades where its equilibria lie."""
-    literals = [float(n) for e in model.equations for n in e.atoms() if n.is_number]
-    return [*model.parameters.values(), *literals, *np.nan_to_num(history_state(model))]
+    return Equilibrium(model, x, search.is_isolated(field, x, model.parameters, scales))

@@ -15,8 +15,9 @@ from lagcheck.analysis.equilibria import Equilibrium
 from lagcheck.analysis.linearise import linearise
 from lagcheck.analysis.normal_form import normal_form
 from lagcheck.analysis.numeric import Array, Values
+from lagcheck.analysis.scales import Scales
 from lagcheck.analysis.spectrum import newton_step
-from lagcheck.analysis.steady import SteadyField, steady_field
+from lagcheck.analysis.steady import SteadyField, level_field, moving_level_field, state_scales
 from lagcheck.errors import InputError, UnsupportedModel
 from lagcheck.model import Model
 
@@ -47,15 +48,18 @@ class StabilityChart:
     positive: bool
 
     def is_stable(self, first: float, second: float) -> bool | None:
-        """Whether the curves' equilibrium is stable at these values; None if it is not found."""
+        """Whether the curves' equilibrium is stable at these values; None if that is unknown."""
         model = self.model.with_parameters({self.first[0]: first, self.second[0]: second})
         points = np.concatenate([curve.parameters for curve in self.curves])
         widths = [hi - lo for _, lo, hi in (self.first, self.second)]
         nearest = np.argsort(np.linalg.norm((points - [first, second]) / widths, axis=1))
         starts = np.concatenate([curve.states for curve in self.curves])[nearest[:8]]
-        found = search.newton(steady_field(model), starts, model.parameters)
+        found = search.newton(level_field(model), starts, model.parameters)
         found = found[(found > 0 if self.positive else np.isfinite(found)).all(axis=1)]
-        return Equilibrium(model, found[0]).stable if len(found) else None
+        try:
+            return Equilibrium(model, found[0]).stable if len(found) else None
+        except UnsupportedModel:
+            return None
 
 
 def hopf_curves(
@@ -74,7 +78,7 @@ def hopf_curves(
     for seed in _seeds(family, near, lines):
         if not any(branch.holds(seed) for branch in branches):
             is_positive = np.append(np.full(len(model.states), near is None), [True] * 3)
-            sizes = np.append(np.abs(seed[:-3]) + (seed[:-3] == 0), [0.2, 0.2])
+            family.field.sizes = sizes = family.sizes_at(seed)
             branches.append(Branch(family, seed, is_positive, sizes))
     curves = [_curve(family, branch) for branch in branches]
     return StabilityChart(model, first, second, curves, positive=near is None)
@@ -87,8 +91,13 @@ class _HopfField(SteadyField):
     of its range. So a curve ends, as a branch does, where one of them reaches zero.
     """
 
-    def __init__(self, model: Model, second: Span) -> None:
-        self.model, self.second, self.inner = model, second, steady_field(model)
+    def __init__(self, model: Model, first: Span, second: Span) -> None:
+        self.model, self.first, self.second = model, first, second
+        ordinary = {name: lo + 0.4142 * (hi - lo) for name, lo, hi in (first, second)}
+        self.inner = moving_level_field(model.with_parameters(ordinary))
+        self.constraints = self.inner.constraints
+        self.sizes = np.ones(len(model.states) + 3)
+        """Of the unknowns on the curve being followed, for the finite differences."""
         # Each of the finite differences at a point starts from the residual there.
         self._remembered = lru_cache(maxsize=4 * len(model.states) + 16)(self._residual)
 
@@ -97,38 +106,35 @@ class _HopfField(SteadyField):
         return self.model.with_parameters({**parameters, name: lo + x[-2] * (hi - lo)})
 
     def residual(self, x: Array, parameters: Values) -> Array:
-        if x.ndim > 1:
-            return np.array([self.residual(row, parameters) for row in x]).reshape(x.shape)
         return self._remembered(x.tobytes(), tuple(parameters.items())).copy()
 
     def _residual(self, point: bytes, parameters: tuple[tuple[str, float], ...]) -> Array:
         x = np.frombuffer(point)
         try:
             model, state, omega = self.model_at(x, dict(parameters)), x[:-3], x[-3]
-            miss = newton_step(linearise(model, state, abs(omega)), 1j * omega)
+            miss = newton_step(linearise(model, state, abs(omega)).balanced(), 1j * omega)
         except (UnsupportedModel, InputError):
             return np.full(len(x), np.nan)
         rates = self.inner.residual(state, model.parameters)
         return np.append(rates, [miss.real, miss.imag, x[-2] + x[-1] - 1])
 
     def size(self, x: Array, parameters: Values) -> Array:
-        if x.ndim > 1:
-            return np.array([self.size(row, parameters) for row in x]).reshape(x.shape)
         name, lo, hi = self.second
         rates = self.inner.size(x[:-3], {**parameters, name: lo + x[-2] * (hi - lo)})
         return np.append(rates, [10 * abs(x[-3]), 10 * abs(x[-3]), 1])
 
     def jacobian(self, x: Array, parameters: Values) -> Array:
-        if x.ndim > 1:
-            return np.array([self.jacobian(row, parameters) for row in x]).reshape(
-                *x.shape, x.shape[-1]
-            )
-        steps, here = 1e-7 * np.where(np.abs(x) < 1e-3, 1e-3, x), self.residual(x, parameters)
+        steps = 1e-7 * np.where(np.abs(x) < 1e-3 * self.sizes, 1e-3 * self.sizes, x)
+        here = self.residual(x, parameters)
         moved = [self.residual(x + step, parameters) for step in np.diag(steps)]
         return np.asarray((np.array(moved) - here).T / steps)
 
+    def gaps(self, x: Array, parameters: Values) -> Array:
+        name, lo, hi = self.second
+        return self.inner.gaps(x[:-3], {**parameters, name: lo + x[-2] * (hi - lo)})
+
     def slope(self, name: str, x: Array, parameters: Values) -> Array:
-        step = 1e-7 * (abs(parameters[name]) or 1.0)
+        step = 1e-7 * max(abs(parameters[name]), 1e-3 * (self.first[2] - self.first[1]))
         moved = self.residual(x, {**parameters, name: parameters[name] + step})
         return np.asarray((moved - self.residual(x, parameters)) / step)
 
@@ -138,7 +144,18 @@ class _HopfFamily(Family):
 
     def __init__(self, model: Model, first: Span, second: Span) -> None:
         super().__init__(model, *first)
-        self.first, self.second, self.field = first, second, _HopfField(model, second)
+        self.first, self.second, self.field = first, second, _HopfField(model, first, second)
+
+    def sizes_at(self, z: Array) -> Array:
+        states = state_scales(self.field.model_at(z[:-1], self.values(z[-1]))).of(z[:-4])
+        return np.append(states, [z[-4], 0.2, 0.2])
+
+    def scales(self, value: float | Array) -> Scales:
+        return Scales(self.field.sizes, np.zeros(1))
+
+    def is_isolated(self, z: Array) -> bool:
+        """A seed comes from a scan of isolated equilibria."""
+        return True
 
     def point(self, hopf: Crossing, values: Mapping[str, float]) -> Array:
         name, lo, hi = self.second

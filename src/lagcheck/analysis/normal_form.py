@@ -7,15 +7,19 @@ state-dependent delays (Sieber, Chaos 27 (2017) 114326). The formula for c1 is t
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from lagcheck.analysis.linearise import linearise
+from lagcheck.analysis.conservation import conserved_totals
+from lagcheck.analysis.kinks import active_switches, sides
+from lagcheck.analysis.linearise import linearise, null_vector
 from lagcheck.analysis.numeric import Array, as_function
-from lagcheck.analysis.steady import just_positive, looking_back, steady_field
+from lagcheck.analysis.resting import looking_back
+from lagcheck.analysis.search import solve_scaled
+from lagcheck.analysis.steady import just_positive, level_field, state_scales, steady_field
 from lagcheck.model import Model
 from lagcheck.model.nodes import TIME, Past, symbol
 
@@ -28,7 +32,8 @@ Wave = tuple[complex, Vector]
 class NormalForm:
     """Near the Hopf point the states are x + 2 Re(z*eigenvector), with |eigenvector| = 1.
 
-    `c1` is None at a further root 0 or 2*i*omega, and where there is no third derivative.
+    `c1` is None at a further root 0 or 2*i*omega, and where there is no third derivative, as
+    on a switch.
     """
 
     omega: float
@@ -51,38 +56,48 @@ def normal_form(model: Model, x: Array, omega: float) -> NormalForm:
     """The normal form at the equilibrium x, which has the characteristic roots +-i*omega."""
     system, root = linearise(model, x, 2 * omega), 1j * omega
     matrix, slope = system.characteristic(root)
-    q, p = _null_vector(matrix), _null_vector(matrix.T)
+    sizes = state_scales(model).of(x)
+    q, p = null_vector(matrix, sizes), null_vector(matrix.T, 1 / sizes)
+    if active_switches(model, x) and len({side.model.equations for side in sides(model, x)}) > 1:
+        return NormalForm(omega, q, None)
     p = p / (p @ slope @ q)
     wave, mirror = (root, q), (-root, q.conj())
 
     def response(rate: complex, *waves: Wave) -> Wave:
-        forced = np.linalg.solve(system.characteristic(rate)[0], _derivative(model, x, *waves))
-        return rate, np.asarray(forced, complex)
+        matrix = system.characteristic(rate)[0] * sizes / sizes[:, None]
+        push = _derivative(model.equations, model, x, *waves)
+        return rate, np.asarray(np.linalg.solve(matrix, push / sizes) * sizes, complex)
+
+    def shift() -> Wave:
+        """The response at the rate 0. It keeps each total's value, since nothing else fixes it."""
+        totals = tuple(total.functional for total in conserved_totals(model))
+        if not totals:
+            return response(0j, wave, mirror)
+        push = _derivative(model.equations + totals, model, x, wave, mirror).real
+        field = level_field(model)
+        slopes, terms = field.jacobian(x, model.parameters) * sizes, field.size(x, model.parameters)
+        return 0j, np.asarray(
+            solve_scaled(slopes[None], -push[None], terms[None])[0] * sizes, complex
+        )
 
     try:
-        doubled, steady = response(2 * root, wave, wave), response(0j, wave, mirror)
+        doubled, steady = response(2 * root, wave, wave), shift()
     except np.linalg.LinAlgError:
         return NormalForm(omega, q, None)
-    cubic = _derivative(model, x, wave, wave, mirror)
-    cubic += _derivative(model, x, mirror, doubled) + 2 * _derivative(model, x, wave, steady)
+    form = partial(_derivative, model.equations, model, x)
+    cubic = form(wave, wave, mirror) + form(mirror, doubled) + 2 * form(wave, steady)
     c1 = complex(p @ cubic / 2)
     return NormalForm(omega, q, c1 if np.isfinite(c1) else None)
 
 
-def _null_vector(matrix: NDArray[np.inexact]) -> Vector:
-    # Unlike the SVD, the eigenvalue solver balances states whose units are decades apart.
-    values, vectors = np.linalg.eig(matrix)
-    return np.asarray(vectors[:, np.argmin(np.abs(values))], complex)
-
-
-def _derivative(model: Model, x: Array, *waves: Wave) -> Vector:
-    """The mixed derivative of the equations, in the directions of these waves."""
+def _derivative(expressions: tuple[sp.Expr, ...], model: Model, x: Array, *waves: Wave) -> Vector:
+    """The mixed derivative of the expressions, in the directions of these waves."""
     values = dict(steady_field(model).values(just_positive(x), model.parameters))
     values["t"] = 0.0
     for k, (rate, vector) in enumerate(waves):
         values[f"_rate{k}"] = rate
         values |= {f"_wave{k}_{i}": entry for i, entry in enumerate(vector)}
-    forms = _multilinear_forms(model.state_symbols, model.equations, len(waves))
+    forms = _multilinear_forms(model.state_symbols, expressions, len(waves))
     with np.errstate(all="ignore"):
         return np.array([as_function(form)(values) for form in forms], complex)
 

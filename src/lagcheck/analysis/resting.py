@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from lagcheck.model.nodes import TIME, Past, Quadrature
+from lagcheck.model.nodes import TIME, Past, Quadrature, Where
 
 
 def looking_back(expression: sp.Expr) -> sp.Expr:
@@ -36,4 +36,6 @@ def term_sizes(expression: sp.Expr) -> sp.Expr:
     """The expression with no term cancelling another: the scale of its rounding error."""
     if expression.is_Add or expression.is_Mul:
         return expression.func(*map(term_sizes, expression.args), evaluate=False)
+    if isinstance(expression, Where):
+        return Where(expression.args[0], *map(term_sizes, expression.args[1:]), evaluate=False)
     return sp.Abs(expression, evaluate=False)

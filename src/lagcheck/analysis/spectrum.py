@@ -14,7 +14,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from lagcheck.analysis.linearise import DelayedSum, linearise
+from lagcheck.analysis.conservation import conserved_totals
+from lagcheck.analysis.kinks import smooth_model
+from lagcheck.analysis.linearise import DelayedSum, linearise, slope_sizes, spectral_radius
 from lagcheck.analysis.numeric import Array
 from lagcheck.errors import NumericalError
 from lagcheck.model import Model
@@ -22,6 +24,7 @@ from lagcheck.model import Model
 Roots = NDArray[np.complex128]
 
 MAX_MATRIX = 2500
+_NEUTRAL = 1e-14
 _SPARE_NODES = 14
 _COMFORTABLE_NODES = 120
 _STRIDE, _MAX_STRIDES = 10, 60
@@ -32,6 +35,25 @@ def characteristic_roots(model: Model, x: Array, count: int = 6) -> Roots:
 
     All that are not stable, and then stable ones until there are `count`. A conjugate pair is
     never split. There are fewer if no more exist, or if the next lie too far left to resolve.
+
+    A real part that cannot be told from zero is given as 0.
+    Each conserved total causes a root 0, which only leads to another level, and is left out. On a
+    switch whose sides have different roots, this raises OnSwitch.
+    """
+    return smooth_roots(smooth_model(model, x), x, count, len(conserved_totals(model)))
+
+
+def neutral_band(model: Model, x: Array) -> float:
+    """The most that rounding can move a simple root."""
+    return _NEUTRAL * spectral_radius(slope_sizes(model, x))
+
+
+def smooth_roots(
+    model: Model, x: Array, count: int, held: int = 0, members: NDArray[np.intp] | None = None
+) -> Roots:
+    """The same with no look at switches, and without `held` roots at zero.
+
+    With `members`, they are the roots of that group of states alone.
     """
     coarse = linearise(model, x)
     if coarse.lags.min(initial=0) < -1e-12 * np.abs(coarse.lags).max(initial=0):
@@ -40,16 +62,24 @@ def characteristic_roots(model: Model, x: Array, count: int = 6) -> Roots:
             "and so points to the future"
         )
     # States that do not feed back on each other have separate spectra, often with no delay.
-    found, complete_to = [], -math.inf
-    for members in _feedback_groups(coarse.gather(np.abs(coarse.weights)) > 0):
+    found, complete_to, sizes = [], -math.inf, slope_sizes(model, x)
+    for group in feedback_groups(coarse.gather(np.abs(coarse.weights)) > 0):
+        if members is not None and group[0] not in members:
+            continue
 
-        def refined(frequency: float, members: NDArray[np.intp] = members) -> DelayedSum:
-            return linearise(model, x, frequency).block(members)
+        def refined(frequency: float, group: NDArray[np.intp] = group) -> DelayedSum:
+            return linearise(model, x, frequency).block(group).balanced()
 
-        roots, edge = _block_roots(coarse.block(members), refined, count)
-        found.append(roots)
+        block = coarse.block(group).balanced()
+        roots, edge = _block_roots(block, refined, count + held, held)
+        band = _NEUTRAL * (spectral_radius(sizes[np.ix_(group, group)]) + 10 * np.abs(roots.imag))
+        found.append(np.where(np.abs(roots.real) <= band, 1j * roots.imag, roots))
         complete_to = max(complete_to, edge)
-    roots = _sorted(np.concatenate(found))
+    roots = np.concatenate(found)
+    # A level that is one point has no other root, and there the zeros stand.
+    if held and (held < len(roots) or complete_to > -math.inf):
+        roots = roots[np.argsort(np.abs(roots), kind="stable")[held:]]
+    roots = _sorted(roots)
     if not len(roots):
         raise NumericalError(
             f"{model.file}: every characteristic root lies left of {complete_to:.3g}, too far to "
@@ -60,7 +90,7 @@ def characteristic_roots(model: Model, x: Array, count: int = 6) -> Roots:
     return roots[: wanted + (roots[wanted - 1].imag > 0)]
 
 
-def _feedback_groups(links: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
+def feedback_groups(links: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
     """The strongly connected components of a graph, from its adjacency matrix."""
     reaches = links | np.eye(len(links), dtype=bool)
     for _ in range(len(links).bit_length()):
@@ -78,24 +108,36 @@ def _sorted(roots: Roots) -> Roots:
 
 
 def _block_roots(
-    block: DelayedSum, refined: Callable[[float], DelayedSum], count: int
+    block: DelayedSum, refined: Callable[[float], DelayedSum], count: int, held: int
 ) -> tuple[Roots, float]:
-    """Roots of one irreducible block, and the real part down to which they are all there."""
+    """Roots of one irreducible block, and the real part down to which they are all there.
+
+    Up to `held` of them may be the zeros of conserved totals, which do not end the search.
+    """
     longest = block.lags.max(initial=0)
     undelayed = np.linalg.eigvals(block.gather(block.weights)).astype(complex)
     if longest <= 0:
-        return undelayed, -math.inf
-    if longest * _radius(block.gather(np.abs(block.weights))) < 1e-4:
+        return _with_exact_zeros(undelayed, block, held), -math.inf
+    if longest * block.rate < 1e-4:
         # So short a delay only nudges these roots, and its own lie far to the left.
-        return _polished(block, undelayed, math.inf), -1 / longest
+        return _with_exact_zeros(_polished(block, undelayed, math.inf), block, held), -1 / longest
 
     # exp(root*theta) must not span more decades over the delay than the arithmetic can hold, so
     # the search moves left in strides for as long as it finds nothing.
+    zeros = np.empty(0, complex)
     for shift in -_STRIDE / longest * np.arange(_MAX_STRIDES):
         roots, edge = _roots_near_axis(block, refined, shift, count)
-        if len(roots) and roots[0].real >= shift - _STRIDE / longest:
-            return roots, max(edge, shift - 2 * _STRIDE / longest)
-    return roots[:0], float(shift)
+        roots = _with_exact_zeros(roots, block, held)
+        if held:
+            zeros, roots = zeros if shift else roots[roots == 0], roots[roots != 0]
+        if len(zeros) > held or (len(roots) and roots[0].real >= shift - _STRIDE / longest):
+            return np.append(zeros, roots), max(edge, shift - 2 * _STRIDE / longest)
+    return zeros, float(shift)
+
+
+def _with_exact_zeros(roots: Roots, block: DelayedSum, held: int) -> Roots:
+    """A total's root 0 and a further one beside it split by the square root of rounding error."""
+    return np.where(np.abs(roots) < 1e-7 * block.rate, 0, roots) if held else roots
 
 
 def _roots_near_axis(
@@ -129,10 +171,6 @@ def _roots_near_axis(
         nodes = min(most, needed, 3 * nodes)
 
 
-def _radius(matrix: NDArray[np.inexact]) -> float:
-    return float(np.abs(np.linalg.eigvals(matrix)).max())
-
-
 def _nodes_for(block: DelayedSum, real_part: float, margin: float = 0.2) -> float:
     """Enough nodes for every root to the right of `real_part`.
 
@@ -146,7 +184,7 @@ def _nodes_for(block: DelayedSum, real_part: float, margin: float = 0.2) -> floa
     present = block.gather(block.weights * ~is_delayed)
     bound = block.gather(np.abs(block.weights) * np.exp(-real_part * block.lags) * is_delayed)
     poles = np.linalg.eigvals(present)
-    highest = _radius(np.abs(present - np.diag(np.diag(present))) + bound)
+    highest = spectral_radius(np.abs(present - np.diag(np.diag(present))) + bound)
     frequencies = np.append(highest * 0.85 ** np.arange(60), np.abs(poles.imag))
     shifted = (real_part + 1.000001j * frequencies + 1e-9j * highest)[:, None, None] * np.eye(
         block.n
@@ -247,11 +285,12 @@ def newton_steps(system: DelayedSum, roots: Roots) -> Roots:
 
 def polish(system: DelayedSum, root: complex) -> complex:
     """The root that Newton's method reaches from here, or NaN."""
-    noise = 1e-15 * np.abs(system.weights).sum()
+    noise = 1e-15 * system.n * system.rate
     best, best_step = root, math.inf
     for _ in range(30):
         step = newton_step(system, root)
-        if not abs(step) < best_step:
+        # Far to the left of a long kernel the step is huge, and Python's own abs would overflow.
+        if not np.abs(step) < min(best_step, 1e150):
             break
         best, best_step = root - step, abs(step)
         root = best

@@ -9,10 +9,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from lagcheck.analysis.conservation import conserved_totals
+from lagcheck.analysis.equilibria import Equilibrium
 from lagcheck.analysis.linearise import DelayedSum, linear_terms, linearise
 from lagcheck.analysis.numeric import Array, Values
-from lagcheck.analysis.steady import just_positive, steady_field
+from lagcheck.analysis.steady import from_above, steady_field
 from lagcheck.analysis.terms import sample_term
+from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
 
 _NEUTRAL = 1e-11
@@ -23,50 +26,72 @@ _MAX_FREQUENCIES, _MAX_REFINEMENTS = 8000, 16
 def stabilities(model: Model, x: Array, parameters: Values) -> Array:
     """For each row of x: 1 if stable, 0 if a root has a positive real part, NaN if undecided.
 
-    A parameter is a number, or an array with a value for each row.
+    A parameter is a number, or an array with a value for each row. Conserved totals are held.
     """
     total, diagonal, coupling, is_delayed = _sums(model, x, parameters)
     is_finite = np.isfinite(coupling + diagonal).all(axis=(1, 2))
     for array in (total, diagonal, coupling):
         array[~is_finite] = 0
-    band = _NEUTRAL * np.abs(total).max(axis=(1, 2))
     roots = np.linalg.eigvals(total)
+    own_rates = np.abs(diagonal + coupling * np.eye(x.shape[1])).max(axis=(1, 2))
+    band = _NEUTRAL * np.maximum(np.abs(roots).max(axis=1), own_rates)
     growth = roots.real.max(axis=1)
     stable = np.where(np.abs(growth) > band, growth < 0, np.nan)
     is_singular = np.abs(roots).min(axis=1) <= band
     # With a delay, stability is certain if each state's own decay outweighs all its couplings,
     # and instability if the characteristic function changes sign along the positive reals.
     is_dominant = np.linalg.eigvals(diagonal + coupling).real.max(axis=1) < -band
-    has_real_root = (np.linalg.det(-total) < 0) & ~is_singular
+    has_real_root = (np.linalg.slogdet(-total)[0] < 0) & ~is_singular
     stable[is_delayed] = np.select([is_dominant, has_real_root], [1, 0], np.nan)[is_delayed]
-    for row in np.flatnonzero(is_delayed & np.isnan(stable) & ~is_singular):
+
+    def model_at(row: np.intp) -> Model:
         own = {name: np.broadcast_to(value, len(x))[row] for name, value in parameters.items()}
+        return model.with_parameters(own)
+
+    is_on_switch = (steady_field(model).gaps(x, parameters) == 0).any(axis=1)
+    for row in np.flatnonzero(is_delayed & np.isnan(stable) & ~is_singular & ~is_on_switch):
         top = 1.05 * np.abs(np.linalg.eigvals(coupling[row])).max() + band[row]
-        count = unstable_roots(linearise(model.with_parameters(own), x[row], top), top)
+        count = unstable_roots(linearise(model_at(row), x[row], top).balanced(), top)
         stable[row] = np.nan if count is None else count == 0
+    # The count along the axis cannot pass a root 0, and knows one side of a switch only.
+    for row in np.flatnonzero(is_finite & (is_on_switch | (is_singular & np.isnan(stable)))):
+        if is_on_switch[row] or conserved_totals(model_at(row)):
+            stable[row] = _by_roots(Equilibrium(model_at(row), x[row]))
     return stable
+
+
+def _by_roots(equilibrium: Equilibrium) -> float:
+    try:
+        verdict = equilibrium.verdict
+    except (NumericalError, UnsupportedModel):
+        return np.nan
+    return np.nan if verdict.stable is None else float(verdict.stable)
 
 
 def _sums(
     model: Model, x: Array, parameters: Values
 ) -> tuple[Array, Array, Array, NDArray[np.bool_]]:
     """All the linear terms; the undelayed diagonal; the sizes of the rest; if any is delayed."""
-    values = steady_field(model).values(just_positive(x), parameters)
+    total, diagonal, coupling, delayed = from_above(lambda at: _sums_at(model, at, parameters), x)
+    return total, diagonal, coupling, delayed.any(axis=(1, 2))
+
+
+def _sums_at(model: Model, x: Array, parameters: Values) -> Array:
+    values = steady_field(model).values(x, parameters)
     count, n = x.shape
-    total, diagonal, coupling = np.zeros((3, count, n, n))
-    is_delayed = np.zeros(count, bool)
+    total, diagonal, coupling, delayed = sums = np.zeros((4, count, n, n))
     for row, terms in enumerate(linear_terms(model)):
         for term in terms:
             with np.errstate(all="ignore"):
                 lags, weights, _ = np.broadcast_arrays(*sample_term(term, values, 0.0), x[:, 0])
             lags, weights = lags.reshape(-1, count), weights.reshape(-1, count)
-            weights = np.where(lags < 0, np.nan, weights * (np.abs(weights) > 1e-70))
+            weights = np.where(lags < 0, np.nan, weights)
             is_own = (lags == 0) & (row == term.state)
             total[:, row, term.state] += weights.sum(axis=0)
             diagonal[:, row, term.state] += (weights * is_own).sum(axis=0)
             coupling[:, row, term.state] += np.abs(weights * ~is_own).sum(axis=0)
-            is_delayed |= ((lags > 0) & (weights != 0)).any(axis=0)
-    return total, diagonal, coupling, is_delayed
+            delayed[:, row, term.state] += np.abs(weights * (lags > 0)).sum(axis=0)
+    return sums
 
 
 def unstable_roots(system: DelayedSum, top: float) -> int | None:
@@ -89,7 +114,7 @@ def unstable_roots(system: DelayedSum, top: float) -> int | None:
     grid = np.union1d(np.linspace(0, top, int(evenly)), top * 0.7 ** np.arange(1, 40))[None]
     turned = 0.0
     for _ in range(_MAX_REFINEMENTS):
-        determinants = np.linalg.det(matrices(grid.ravel())).reshape(grid.shape)
+        determinants = np.linalg.det(matrices(grid.ravel()) / top).reshape(grid.shape)
         turns = np.angle(determinants[:, 1:] * determinants[:, :-1].conj())
         is_coarse = np.abs(turns) > _LARGEST_TURN
         turned += turns[~is_coarse].sum()

@@ -7,21 +7,38 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from lagcheck.analysis.numeric import Array, Values, as_joint_function
+from lagcheck.analysis.conservation import Total, conserved_totals
+from lagcheck.analysis.numeric import Array, Values, as_function, as_joint_function
 from lagcheck.analysis.resting import at_rest as at_rest
 from lagcheck.analysis.resting import looking_back as looking_back
 from lagcheck.analysis.resting import term_sizes
 from lagcheck.analysis.resting import with_factors_outside as with_factors_outside
+from lagcheck.analysis.scales import Scales, balanced_scales
+from lagcheck.analysis.switches import state_switches
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
-from lagcheck.model.nodes import TIME, symbol
+from lagcheck.model.nodes import TIME, Floor, symbol
 
 _Entries = Callable[[Values], list[Any]]
+_ON_SWITCH = 1e-11
 
 
 def just_positive(x: Array) -> Array:
     """Where to take slopes: just above zero, x^n and max(0, x) have those a population sees."""
     return np.where(x == 0, 1e-100, x)
+
+
+def from_above(slopes_at: Callable[[Array], Array], x: Array) -> Array:
+    """The limit of some slopes as the states that are zero at x fall to zero.
+
+    A slope that still falls with them is 0, and one that still rises is infinite, in any units.
+    """
+    near = slopes_at(just_positive(x))
+    if x.all():
+        return near
+    far = np.abs(slopes_at(np.where(x == 0, 1e-80, x)))
+    is_dust = (np.abs(near) < far / 2) | ((far == 0) & np.isfinite(near))
+    return np.where(is_dust, 0.0, np.where(np.abs(near) / 2 > far, np.inf, near))
 
 
 def steady_equations(model: Model) -> tuple[sp.Expr, ...]:
@@ -30,11 +47,20 @@ def steady_equations(model: Model) -> tuple[sp.Expr, ...]:
 
 
 class SteadyField:
-    """f(x) and its derivatives. States have shape (..., n); a parameter may have shape (...)."""
+    """f(x) and its derivatives. States have shape (..., n); a parameter may have shape (...).
 
-    def __init__(self, states: tuple[sp.Symbol, ...], equations: tuple[sp.Expr, ...]) -> None:
-        self.states = states
-        self.equations = tuple(at_rest(equation, states) for equation in equations)
+    f has a row for each of the n equations, and then one for each of the `constraints`.
+    """
+
+    def __init__(
+        self,
+        states: tuple[sp.Symbol, ...],
+        equations: tuple[sp.Expr, ...],
+        constraints: tuple[sp.Expr, ...] = (),
+    ) -> None:
+        self.states, self.constraints = states, constraints
+        self.equations = tuple(at_rest(row, states) for row in (*equations, *constraints))
+        self.switches = state_switches(states, equations)
         self.derivatives = cache(self._derivatives)
         self._slopes = cache(self._slope_function)
 
@@ -52,7 +78,7 @@ class SteadyField:
         return self._evaluate(self._sizes, x, parameters)
 
     def jacobian(self, x: Array, parameters: Values) -> Array:
-        """Shape (..., n, n)."""
+        """Shape (..., rows, n)."""
         return self.slopes(self._names, x, parameters)
 
     def slope(self, name: str, x: Array, parameters: Values) -> Array:
@@ -60,10 +86,20 @@ class SteadyField:
         return self.slopes((name,), x, parameters)[..., 0]
 
     def slopes(self, names: tuple[str, ...], x: Array, parameters: Values) -> Array:
-        """The derivatives of f by several, with shape (..., n, len(names))."""
-        slopes = self._evaluate(self._slopes(names), just_positive(x), parameters)
-        slopes[np.abs(slopes) < 1e-70] = 0.0
-        return slopes.reshape(*x.shape, len(names))
+        """The derivatives of f by several, with shape (..., rows, len(names))."""
+        slopes = from_above(lambda at: self._evaluate(self._slopes(names), at, parameters), x)
+        return slopes.reshape(*x.shape[:-1], len(self.equations), len(names))
+
+    def gaps(self, x: Array, parameters: Values) -> Array:
+        """For each of `switches`, a number that changes sign where it flips, and is 0 on it."""
+        if not self.switches:
+            return np.empty((*x.shape[:-1], 0))
+        gaps, sizes = np.split(self._evaluate(self._gaps, x, parameters), 2, axis=-1)
+        return np.where(np.abs(gaps) <= _ON_SWITCH * sizes, 0.0, gaps)
+
+    def scales(self, parameters: Values, hint: Array) -> Scales:
+        """The states' likely sizes. `hint` stands in where the equations have no scale."""
+        return balanced_scales(self.equations, self.states, parameters, hint)
 
     @cached_property
     def timed(self) -> list[int]:
@@ -88,6 +124,14 @@ class SteadyField:
     @cached_property
     def _sizes(self) -> _Entries:
         return as_joint_function(map(term_sizes, self.equations))
+
+    @cached_property
+    def _gaps(self) -> _Entries:
+        gaps = [
+            sp.sin(sp.pi * each.resting) if isinstance(each.node, Floor) else each.resting
+            for each in self.switches
+        ]
+        return as_joint_function([*gaps, *(term_sizes(each.resting) for each in self.switches)])
 
     def _evaluate(self, function: _Entries, x: Array, parameters: Values) -> Array:
         with np.errstate(all="ignore"):
@@ -118,3 +162,54 @@ def steady_field(model: Model) -> SteadyField:
             model.written["equations"].mapping()[name].line,
         )
     return field
+
+
+def level_field(model: Model, totals: tuple[Total, ...] | None = None) -> SteadyField:
+    """The steady field, with each conserved total held at the value that the history gives it.
+
+    `totals` are by default those of the model's own parameters.
+    """
+    field = steady_field(model)
+    constraints = []
+    for total in conserved_totals(model) if totals is None else totals:
+        level = total.level(model)
+        level = sp.Float(total.value(model), 17) if level is None else level
+        constraints.append(total.functional - level)
+    if not constraints:
+        return field
+    return _cached_field(model.state_symbols, model.equations, tuple(constraints))
+
+
+def moving_level_field(model: Model) -> SteadyField:
+    """`level_field`, for use at other parameters too, where the totals may have other values."""
+    for total in conserved_totals(model):
+        if total.level(model) is None:
+            raise UnsupportedModel(
+                f"{total.text(model)} is conserved, but an impulse changes it by an amount that "
+                "takes a run to find at each value of the parameters; start after that impulse",
+                model.file,
+                model.impulses[0].line,
+            )
+    return level_field(model)
+
+
+def history_state(model: Model, parameters: Values | None = None) -> Array:
+    """The history at the start, with shape (..., n) if the parameters are arrays."""
+    parameters = model.parameters if parameters is None else parameters
+    values = {name: np.float64(value) for name, value in parameters.items()}
+    with np.errstate(all="ignore"):
+        values["t"] = as_function(model.start)(values)
+        states = [as_function(history)(values) for history in model.history]
+    return np.stack(np.broadcast_arrays(*states), axis=-1).astype(float)
+
+
+def state_scales(model: Model) -> Scales:
+    """The likely sizes of the model's states at its equilibria."""
+    return _scales(level_field(model), tuple(model.parameters.items()), (*history_state(model),))
+
+
+@lru_cache(maxsize=64)
+def _scales(
+    field: SteadyField, parameters: tuple[tuple[str, float], ...], history: tuple[float, ...]
+) -> Scales:
+    return field.scales(dict(parameters), np.array(history))

@@ -8,7 +8,6 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from lagcheck.analysis.crossings import Scan
-from lagcheck.analysis.equilibria import Equilibrium
 from lagcheck.analysis.numeric import Array
 from lagcheck.errors import NumericalError
 
@@ -37,19 +36,24 @@ def runs_of(flags: list[bool]) -> Iterator[tuple[bool, slice]]:
 def equilibrium_stretches(scan: Scan) -> Iterator[Stretch]:
     branch, points, flags = scan.branch, [scan.samples[0].z], []
     for (a, b), crossings in zip(pairwise(scan.samples), scan.between_samples, strict=True):
+        if corner := scan.corner_between(a, b):
+            points += [corner.at, b.z]
+            flags += [a.is_stable, b.is_stable]
+            continue
         stops = [np.array([*crossing.state.values(), crossing.value]) for crossing in crossings]
-        stops = [
-            stops[k]
-            for k in np.argsort([np.linalg.norm((z - a.z) / branch.scale(a.z)) for z in stops])
-        ]
+        stops.sort(key=lambda z: branch.length(z - a.z, a.z))
         for start, end in pairwise([a.z, *stops, b.z]):
+            if branch.length(end - start, start) < 1e-12:  # a special point on a sample
+                continue
             middle = (start + end) / 2
             with suppress(NumericalError):
                 middle = branch.between(start, end, 0.5)
-            at_middle = Equilibrium(scan.family.model_at(middle[-1]), middle[:-1])
             points += [middle, end]
-            flags += [
-                at_middle.stable if crossings else bool(max(a.roots[0].real, b.roots[0].real) < 0)
-            ] * 2
+            # A root can be on the axis at one sample, as at an end of the range where a rate is 0.
+            is_plain = not crossings and a.is_stable == b.is_stable
+            flags += [a.is_stable if is_plain else scan.sample(middle).is_stable] * 2
+    for place in (0, -1):  # the scan stops just short of where a population reaches zero
+        if any(np.array_equal(branch.points[place], z) for z in branch.exits):
+            points[place] = branch.points[place]
     z = np.array(points)
     return (Stretch(flag, z[rows, -1], z[rows, :-1], z[rows, :-1]) for flag, rows in runs_of(flags))

@@ -58,6 +58,8 @@ def the_equilibrium(model: Model, near: Mapping[str, float] | None = None) -> Eq
     positive = [equilibrium for equilibrium in find_equilibria(model) if equilibrium.is_positive]
     if not positive:
         raise Undecided("the model has no positive equilibrium")
-    if len(positive) > 1 or not positive[0].isolated:
+    if not all(equilibrium.isolated for equilibrium in positive):
+        raise Undecided("the model's positive equilibria form a continuum; choose one with 'near'")
+    if len(positive) > 1:
         raise Undecided("the model has several positive equilibria; choose one with 'near'")
     return positive[0]

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from lagcheck.analysis import Equilibrium, equilibrium_near, find_equilibria
+from lagcheck.analysis.equilibria import held_clause, held_totals
 from lagcheck.cli.options import check_targets, read_model, read_near, refuse_overwriting
 from lagcheck.cli.output import complex_text, note, pairs, print_json, print_table
 from lagcheck.errors import UnsupportedModel
@@ -17,6 +18,8 @@ def run(arguments: argparse.Namespace) -> int:
     refuse_overwriting(arguments)
     found = [equilibrium_near(model, near)] if near else find_equilibria(model)
     listed = [_described(equilibrium) for equilibrium in found]
+    if totals := held_totals(model):
+        note(held_clause(totals))
     for remark in dict.fromkeys(entry["note"] for entry in listed if "note" in entry):
         note(remark)
     if not found:
@@ -26,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
 
         figures.save(lambda: bifurcations.spectra_figure(drawn), Path(arguments.plot))
     if arguments.json:
-        print_json({"equilibria": listed})
+        print_json({"equilibria": listed} | ({"conserved": totals} if totals else {}))
     elif found:
         words = {True: "stable", False: "not stable", None: "unknown"}
         rows = [[*e["state"].values(), words[e["stable"]], _root_text(e["roots"])] for e in listed]
@@ -40,8 +43,12 @@ def _described(equilibrium: Equilibrium) -> dict[str, Any]:
     if not equilibrium.isolated:
         entry["note"] = "some equilibria form a continuum; one point of each is listed"
     try:
-        entry["roots"] = pairs(equilibrium.roots)
+        verdict = equilibrium.verdict
         entry["stable"] = equilibrium.stable
+        if verdict.root is None:
+            entry["note"] = f"an equilibrium lies on a switch, so it has no roots; {verdict.reason}"
+        else:
+            entry["roots"] = pairs(equilibrium.roots)
     except UnsupportedModel as reason:
         entry["note"] = str(reason)
     return entry

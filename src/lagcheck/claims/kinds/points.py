@@ -2,13 +2,14 @@
 
 import itertools
 
-from lagcheck.analysis.equilibria import neutral_band
+from lagcheck.analysis.equilibria import held_clause, held_totals
 from lagcheck.claims.claim import Claim
 from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
 from lagcheck.claims.kinds.cycles import orbit_stability
 from lagcheck.claims.kinds.options import Options, near_in
 from lagcheck.claims.printed import Printed
 from lagcheck.claims.quantities import Quantities
+from lagcheck.model import Model
 from lagcheck.model.document import mapping_at
 
 _MAX_ROUNDED_INPUTS = 10
@@ -34,7 +35,14 @@ def check_value(trial: Trial, options: Options, claim: Claim) -> Finding:
 
 def check_equilibrium(trial: Trial, options: Options, claim: Claim) -> Finding:
     state = the_equilibrium(trial.model, near_in(trial.model, options)).state
-    return Finding(state, evidence="Solved from the model's equations by Newton's method.")
+    evidence = "Solved from the model's equations by Newton's method."
+    return Finding(state, evidence=evidence + _held(trial.model))
+
+
+def _held(model: Model) -> str:
+    """A further sentence for the evidence, if the model conserves totals."""
+    totals = held_totals(model)
+    return f" Here {held_clause(totals, quote='`')}." if totals else ""
 
 
 def check_stability(trial: Trial, options: Options, claim: Claim) -> Finding:
@@ -44,17 +52,24 @@ def check_stability(trial: Trial, options: Options, claim: Claim) -> Finding:
             trial.model.with_history(near_in(trial.model, options) or {}), claimed
         )
     equilibrium = the_equilibrium(trial.model, near_in(trial.model, options))
-    root = equilibrium.roots[0]
-    if claimed is not None and abs(root.real) <= neutral_band(trial.model, equilibrium.x):
+    stable, root, reason = equilibrium.verdict
+    if claimed is not None and stable is None:
         raise Undecided(
             "the rightmost root is on the imaginary axis, so it cannot decide stability"
         )
-    shown = f"{root.real:.8g}" + (f" ± {abs(root.imag):.8g}i" if root.imag else "")
+    if root is None:
+        values, seen = {}, f"the equilibrium lies on a switch, and {reason}"
+    else:
+        shown = f"{root.real:.8g}" + (f" ± {abs(root.imag):.8g}i" if root.imag else "")
+        values = {"growth": root.real, "omega": abs(root.imag)}
+        seen = f"the rightmost characteristic root is {shown}"
+    if root is None and {"growth", "omega"} & set(trial.printed):
+        raise Undecided("the equilibrium lies on a switch, so it has no one rightmost root")
     return Finding(
-        {"growth": root.real, "omega": abs(root.imag), **equilibrium.state},
+        values | equilibrium.state,
         holds=None if claimed is None else claimed == equilibrium.stable,
-        evidence=f"At this one set of parameters the rightmost characteristic root is {shown}, so "
-        f"the equilibrium is {'stable' if equilibrium.stable else 'not stable'}.",
+        evidence=f"At this one set of parameters {seen}, so the equilibrium is "
+        f"{'stable' if equilibrium.stable else 'not stable'}.{_held(trial.model)}",
     )
 
 

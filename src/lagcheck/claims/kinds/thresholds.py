@@ -7,6 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from lagcheck.analysis import Crossing, hopf_points, stability_changes
+from lagcheck.analysis.continuation import Family
+from lagcheck.analysis.crossings import totals_note
+from lagcheck.analysis.normal_form import normal_form
+from lagcheck.analysis.steady import state_scales
 from lagcheck.claims.claim import Claim
 from lagcheck.claims.evidence import Finding, Trial, Undecided
 from lagcheck.claims.kinds.options import Options, near_in, range_in
@@ -14,7 +18,7 @@ from lagcheck.model import Model
 
 DIRECTIONS = ("supercritical", "subcritical")
 _DEGENERATE = 1e-9
-"""A Lyapunov coefficient this small, in units of the equilibrium's size, has no sure sign."""
+"""A Lyapunov coefficient this small, with each state in units of its size, has no sure sign."""
 
 
 def check_critical(trial: Trial, options: Options, claim: Claim) -> Finding:
@@ -28,8 +32,11 @@ def check_hopf(trial: Trial, options: Options, claim: Claim) -> Finding:
     if not (claimed and finding.holds):
         return finding
     lyapunov = finding.values.get("lyapunov", 0.0)
-    size = math.hypot(*(finding.values[state] for state in trial.model.states)) or 1.0
-    if abs(lyapunov) * size**2 < _DEGENERATE:
+    name = range_in(trial.model, options)[0]
+    model = trial.model.with_parameters({name: finding.values[name]})
+    x = np.array([finding.values[state] for state in model.states])
+    swing = normal_form(model, x, finding.values["omega"]).eigenvector / state_scales(model).of(x)
+    if abs(lyapunov) < _DEGENERATE * np.linalg.norm(swing) ** 2:
         raise Undecided("the first Lyapunov coefficient is zero or undefined at this Hopf point")
     direction = DIRECTIONS[int(lyapunov > 0)]
     return replace(
@@ -53,6 +60,8 @@ def _chosen(find: Finder, what: str, model: Model, options: Options) -> Finding:
     followed = "periodic orbit" if model.periodic_impulses else "equilibrium"
     evidence = f"Following the {followed} for {name} from {lo:g} to {hi:g} gives {len(found)} "
     evidence += f"{what}{'s' * (len(found) != 1)}."
+    if not model.periodic_impulses and (held := totals_note(Family(model, name, lo, hi), "`")):
+        evidence += f" Here {held}."
     if len(found) < int(which):
         return Finding(holds=False, evidence=evidence)
     return Finding(found[int(which) - 1], holds=True, evidence=evidence)

@@ -10,8 +10,11 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from lagcheck.analysis import search
+from lagcheck.analysis.conservation import conserved_totals
+from lagcheck.analysis.levels import Level
 from lagcheck.analysis.numeric import Array, as_function
-from lagcheck.analysis.steady import steady_field
+from lagcheck.analysis.scales import Scales
+from lagcheck.analysis.steady import SteadyField, history_state, moving_level_field
 from lagcheck.claims.inequalities import Inequality
 from lagcheck.errors import InputError, unknown
 from lagcheck.model import Model
@@ -34,6 +37,9 @@ class Range:
     may_be_log: bool
     text: str = ""
 
+
+DEFAULT_LEVELS = Range(sp.Rational(1, 100), sp.Integer(100), True, "0.01 to 100")
+"""Of a history, where the theorem gives none."""
 
 _WAVE = {
     "swing": Range(sp.S.Zero, sp.Integer(2), False),
@@ -86,6 +92,50 @@ class Space:
             history.append(level * wave if swing.name in self.histories else level)
         parameters = {**self.model.parameters, **dict.fromkeys(self.histories, 1.0)}
         return replace(self.model, parameters=parameters, history=tuple(history))
+
+    @cached_property
+    def ordinary_model(self) -> Model:
+        """With parameters from inside their ranges, where a total is not conserved by chance."""
+        shares = (0.4142 + 0.618 * np.arange(len(self.axes))) % 1
+        case, model = Cases(self, 0.1 + 0.8 * shares[None]), self.model
+        # A formula for a delay may rest on the equilibrium, which is not known yet.
+        rests_on_states = (name for name in model.parameters if not self.is_plain(name))
+        numbers = case.numbers(0, set(model.parameters) - set(rests_on_states))
+        return model.with_parameters({k: v for k, v in numbers.items() if np.isfinite(v)})
+
+    def is_plain(self, name: str, pending: tuple[str, ...] = ()) -> bool:
+        """Whether a name follows from the ranges by formulas alone."""
+        if name in (*self.model.states, EQUILIBRIA, *pending):
+            return False
+        if name in self.ranges:
+            parts = [self.ranges[name].lo, self.ranges[name].hi]
+        else:
+            parts = [self.formulas.get(name, sp.S.Zero)]
+        return all(
+            isinstance(part, sp.Expr)
+            and all(self.is_plain(s.name, (*pending, name)) for s in part.free_symbols)
+            for part in parts
+        )
+
+    @cached_property
+    def rates(self) -> SteadyField:
+        """The steady field. Conserved totals have the values that the model's own history gives."""
+        return moving_level_field(self.ordinary_model)
+
+    @cached_property
+    def level(self) -> Level | None:
+        """The histories with those same totals. None if no total is conserved."""
+        model = self.ordinary_model
+        totals = [
+            total
+            for total in conserved_totals(model)
+            if total.survives_impulses(model) and total.level(model) is not None
+        ]
+        free = [f"_level_{state}" for state, span in self.levels.items() if span == DEFAULT_LEVELS]
+        if not (totals and free):
+            return None
+        family = replace(self.waving_model, parameters=model.parameters)
+        return Level(model, family, totals, free)
 
 
 class Cases:
@@ -141,6 +191,9 @@ class Cases:
             is_inside &= (self.value(span.lo) <= self[name]) & (self[name] <= self.value(span.hi))
         for name in self.space.model.parameters:
             is_inside &= np.isfinite(self[name])
+        if (level := self.space.level) and len(self):
+            sizes = np.column_stack([self[name] for name in level.names])
+            is_inside &= level.holds(sizes, {name: self._get(name) for name in level.inputs}) > 0
         return is_inside
 
     @property
@@ -177,8 +230,10 @@ class Cases:
 
     def _work_out(self, name: str) -> Any:
         space, model = self.space, self.space.model
+        if name.startswith("_level_") and space.level and name in space.level.names:
+            return self._levelled(space.level)[name]
         if name in space.axes:
-            return self._placed(space.axes[name], self.unit[:, list(space.axes).index(name)])
+            return self._placed(name)
         if name in space.formulas:
             formula = space.formulas[name]
             if isinstance(formula, sp.Expr):
@@ -191,7 +246,16 @@ class Cases:
             return self._find_equilibria(name == EQUILIBRIA)[name]
         raise InputError(unknown("name", name, [*model.parameters, *space.formulas]))
 
-    def _placed(self, span: Range, share: Array) -> Array:
+    def _levelled(self, level: Level) -> dict[str, Array]:
+        """The histories' sizes, moved so that each conserved total has the model's own value."""
+        sizes = np.column_stack([self._placed(name) for name in level.names])
+        sizes = level.nearest(sizes, {name: self._get(name) for name in level.inputs})
+        levelled = dict(zip(level.names, sizes.T, strict=True))
+        self.known = levelled | self.known
+        return levelled
+
+    def _placed(self, name: str) -> Array:
+        span, share = self.space.axes[name], self.unit[:, list(self.space.axes).index(name)]
         lo, hi = self.value(span.lo), self.value(span.hi)
         with np.errstate(all="ignore"):
             is_log = (lo > 0) & span.may_be_log
@@ -214,7 +278,7 @@ class Cases:
     def _newton(self, tries: int) -> Array:
         """Shape (cases, tries, states): the distinct finds in order of size, and then NaN."""
         model, n = self.space.model, len(self.space.model.states)
-        rates = steady_field(model)
+        rates = self.space.rates
         names = {s.name for e in rates.equations for s in e.free_symbols} - set(model.states)
         parameters = {name: self._get(name) for name in sorted(names)}
         rows = np.repeat(np.arange(len(self)), tries)
@@ -222,8 +286,10 @@ class Cases:
         offsets, strides = np.random.default_rng(0).random((2, tries, n))
         shares = (offsets + 1000 * strides * self[WHICH][:, None, None]) % 1
         decades = np.resize([1, 1, 3, 3], tries)[:, None]
-        starts = (10 ** (decades * (2 * shares - 1))).reshape(-1, n)
-        found = search.newton(rates, starts, search.select(parameters, rows), positive=True)
+        hint = np.broadcast_to(history_state(model), (len(self), n))
+        scales = Scales(*(part[rows] for part in rates.scales(parameters, hint)))
+        starts = scales.typical * (10 ** (decades * (2 * shares - 1))).reshape(-1, n)
+        found = search.newton(rates, starts, search.select(parameters, rows), True, scales)
         found = found.reshape(len(self), tries, n)
         for _ in range(2):
             found = np.take_along_axis(found, np.argsort(found.sum(axis=2))[:, :, None], axis=1)

@@ -9,11 +9,14 @@ import sympy as sp
 from flint import arb, ctx
 from numpy.typing import NDArray
 
-from lagcheck.analysis import Equilibrium, find_equilibria
-from lagcheck.analysis.equilibria import neutral_band
+from lagcheck.analysis import Equilibrium, equilibrium_near, find_equilibria
+from lagcheck.analysis.conservation import conserved_totals
+from lagcheck.analysis.equilibria import Verdict
+from lagcheck.analysis.kinks import OnSwitch, sides
 from lagcheck.analysis.numeric import Array
+from lagcheck.analysis.spectrum import smooth_roots
 from lagcheck.analysis.stability import stabilities
-from lagcheck.analysis.steady import steady_field
+from lagcheck.analysis.steady import state_scales, steady_field
 from lagcheck.claims.balls import BITS, Ball, Unproved, as_written, enclose
 from lagcheck.claims.custom import CheckCrashed
 from lagcheck.claims.inequalities import Inequality
@@ -52,8 +55,8 @@ class Stability:
             if np.isnan(stable) or stable == self.is_stable:
                 yield _outcome(stable == self.is_stable if np.isfinite(stable) else stable)
             else:
-                root = _rightmost(cases.model(row), cases.equilibrium[row])
-                yield False if root and (root.real < 0) != self.is_stable else None
+                verdict = _verdict(cases.model(row), cases.equilibrium[row])
+                yield False if verdict.stable == (not self.is_stable) else None
 
     def look_at(self, case: Cases) -> Sighting:
         _require_rest(case)
@@ -61,18 +64,26 @@ class Stability:
         place = ", ".join(
             f"{name} = {value:.7g}" for name, value in zip(model.states, x, strict=True)
         )
-        root = _rightmost(model, x)
-        if root is None:
+        verdict = _verdict(model, x)
+        if verdict.stable is None:
             return Sighting(None, f"At {place} the characteristic roots do not decide stability.")
-        shown = f"{root.real:.8g}" + (f" ± {abs(root.imag):.8g}i" if root.imag else "")
-        seen = f"At {place} the rightmost characteristic root is {shown}."
-        run, growth = _pushed(model, x, root)
+        if verdict.root is None:
+            seen = f"At {place} the equilibrium lies on a switch, and {verdict.reason}."
+            # The push goes both ways, since one side may attract.
+            rates = (abs(smooth_roots(side.model, x, 1)[0].real) for side in sides(model, x))
+            rate = min(filter(None, rates), default=1.0)
+            pushes = [_pushed(model, x, verdict.stable, rate, sign) for sign in (1, -1)]
+            run, growth = max(pushes, key=lambda push: np.nan_to_num(push[1], nan=-1))
+        else:
+            root = verdict.root
+            shown = f"{root.real:.8g}" + (f" ± {abs(root.imag):.8g}i" if root.imag else "")
+            seen = f"At {place} the rightmost characteristic root is {shown}."
+            run, growth = _pushed(model, x, verdict.stable, abs(root.real))
         confirmed = ""
-        if growth > 10 if root.real > 0 else growth < 0.1:
-            confirmed = (
-                f"In a simulation, a small push {'grows' if root.real > 0 else 'dies away'}."
-            )
-        return Sighting((root.real < 0) == self.is_stable, seen, confirmed, run)
+        if growth < 0.1 if verdict.stable else growth > 10:
+            fate = "dies away" if verdict.stable else "grows"
+            confirmed = f"In a simulation, a small push {fate}."
+        return Sighting(verdict.stable == self.is_stable, seen, confirmed, run)
 
 
 def _require_rest(cases: Cases) -> None:
@@ -84,29 +95,32 @@ def _require_rest(cases: Cases) -> None:
         raise CheckCrashed(str(error))
 
 
-def _rightmost(model: Model, x: Array) -> complex | None:
+def _verdict(model: Model, x: Array) -> Verdict:
     try:
-        root = complex(Equilibrium(model, x).roots[0])
-    except NumericalError:
-        return None
-    return root if abs(root.real) > neutral_band(model, x) else None
+        return Equilibrium(model, x).verdict
+    except (NumericalError, OnSwitch):
+        return Verdict(None, None)
 
 
-def _pushed(model: Model, x: Array, root: complex) -> tuple[dict[str, Any], float]:
+def _pushed(
+    model: Model, x: Array, is_stable: bool, rate: float, sign: int = 1
+) -> tuple[dict[str, Any], float]:
     """A run from beside the equilibrium, and by what factor its distance has changed."""
-    scale = np.where(x == 0, np.abs(x).max() or 1.0, np.abs(x))
-    size = _PUSH if root.real > 0 else 100 * _PUSH
-    start = x + size * scale * (1 + np.arange(len(x)) / len(x))
+    scale = state_scales(model).of(x)
+    size = 100 * _PUSH if is_stable else _PUSH
+    start = x + size * np.where(x == 0, 1, sign) * scale * (1 + np.arange(len(x)) / len(x))
     history = {name: f"{value:.7g}" for name, value in zip(model.states, start, strict=True)}
     run = {
         "history": history,
         "initial": {name: name for name in model.states},
-        "until": model.start_time + float(f"{_E_FOLDS / abs(root.real):.2g}"),
+        "until": model.start_time + float(f"{_E_FOLDS / rate:.2g}"),
         "marks": {name: [value] for name, value in zip(model.states, x.tolist(), strict=True)},
     }
     pushed = model.with_history(history).with_initial({name: name for name in model.states})
     try:
         solution = simulate(pushed, run["until"], max_steps=_MAX_STEPS)  # type: ignore[arg-type]
+        if conserved_totals(model):  # the push has changed their level
+            x = equilibrium_near(pushed, dict(zip(model.states, x, strict=True))).x
     except NumericalError:
         return run, np.nan
     late = solution(np.linspace((solution.start + solution.until) / 2, solution.until, 200))
