@@ -22,18 +22,18 @@ from lagcheck.analysis.periodic import (
 )
 from lagcheck.analysis.periodic.branches import invading_orbit
 from lagcheck.analysis.periodic.collocation import Mask
-from lagcheck.analysis.periodic.events import is_clear
-from lagcheck.analysis.periodic.newton import solve_orbit
-from lagcheck.analysis.periodic.system import require_covered
-from lagcheck.analysis.periodic.walker import (
+from lagcheck.analysis.periodic.ends import (
     AT_EDGE,
     AT_HALF,
     AT_HOMOCLINIC,
     AT_HOPF,
     AT_KNOWN,
     AT_ZERO,
-    peaks,
 )
+from lagcheck.analysis.periodic.events import is_clear
+from lagcheck.analysis.periodic.newton import solve_orbit
+from lagcheck.analysis.periodic.system import require_covered
+from lagcheck.analysis.periodic.walker import peaks
 from lagcheck.analysis.stretches import Stretch as Stretch
 from lagcheck.analysis.stretches import equilibrium_stretches, runs_of
 from lagcheck.errors import NumericalError, UnsupportedModel

@@ -9,6 +9,18 @@ import numpy as np
 
 from lagcheck.analysis.continuation import require_range
 from lagcheck.analysis.crossings import Crossing
+from lagcheck.analysis.periodic.ends import (
+    AT_EDGE,
+    AT_HALF,
+    AT_KNOWN,
+    AT_ZERO,
+    are_alike,
+    first_passed,
+    has_halved,
+    lost,
+    reason_to_end,
+    vanishing_end,
+)
 from lagcheck.analysis.periodic.events import OrbitEvent, with_events
 from lagcheck.analysis.periodic.guesses import cycles_at_birth, invaded
 from lagcheck.analysis.periodic.newton import (
@@ -20,17 +32,11 @@ from lagcheck.analysis.periodic.newton import (
 )
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.system import require_covered
-from lagcheck.analysis.periodic.walker import (
-    AT_EDGE,
-    AT_KNOWN,
-    AT_ZERO,
-    FIRST_STEP,
-    Walker,
-    are_alike,
-    is_birth,
-)
+from lagcheck.analysis.periodic.walker import FIRST_STEP, Walker, is_birth
 from lagcheck.errors import InputError, NumericalError
 from lagcheck.model import Model
+
+_MAX_ORBITS, _SHORTEST_STEP = 250, 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +128,7 @@ def branch_from_hopf(
             trouble = str(error)
             continue
         if lo < walker.value(first) < hi and abs(walker.heading(point, first).value) < 0.02:
-            orbits, end = walker.walk(point, first, known)
+            orbits, end = _walk(walker, point, first, known)
             return replace(_finished(walker, orbits, [end]), birth=point)
     raise NotConverged(
         f"{model.file}: no cycle could be started at {parameter} = {hopf.value:.8g}: "
@@ -189,8 +195,51 @@ def _one_way(
             trouble = getattr(error, "cause", str(error))
             continue
         if walker.heading(orbit, beside).length < 0.2 * max(1.0, orbit.profile.amplitude):
-            return walker.walk(orbit, beside, [*known, orbit])
+            return _walk(walker, orbit, beside, [*known, orbit])
     return [], f"it cannot be followed further: {trouble}"
+
+
+def _walk(
+    walker: Walker, before: Orbit, here: Orbit, known: Sequence[Orbit] = ()
+) -> tuple[list[Orbit], str]:
+    """The orbits from `here` on, away from `before`, and why they end.
+
+    They end where they reach one of the `known` orbits, or one of their own.
+    """
+    walker.fit_to_range(before, here)
+    orbits, step = [here], min(FIRST_STEP, 8 * walker.heading(before, here).length)
+    while len(orbits) < _MAX_ORBITS:
+        if vanishing := vanishing_end(walker, orbits):
+            return vanishing
+        if end := reason_to_end(walker, orbits, before):
+            return orbits, end
+        try:
+            new, miss = walker.step(before, here, step)
+            accuracy = new.accuracy or 0.0
+        except (NumericalError, InputError) as error:
+            step /= 3
+            if step < 10 * walker.tolerance:  # the orbits' own errors may be what is in the way
+                walker.tolerance = max(TOLERANCE, walker.tolerance / 100)
+            if step > _SHORTEST_STEP:
+                before = walker.nearer(before, here, step)
+                continue
+            return orbits, lost(orbits, getattr(error, "cause", str(error)))
+        if accuracy > 1e-3 and walker.tolerance > TOLERANCE:
+            walker.tolerance /= 100
+            continue
+        if accuracy > 1e-2:
+            return orbits, lost(orbits, "the multipliers lose their accuracy")
+        if has_halved(here, new):
+            step /= 3
+            if step > FIRST_STEP / 10:
+                continue
+            return orbits, AT_HALF
+        if passed := first_passed(walker, orbits[-1], new, [*known, *orbits[:-2]]):
+            return [*orbits, walker.between(here, new, passed, walker.tolerance)], AT_KNOWN
+        step = walker.heading(here, new).length * np.clip(0.12 / (miss + 1e-3), 0.6, 1.8)
+        before, here = here, walker.refitted(new)
+        orbits.append(new)
+    return orbits, lost(orbits, f"the limit is {_MAX_ORBITS} orbits")
 
 
 def _finished(walker: Walker, orbits: list[Orbit], ends: list[str]) -> OrbitBranch:

@@ -73,7 +73,8 @@ def orbit_of_impulses(model: Model, tolerance: float = TOLERANCE) -> Orbit:
         with suppress(NumericalError):
             orbit = solve_orbit(guess, tolerance, None, _PATIENT_ITERATIONS)
             invaders = orbit.multipliers_of(orbit.profile.is_absent & ~ending.is_lacking)
-            if np.all(np.abs(invaders) < 1 + 1e-7):
+            has_sunk = (np.array([*orbit.min.values()]) < 0) & (ending.states.min(axis=0) > 0)
+            if np.all(np.abs(invaders) < 1 + 1e-7) and not has_sunk.any():
                 return verified(orbit, tolerance)
     raise NoCycle(
         f"{model.file}: found no orbit with the impulses' period, {ending.system.period:g}: the "
