@@ -2,11 +2,11 @@
 # # How long a gestation can a taxed fishery bear?
 #
 # **The critical delay is printed as {{ printed tau0 tau0 }}, but the paper's model gives
-# {{ computed tau0 tau0 .10f }}.** At the printed delay the oscillation dies away, though slowly enough
-# to pass for a cycle. The optimal tax comes out as {{ computed optimal-tax sigma .4f }}, not
-# {{ printed optimal-tax sigma }}. Of the general statements that fail, two matter: the fishery can cycle with no delay at
-# all, and the cycle of Theorem 3.3 need not attract. The ranges of feasible taxes hold, and so does the
-# main message: in the paper's example delay destabilises, and harvest steadies.
+# {{ computed tau0 tau0 .10f }}.** At the printed delay the oscillation slowly dies away. The long-run
+# optimal tax comes out as {{ computed optimal-tax sigma .4f }}, not {{ printed optimal-tax sigma }}. Of
+# the general statements that fail, two matter: the fishery can cycle with no delay at all, and the cycle
+# of Theorem 3.3 need not attract. The ranges of feasible taxes hold, and so does the main message: in the
+# paper's example delay destabilises, and at its tax harvest steadies.
 
 # %%
 import numpy as np
@@ -40,6 +40,10 @@ report.show_symbols("A", "B")
 # Set A is that of the paper's Section 4.1, on the tax, and set B that of Section 4.2, on the delay.
 # Our copy of the paper is machine-read and has only the captions of its figures, so we redraw them
 # from starting values of our own.
+#
+# To keep solutions bounded, the paper assumes that $a_2 < a_1$, and in (3.10) that
+# $\alpha_0(p - \sigma) < 1$. We hold every general statement, and so every counterexample, to these two
+# and to a positive tax.
 
 # %%
 report.show_claims("equilibrium-formula")
@@ -92,11 +96,37 @@ report.show_figure(
 )
 
 # %% [markdown]
-# That run also answers the claim that there is no cycle without a delay. Between the paper's own two
-# sets of parameters we found none.
+# The proof goes wrong at (3.16). What it calls true of all parameters has to be assumed.
 
 # %%
-report.show_claims("stable-without-delay-repaired", "no-cycle", "no-cycle-in-examples")
+report.show_claims("routh-hurwitz", "stable-without-delay-repaired")
+
+# %% [markdown]
+# The run above also answers the claim that there is no cycle without a delay. The paper's two
+# inequalities are right, but in four dimensions they do not rule a cycle out.
+
+# %%
+report.show_claims("dulac", "no-cycle")
+
+# %% [markdown]
+# It is not even enough to keep each parameter between its values in the paper's two sets. That narrower
+# claim is ours, and it fails in one corner of those ranges. At the two sets themselves we found no cycle,
+# whatever the tax.
+
+# %%
+report.show_claims("no-cycle-in-examples")
+
+# %%
+report.show_counterexample(
+    "no-cycle-in-examples",
+    "**Ours.** With no delay, and each parameter taken from set A or set B but for a high tax, the "
+    "populations circle the equilibrium (dashed) for good.",
+    "Four time courses that oscillate with an even swing.",
+    until=60,
+)
+
+# %%
+report.show_claims("no-cycle-a", "no-cycle-b")
 
 # %% [markdown]
 # ## The best tax
@@ -108,26 +138,30 @@ report.show_claims("stable-without-delay-repaired", "no-cycle", "no-cycle-in-exa
 report.show_claims("tax-range-a")
 
 # %% [markdown]
-# The paper's adjoint equations are right. In solving them it loses a term and changes another.
+# The paper's adjoint equations are right. Solving them goes wrong in two places, the constant $A_1$ and
+# the denominator of $A_3$. Our copy is poor here, and each claim says how we read it.
 
 # %%
-report.show_claims("objective", "adjoint", "shadow-prices")
+report.show_claims("objective", "adjoint", "shadow-prices", "price-equations", "price-solution")
 
 # %% [markdown]
-# That leads to one equation, (3.32), of which the paper prints three roots. We do not get those roots
-# even from (3.32) as printed. The taxes do follow from them.
+# That leads to one equation, (3.32), of which the paper prints three roots. All three follow from its
+# formulas, and so do their taxes, if the denominator of $A_3$ is the constant
+# {{ computed singular-roots denominator g }}. We infer that constant from one root, and do not know
+# where it comes from.
 
 # %%
 report.show_claims("singular-roots", "tax-from-roots")
 
 # %% [markdown]
-# To be free of any garbling in (3.32), we derive the adjoint equations again from the paper's
-# Hamiltonian. They give a tax of {{ computed optimal-tax sigma .4f }}, with fewer boats and a lasting
+# So the printed tax inherits those faults. To be free of them, and of any garbling, we derive
+# the adjoint equations again from the paper's Hamiltonian. In the long run they give a tax of
+# {{ computed optimal-tax sigma .4f }}, with fewer boats and a lasting
 # revenue of {{ computed optimal-tax revenue .3f }} in place of
-# {{ computed optimal-tax revenue_printed .3f }}.
+# {{ computed optimal-tax revenue_printed .3f }}. The paper's own route, once mended, gives the same.
 
 # %%
-report.show_claims("optimal-tax")
+report.show_claims("optimal-tax", "singular-path-mended")
 
 # %%
 limits, optimum = report.record["tax-range-a"].computed, report.record["optimal-tax"]
@@ -185,7 +219,7 @@ report.show_claims("frequency-equation", "b3-suffices", "b3-suffices-repaired", 
 # %%
 report.show_counterexample(
     "stable-below-tau0",
-    "**Ours.** The search's counterexample. The delay is below the first crossing, yet a small push from "
+    "**Ours.** Set B with less crowding and a higher tax. The delay is below the first crossing, yet a small push from "
     "the equilibrium (dashed) grows, as it already does with no delay.",
     "Four time courses that start flat and break into growing oscillations.",
 )
@@ -245,12 +279,13 @@ report.show_figure(
 )
 
 # %% [markdown]
-# ## Why the printed delay looks like a cycle
+# ## What Figures 3 and 4 may show
 #
 # At $\tau$ = {{ printed tau0 tau0 }} the equilibrium is stable, but only just. The swing halves every
 # {{ computed figures-3-4 half_life .0f }} time units, which is about
 # {{ computed figures-3-4 periods_to_halve .0f }} of its own periods. Over a short run it hardly shrinks,
-# and its path in state space all but closes on itself.
+# and its path in state space all but closes on itself. That may be what the paper drew. It is only a
+# guess, as we have seen neither its figures nor their starting values.
 
 # %%
 run = report.runs["printed-delay"]
@@ -280,9 +315,25 @@ for axes, title, part in zip(
 report.show_figure(
     figure,
     "figure-4",
-    "**The paper's Figure 4, redrawn.** What looks like a limit cycle is the first few turns of a "
-    "spiral into the equilibrium (star).",
+    "**The paper's Figure 4, redrawn.** In our run, what looks like a limit cycle is the first few "
+    "turns of a spiral into the equilibrium (star).",
     "Two views of a path in three dimensions: first a ring, then a disc filled by a spiral.",
+)
+
+# %% [markdown]
+# Another guess fits as well. Start at the printed equilibrium, with little fishing. This delay is too long
+# for the unfished model, so the swing grows, and is widest near $t$ = {{ computed figures-3-4 widest_time .0f }}.
+# It dies only once the fleet has built up.
+
+# %%
+figure, axes = figures.panels(height=2.8)
+figures.time_course(axes, report.runs["few-boats"].between(late=1000), ["x", "E"])
+report.show_figure(
+    figure,
+    "few-boats",
+    "**Ours.** At the printed delay, from the printed equilibrium and a small effort. A run stopped "
+    "early would seem to have reached a limit cycle.",
+    "The prey's oscillation swells, holds and then fades, while the effort climbs slowly to its level.",
 )
 
 # %%
@@ -315,7 +366,8 @@ report.show_claims("cycle-past-threshold")
 # Theorem 3.3 says that an attracting cycle appears just past $\tau_0$. That depends on one number, the
 # first Lyapunov coefficient, which the paper does not compute. In its example the coefficient is
 # {{ computed cycle-at-example lyapunov .5f }}. Being negative, it gives the cycle that the theorem
-# promises, growing smoothly from nothing.
+# promises, growing smoothly from nothing. The roots do cross the way that the proof says, though its
+# argument has a gap.
 
 # %%
 report.show_claims("crossing-direction", "cycle-at-example")
@@ -343,9 +395,16 @@ report.show_explorer(
 figure, axes = figures.panels(height=3.8)
 chart = report.checks.tax_delay_chart(model)
 bifurcations.draw_chart(axes, chart)
+axes.axhline(tau0.computed["tau0_unharvested"], color=figures.GREY, linestyle=":")
+axes.annotate(
+    "critical delay with no harvest",
+    (0.6, tau0.computed["tau0_unharvested"]),
+    (0, -12),
+    textcoords="offset points",
+)
 low_tax = report.paper.model("low-tax")
 for point, text, offset in [
-    (model, "the paper's point", (-92, -12)),
+    (model, "the paper's point", (-98, -3)),
     (low_tax, "ours", (-30, -10)),
 ]:
     place = point.parameters["sigma"], point.parameters["tau"]
@@ -440,16 +499,23 @@ report.show_claims("delay-at-best-tax")
 # %% [markdown]
 # ## What it means
 #
-# The paper's picture is right, and its threshold is too cautious. Fishing thins the predators and damps
-# the cycle. It raises the delay that the system can bear from {{ computed tau0 tau0_unharvested .4f }}
-# to {{ computed tau0 tau0 .4f }}, which is more than the paper claims for it.
+# In its example the paper's picture is right, and its threshold is too cautious. At that tax, fishing
+# thins the predators and damps the cycle. It raises the delay that the system can bear from
+# {{ computed tau0 tau0_unharvested .4f }} to {{ computed tau0 tau0 .4f }}, which is more than the paper
+# claims for it.
 
 # %%
 report.show_claims("harvest-stabilises")
 
 # %% [markdown]
-# That safety has a catch. A lower tax buys a longer critical delay, but also turns a gentle onset into
-# a jump.
-#
-# The general lesson is that a time course cannot locate a Hopf point by eye. Near one, decay is slow on
-# one side and growth on the other, and both look like cycles.
+# Harvest does not always steady, though. From a tax of {{ computed light-harvest-unsettles sigma_even .3f }}
+# up to the limit of {{ computed tax-range-b sigma_max .2f }}, the few boats that are left shorten the
+# critical delay a little. It is least, {{ computed light-harvest-unsettles tau0_least .4f }}, at a tax of
+# {{ computed light-harvest-unsettles sigma_worst .2f }}.
+
+# %%
+report.show_claims("light-harvest-unsettles")
+
+# %% [markdown]
+# Below that tax, a lower one buys a longer critical delay. That safety has a catch: below
+# {{ computed cycle-at-example sigma_turn .2f }} the gentle onset of the cycle turns into a jump.

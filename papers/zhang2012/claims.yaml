@@ -16,7 +16,10 @@ claims:
     says: >
       The interior equilibrium exists if the tax is positive and below both $p - ca_1/(qr)$ and
       $p - c(a_1a_2d + a\beta(r_1 + d))/(q(a_2dr - ar_2(r_1 + d)))$.
+    set: B
+    parameters: {r2: 5}
     theorem:
+      example: true
       over: &all
         r: [0.3, 30]
         a: &crowding [0.03, 10]
@@ -88,7 +91,6 @@ claims:
       example: true
       over: &undelayed [*all, {r: [0.3, 3], a1: [0.3, 3], a2: [0.1, 3], tau: 0}]
       histories: *starts
-      if: [a2 < a1]
       then: {eventually: [x + y1 <= r^2/(4*a*(r1 + d))]}
     cause: >
       The second step subtracts $(r_1 + d)x$ and does not add it back. $W_1$ is bounded all the same.
@@ -101,7 +103,6 @@ claims:
     theorem:
       over: *undelayed
       histories: *starts
-      if: [a2 < a1]
       then: {eventually: [x + y1 <= (r + r1 + d)^2/(4*a*(r1 + d))]}
       tightened: {eventually: [x + y1 <= 0.9*(r + r1 + d)^2/(4*a*(r1 + d))]}
     assumes: ['Searched with no delay, where $W_1$ is a function of the state.']
@@ -124,7 +125,7 @@ claims:
       over: &no-delay [*all, {tau: 0}]
       let: *taxes
       at: *P
-      if: [G > 0, sigma < sigma_E, alpha0*(p - sigma) < 1, a2 < a1]
+      if: [G > 0, sigma < sigma_E]
       then: stable
     certificate: proofs.unstable_without_delay
     given:
@@ -132,14 +133,14 @@ claims:
       - alpha0*(p - sigma) < 1
       - a2 < a1
     cause: >
-      The argument rests on the Routh-Hurwitz inequality (3.16), which does not hold for all
-      parameters. It fails here, where prey and predators are only weakly crowded.
+      The argument rests on the Routh-Hurwitz inequalities (3.16), which do not hold for all
+      parameters. They fail here, where prey and predators are only weakly crowded.
     expect: refuted
     recorded: {growth: 0.05166823, omega: 1.36421894}
 
   - id: stable-without-delay-repaired
     where: Section 3.1.1, mended
-    repairs: stable-without-delay
+    repairs: [stable-without-delay, routh-hurwitz]
     says: With no delay the equilibrium is stable if the last inequality of Routh and Hurwitz is assumed.
     theorem:
       over: *no-delay
@@ -162,8 +163,37 @@ claims:
       then: stable
     expect: supported
 
+  - id: routh-hurwitz
+    where: Inequalities (3.16)
+    says: With no delay, the inequalities of Routh and Hurwitz hold whatever the parameters.
+    set: restless
+    theorem:
+      example: true
+      over: *no-delay
+      let: [*taxes, *coefficients]
+      at: *P
+      if: [G > 0, sigma < sigma_E]
+      then: {holds: [m1 > 0, m4 > 0, m1*(m2 + n2) > m3 + n3, H > 0]}
+    assumes:
+      - >
+        Our copy garbles (3.16), so we test the standard inequalities for (3.15), and not the
+        paper's expansions of them.
+    cause: >
+      The paper expands the last two and calls them positive, but both can be negative. This is
+      the step at which its proof of stability fails, and not a second fault.
+    expect: refuted
+
+  - id: dulac
+    where: Inequalities (3.17) and (3.18)
+    says: >
+      With no delay the trace at the equilibrium is negative, and so is the divergence of the
+      rates divided by $xy_1y_2E$.
+    check: {kind: python, function: formulas.dulac}
+    assumes: [Our copy has lost the terms of (3.18). We derive them, and test the sign.]
+    expect: supported
+
   - id: no-cycle
-    where: Section 3.1.1, (3.17) and (3.18)
+    where: Section 3.1.1, after (3.18)
     covers: [Abstract]
     says: With no delay there is no positive periodic orbit.
     set: restless
@@ -175,13 +205,33 @@ claims:
     expect: refuted
 
   - id: no-cycle-in-examples
-    where: Section 3.1.1, mended
-    repairs: no-cycle
+    where: Section 3.1.1, narrowed
+    ours: true
     says: >
       With no delay and parameters between the paper's two sets, every solution tends to the
       interior equilibrium.
+    parameters: {r: 5, a: 0.5, beta: 0.5, r1: 0.1, d: 1, sigma: 9.47, tau: 0}
+    history: {x: 1.017285, y1: 2.284662, y2: 1.678584, E: 0.466806}   # on the cycle, which attracts slowly
     theorem:
+      example: true
       over: {r: [2, 5], a: [0.5, 4], beta: [0.5, 1], r1: [0.1, 1], d: [1, 2], sigma: [0.5, 12, linear], tau: 0}
+      let: *taxes
+      at: *P
+      histories: *starts
+      if: [sigma < sigma_E]
+      then: {tends to: equilibrium}
+    cause: >
+      The mistake is ours, not the paper's. The fast prey and hardy young of set A, with the weak
+      crowding of set B and a tax near its limit, make the equilibrium unstable.
+    expect: refuted
+
+  - id: no-cycle-a
+    where: Section 3.1.1, mended
+    repairs: [no-cycle, no-cycle-in-examples]
+    says: With no delay, set A and any feasible tax, every solution tends to the interior equilibrium.
+    set: A
+    theorem: &any-tax
+      over: {sigma: [0.5, 12, linear], tau: 0}
       let: *taxes
       at: *P
       histories: *starts
@@ -189,11 +239,23 @@ claims:
       then: {tends to: equilibrium}
     expect: supported
 
+  - id: no-cycle-b
+    where: Section 3.1.1, mended
+    repairs: [no-cycle, no-cycle-in-examples]
+    says: With no delay, set B and any feasible tax, every solution tends to the interior equilibrium.
+    set: B
+    parameters: {tau: 0}
+    theorem: *any-tax
+    expect: supported
+
   - id: objective
     where: Formula (3.19)
     says: What is maximised is the fleet's revenue plus the agency's.
     check: {kind: python, function: formulas.objective}
-    cause: The factor $E$ is lost. The Hamiltonian (3.20) has it, so nothing follows from this.
+    assumes: [That our machine-read copy of (3.19) is right.]
+    cause: >
+      The factor $E$ is missing, and the fault may be our copy's: it garbles the same factor in the
+      line above. The Hamiltonian (3.20) has it, so nothing follows from this.
     expect: differs
 
   - id: adjoint
@@ -207,13 +269,35 @@ claims:
     expect: reproduced
 
   - id: shadow-prices
-    where: Formulas (3.28) to (3.31)
-    says: The adjoint equations, solved at the equilibrium.
+    where: Formula (3.28)
+    says: The prey's shadow price, from (3.25) at the equilibrium, in terms of a constant $A_1$.
     check: {kind: python, function: formulas.shadow_prices}
     cause: >
-      Solving (3.25) for $\lambda_1$ drops its term in $\lambda_2$, and has $p(2\beta y_2 + r_2)$
-      for $pqE$. Equation (3.32) is built on this.
-    assumes: ["That our machine-read copy of $A_1$ is right."]
+      $A_1$ has $p(2\beta y_2 + r_2)$ for $pqE$, and the opposite sign. Equation (3.32) is built on
+      it. The printed roots of (3.32) follow from $A_1$ as we read it, so our copy is hardly the cause.
+    assumes:
+      - &numerator >
+        The numerator of (3.28), lost in our copy, is $a_2\lambda_2 - A_1e^{-\delta t}$, as (3.29)
+        needs.
+    expect: differs
+
+  - id: price-equations
+    where: Formulas (3.29) and (3.31)
+    says: The equation for the young's shadow price, and the adults' price in terms of it.
+    check: {kind: python, function: formulas.price_equations}
+    assumes:
+      - *numerator
+      - Our copy garbles the subscripts of (3.29). We read it as the equation for $\lambda_2$.
+    expect: reproduced
+
+  - id: price-solution
+    where: Formula (3.30)
+    says: The solution of (3.29) that falls at the discount rate, $\lambda_2 = A_3e^{-\delta t}$.
+    check: {kind: python, function: formulas.price_solution}
+    assumes: ["That our machine-read copy of $A_3$ is right."]
+    cause: >
+      The denominator should be $a_2(\delta + 2ax - r)$. Our copy may be at fault, but the printed
+      roots of (3.32) fit neither its denominator nor the right one.
     expect: differs
 
   - id: tax-range-a
@@ -232,9 +316,18 @@ claims:
     set: A
     check: {kind: python, function: singular_roots}
     printed: {root1: 0.5212, root2: 1.6323, root3: 2.2935}
-    assumes: ["That our machine-read copy of (3.28) to (3.32) is right, symbol for symbol."]
-    expect: differs
-    recorded: {root1: 0.49773336, root2: 1.4987802, root3: 1.7249643}
+    values:
+      sigma1: p - c/(q*root1)
+      sigma2: p - c/(q*root2)
+      sigma3: p - c/(q*root3)
+    assumes:
+      - >
+        The denominator of $A_3$ is a constant, which we infer from the third root. The paper does
+        not state it, and it is not the denominator in our copy of (3.30).
+    expect: reproduced
+    recorded:
+      {root1: 0.52118499, root2: 1.6323096, root3: 2.2935116, denominator: 18.050000,
+       sigma1: 2.3405303, sigma2: 9.5965063, sigma3: 10.5777077}
 
   - id: tax-from-roots
     where: Section 4.1
@@ -251,26 +344,35 @@ claims:
 
   - id: optimal-tax
     where: Section 4.1
-    says: The tax that maximises the discounted revenue, at a discount rate of 0.05.
+    says: The long-run tax that maximises the discounted revenue, at a discount rate of 0.05.
     set: A
     check: {kind: python, function: optimal_tax}
     printed: {sigma: 2.3405}
     assumes:
-      - The revenue is $(p q y_2 - c) E$, as in the Hamiltonian (3.20). The objective (3.19) lacks the factor $E$.
-    cause: The printed tax comes from the first printed root of (3.32), which we cannot obtain.
+      - The revenue is $(p q y_2 - c) E$, as in the Hamiltonian (3.20). Our copy of (3.19) lacks the factor $E$.
+    cause: >
+      The printed tax does solve the paper's (3.32), with one constant inferred. But that equation
+      inherits the faults in $A_1$, of (3.28), and in the denominator of $A_3$.
     expect: differs
     recorded:
       {sigma: 4.82867990, y2: 0.67988470, E: 3.49891007, revenue: 2.0676117, revenue_printed: 1.2383970}
 
+  - id: singular-path-mended
+    where: Equation (3.32), mended
+    ours: true
+    says: With $A_1$ and the denominator of $A_3$ put right, (3.32) gives our optimal tax.
+    set: A
+    check: {kind: python, function: tax.mended_singular_path}
+    expect: supported
+    recorded: {sigma: 4.82867990}
+
   - id: equilibrium-a
     where: Section 4.1
-    says: The equilibrium at the printed tax.
+    says: The populations at the printed tax.
     set: A
     check: equilibrium
-    printed: {x: 0.8591, y1: 0.4245, y2: 0.5212, E: 5.6399}
-    cause: >
-      The printed $E$ follows from the rounded $y_2$. The printed $y_1$ does
-      not, and may be a misprint.
+    printed: {x: 0.8591, y1: 0.4245, y2: 0.5212}
+    cause: The printed $y_1$ does not follow from the rounded $y_2$ either, and may be a misprint.
     expect: differs
     recorded: {x: 0.85911237, y1: 0.42643352, y2: 0.52118350, E: 5.64011675}
 
@@ -315,12 +417,12 @@ claims:
     recorded: {x: 0.88473520, y1: 0.45936407, y2: 0.51921080, E: 2.91738779}
 
   - id: equilibrium-unharvested
-    where: Section 4.2
-    says: The equilibrium at $\sigma = 2.3$, read as that of the model with no harvest.
+    where: Section 4.2, read another way
+    ours: true
+    says: The point that Section 4.2 prints is the equilibrium of the model with no harvest, (1.1).
     model: unharvested.yaml
     check: equilibrium
     printed: {x: 0.4, y1: 0.24, y2: 0.6}
-    assumes: ["That it is meant for system (1.1), which has no harvest. The paper gives it for (2.1)."]
     expect: reproduced
     recorded: {x: 0.40000000, y1: 0.24000000, y2: 0.60000000}
 
@@ -333,12 +435,16 @@ claims:
   - id: b3-suffices
     where: Section 3.2.1
     says: If $B_3 < 0$, the quartic (3.37) has a positive root.
+    set: B
+    parameters: {sigma: 0.84}
     theorem:
+      example: true
       over: *all
       let: &counted
         - *taxes
         - *coefficients
-        - N:
+        - &count
+          N:
             function: crossings.frequencies
             second: crossings.frequencies_by_sturm
             means: the number of positive roots of (3.37)
@@ -347,7 +453,7 @@ claims:
       then: {holds: [N >= 1]}
     cause: >
       That would follow if $B_3$ were the constant term. The constant term is $B_4 = m_4^2 > 0$, so
-      the quartic may dip without reaching zero.
+      the quartic may dip without reaching zero. At the paper's own tax it does have a root.
     expect: refuted
 
   - id: b3-suffices-repaired
@@ -367,14 +473,18 @@ claims:
   - id: stable-below-tau0
     where: Section 3.2.1
     says: The equilibrium is stable for every delay below the first that puts a root on the axis.
+    set: restless
+    parameters: {tau: 0.1}
     theorem:
+      example: true
       over: &below [*all, {tau: [0, "min(tau0, 20)"]}]
       let: &delayed
         - *taxes
         - *coefficients
         - tau0: {function: crossings.first_delay, means: the least delay with a root on the axis}
+          tau1: {function: crossings.second_delay, means: the next such delay}
       at: *P
-      if: [E > 0, B3 < 0]
+      if: [E > 0, B3 < 0, tau < tau0]
       then: stable
     assumes: ['$\tau_0$ is the true first crossing, since formula (3.39) is wrong.']
     cause: Butler's lemma carries stability on from $\tau = 0$, where it need not hold.
@@ -384,7 +494,7 @@ claims:
     where: Section 3.2.1, mended
     repairs: stable-below-tau0
     says: The equilibrium is stable below $\tau_0$ if it is stable with no delay.
-    theorem: {over: *below, let: *delayed, at: *P, if: [E > 0, B3 < 0, H > 0], then: stable}
+    theorem: {over: *below, let: *delayed, at: *P, if: [E > 0, B3 < 0, H > 0, tau < tau0], then: stable}
     expect: supported
 
   - id: b3-negative
@@ -435,7 +545,9 @@ claims:
     set: B
     check: {kind: python, function: cycle_at_printed_delay}
     assumes: [Starting values of our own; the text gives none.]
-    cause: The oscillation dies away so slowly that a short run looks like a cycle.
+    cause: >
+      The delay is below the true threshold. We have not seen the figures, so we can only guess at
+      what they show: a slow decay, or a swing that lasts while the effort is still low.
     expect: refuted
     recorded: {growth: -0.00780915, omega: 0.73247678, half_life: 88.760882}
 
@@ -454,8 +566,9 @@ claims:
     set: B
     check: {kind: python, function: formulas.crossing_direction}
     cause: >
-      The sign is that of the quartic's slope in $\omega^2$, so it alternates from root to root. At
-      the first crossing, which is the one that matters, it is positive.
+      This is a gap in the proof, and its conclusion holds. The sign is that of the quartic's slope
+      in $\omega^2$, so it alternates from root to root. It is wrong here only at a root that the
+      paper never uses. At the first crossing it is positive, as the paper says.
     expect: differs
     recorded: {omega2: 0.02172706, tau2: 188.41072}
 
@@ -477,12 +590,13 @@ claims:
       let:
         - *taxes
         - *coefficients
+        - *count
         - l1:
             function: crossings.lyapunov
             second: cycles.lyapunov_from_cycles
             means: the first Lyapunov coefficient at the first crossing
       at: *P
-      if: [G > 0, sigma < sigma_E, alpha0*(p - sigma) < 1, a2 < a1, B3 < 0, H > 0]
+      if: [G > 0, sigma < sigma_E, B3 < 0, H > 0, N >= 1]
       then: {holds: [l1 < 0]}
     given:
       - 0 < sigma < p - c*(a1*a2*d + a*beta*(r1 + d))/(q*(a2*d*r - a*r2*(r1 + d)))
@@ -498,25 +612,34 @@ claims:
     where: Theorem 3.3, mended
     repairs: theorem-3.3
     says: >
-      If the equilibrium is stable with no delay, it is unstable just past $\tau_0$. Whether the
-      cycle born there attracts has to be computed.
+      If the equilibrium is stable with no delay, it is unstable just past $\tau_0$, before any
+      other root reaches the axis. Whether the cycle born there attracts has to be computed.
     theorem:
       over: [*all, {tau: [0.999*tau0, 1.001*tau0]}]
       let: *delayed
       at: *P
-      if: [E > 0, H > 0, tau > tau0]
+      if: [E > 0, H > 0, tau > tau0, tau < tau1]
       then: unstable
     expect: supported
 
   - id: harvest-stabilises
     where: Section 5
     covers: [Conclusion]
-    says: At $\tau = 0.7$ the equilibrium is stable with harvest, and unstable without.
+    says: In the example, at $\tau = 0.7$ the equilibrium is stable with harvest, and unstable without.
     set: B
     parameters: {tau: 0.7}
     check: {kind: python, function: harvest_stabilises}
     expect: supported
     recorded: {tau0_unharvested: 0.62367404}
+
+  - id: light-harvest-unsettles
+    where: Beyond the paper
+    ours: true
+    says: In set B, the light harvest under a high tax gives a shorter critical delay than no harvest.
+    set: B
+    check: {kind: python, function: delay.light_harvest_unsettles}
+    expect: supported
+    recorded: {sigma_even: 3.2436338, sigma_worst: 3.5107, tau0_least: 0.60227432}
 
   - id: delay-at-best-tax
     where: Beyond the paper

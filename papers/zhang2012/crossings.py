@@ -76,6 +76,12 @@ def first_delay(cases: Cases) -> Array:
     return np.fmin.reduce(_crossings(cases)[1])
 
 
+def second_delay(cases: Cases) -> Array:
+    """Each frequency returns to the axis whenever the delay has grown by its period."""
+    omega, delays = _crossings(cases)
+    return np.sort(np.vstack([delays, delays + 2 * np.pi / omega]), axis=0)[1]
+
+
 def lyapunov(cases: Cases) -> Array:
     omega, delays = _crossings(cases)
     found, states = np.full(len(cases), np.nan), cases.equilibrium

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import sympy as sp
 from numpy.polynomial import Polynomial
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 from lagcheck.analysis import Crossing, hopf_points
 from lagcheck.analysis.linearise import linear_terms
@@ -15,7 +15,7 @@ from lagcheck.claims.paper import Paper
 from lagcheck.model import Model
 from lagcheck.solve import simulate
 
-from .tax import best_tax
+from .tax import best_tax, highest_tax
 
 
 def critical_delay(trial: Trial) -> Finding:
@@ -144,19 +144,21 @@ def cosine_formula(trial: Trial) -> Finding:
 
 def cycle_at_printed_delay(trial: Trial) -> Finding:
     equilibrium = the_equilibrium(trial.model)
-    root, run = equilibrium.roots[0], trial.runs["printed-delay"]
-    early, late = np.ptp(run.between(0, 100)["x"]), np.ptp(run.between(run.t[-1] - 100)["x"])
-    has_died = equilibrium.stable and late < 1e-6 * early
+    root, runs = equilibrium.roots[0], [trial.runs["printed-delay"], trial.runs["few-boats"]]
+    has_died = equilibrium.stable and all(
+        np.ptp(run.between(run.t[-1] - 100)["x"]) < 1e-6 * np.ptp(run["x"]) for run in runs
+    )
     if equilibrium.stable and not has_died:
-        raise Undecided("the equilibrium is stable, but the run has not settled")
+        raise Undecided("the equilibrium is stable, but a run has not settled")
     half_life = math.log(2) / abs(root.real)
     values = {"growth": root.real, "omega": root.imag, "half_life": half_life}
+    values["widest_time"] = runs[1].t[runs[1]["x"].argmax()]
     return Finding(
         values | {"periods_to_halve": half_life * root.imag / (2 * math.pi)},
         holds=not has_died,
         evidence=f"The rightmost roots are {root.real:.6f} ± {root.imag:.6f}i. By "
-        f"t = {run.t[-1]:g} the swing of the prey is {'less' if has_died else 'more'} than a "
-        "millionth of its first.",
+        f"t = {runs[0].t[-1]:g} the swing of the prey is {'' if has_died else 'not '}below a "
+        "millionth of its widest in both of our runs.",
     )
 
 
@@ -186,4 +188,31 @@ def harvest_stabilises(trial: Trial) -> Finding:
         evidence=f"The rightmost roots have real part {harvested.roots[0].real:.5f} with harvest, "
         f"and {without.roots[0].real:.5f} without. With no harvest stability ends at "
         rf"$\tau$ = {critical:.5f}.",
+    )
+
+
+def light_harvest_unsettles(trial: Trial) -> Finding:
+    """The least critical delay at any tax above the claim's, against that with no harvest."""
+    model, unharvested = trial.model, _unharvested_delay(trial.paper)
+
+    def critical(tax: float) -> float:
+        return least_delays(model.with_parameters(sigma=tax))[0][0]
+
+    taxes = model.parameters["sigma"], highest_tax(model)
+    worst = minimize_scalar(critical, bounds=taxes, method="bounded", options={"xatol": 1e-6})
+    values = {"sigma_worst": worst.x, "tau0_least": worst.fun}
+    evidence = (
+        rf"The critical delay is least, {worst.fun:.5f}, at $\sigma$ = {worst.x:.3f}. With no "
+        f"harvest it is {unharvested:.5f}."
+    )
+    if worst.fun >= unharvested:
+        return Finding(values, holds=False, evidence=evidence)
+    between = model.with_parameters(sigma=worst.x, tau=(worst.fun + unharvested) / 2)
+    if the_equilibrium(between).stable:
+        raise Undecided(f"the characteristic roots do not confirm it. {evidence}")
+    values["sigma_even"] = brentq(lambda tax: critical(tax) - unharvested, taxes[0], worst.x)
+    return Finding(
+        values,
+        holds=True,
+        evidence=rf"{evidence} The two are equal at $\sigma$ = {values['sigma_even']:.4f}.",
     )

@@ -9,13 +9,14 @@ from lagcheck.analysis.steady import steady_equations
 from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
 from lagcheck.claims.formulas import compare_formulas
 from lagcheck.model import Model
+from lagcheck.model.latex import sympy_to_latex
 from lagcheck.model.nodes import symbol
 
 from .crossings import FREQUENCY_TERMS, coefficients
-from .tax import REVENUE
+from .tax import A1, A3_DENOMINATOR, REVENUE
 
 PRICES = ("lambda1", "lambda2", "lambda3", "lambda4")
-NAMES = ("m1", "m2", "m3", "m4", "n2", "n3", "omega", "delta", "C", "S", *PRICES)
+NAMES = ("m1", "m2", "m3", "m4", "n2", "n3", "omega", "delta", "C", "S", "A1", *PRICES)
 
 
 def _read(model: Model, text: str) -> sp.Expr:
@@ -35,6 +36,23 @@ def characteristic(trial: Trial) -> Finding:
     derived = coefficients(trial.model)
     return compare_formulas(
         {f"${k[0]}_{k[1]}$": (trial.model.expression(v), derived[k]) for k, v in printed.items()}
+    )
+
+
+def dulac(trial: Trial) -> Finding:
+    """The signs of (3.17) and (3.18), for all positive states and parameters."""
+    model = trial.model
+    weight = 1 / sp.Mul(*model.state_symbols)
+    flows = zip(steady_equations(model), model.state_symbols, strict=True)
+    divergence = sp.expand(sum((weight * rate).diff(state) for rate, state in flows))
+    trace = -coefficients(model)["m1"]
+    positive = {s: sp.Dummy(positive=True) for s in (divergence + trace).free_symbols}
+    if not all(each.xreplace(positive).is_negative for each in (trace, divergence)):
+        raise Undecided("the trace or the divergence has a term that is not negative")
+    return Finding(
+        holds=True,
+        evidence=f"Derived from the model, the trace is ${sympy_to_latex(trace)}$ and the "
+        f"divergence ${sympy_to_latex(divergence)}$. Every term is negative.",
     )
 
 
@@ -132,19 +150,42 @@ def adjoint(trial: Trial) -> Finding:
     return compare_formulas(pairs)
 
 
-def shadow_prices(trial: Trial) -> Finding:
-    """On the singular path each price falls at the discount rate."""
-    model = trial.model
+def _price_balances(model: Model) -> list[sp.Expr]:
+    """What vanishes if each price falls at the discount rate, as it does on the singular path.
+
+    The prey's price is replaced by (3.28), which leaves the constant A1 in its place.
+    """
+    prey = {symbol("lambda1"): _read(model, "(a2*lambda2 - A1)/a1")}
     rates = zip(_adjoint_rates(model), map(symbol, PRICES), strict=True)
-    _, young, adults, _ = (rate + symbol("delta") * price for rate, price in rates)
-    eaten = _read(model, "a1*x*lambda1")
-    printed = _read(model, "p*(2*beta*y2 + r2) - lambda3*(2*beta*y2 + r2 + q*E + delta)")
+    return [(rate + symbol("delta") * price).xreplace(prey) for rate, price in rates]
+
+
+def shadow_prices(trial: Trial) -> Finding:
+    [derived] = sp.solve(_price_balances(trial.model)[2], symbol("A1"))
+    return compare_formulas({"$A_1$": (_read(trial.model, A1), derived)})
+
+
+def price_equations(trial: Trial) -> Finding:
+    model = trial.model
+    prey, young, *_ = _price_balances(model)
+    # By (3.28) the prey's price changes a2/a1 times as fast as the young's, but for the term in A1.
+    young_rate = prey * model.expression("a1/a2") - _read(model, "delta*lambda2")
     return compare_formulas(
         {
-            r"(3.28), as $a_1 x \lambda_1$": (sp.expand(printed), sp.expand(eaten - adults)),
+            "(3.29)": (
+                _read(model, "(2*a*x - r)*lambda2 - (2*a*x + a1*y2 - r + delta)*A1/a2"),
+                young_rate,
+            ),
             "(3.31)": (
                 _read(model, "(r1 + d + delta)/d*lambda2"),
                 sp.solve(young, symbol("lambda3"))[0],
             ),
         }
     )
+
+
+def price_solution(trial: Trial) -> Finding:
+    model = trial.model
+    [price] = sp.solve(_price_balances(model)[0], symbol("lambda2"))
+    derived = sp.factor(_read(model, "(2*a*x + a1*y2 - r + delta)*A1") / price)
+    return compare_formulas({"the denominator of $A_3$": (_read(model, A3_DENOMINATOR), derived)})

@@ -1,7 +1,7 @@
 title: >
   Dynamics and Optimal Taxation Control in a Bioeconomic Model with Stage Structure and Gestation
   Delay
-authors: Zhang, Zhang and Bai
+authors: Yi Zhang, Qingling Zhang and Fenglan Bai
 journal: Mathematical Problems in Engineering, article 803270
 year: 2012
 doi: 10.1155/2012/803270
@@ -17,17 +17,22 @@ front:
       rank: 1
       says: >
         A fishery's critical delay is printed as **{{ printed tau0 tau0 }}**, but its model gives
-        **{{ computed tau0 tau0 .4f }}**. At the printed delay the oscillation dies away, so slowly
-        that a short run looks like a cycle.
+        **{{ computed tau0 tau0 .4f }}**. At the printed delay the oscillation slowly dies away. We guess
+        that the paper's cycle is such a transient, but have not seen its figures.
     - claim: optimal-tax
       rank: 4
       says: >
-        The best tax on a fished predator is **{{ computed optimal-tax sigma .2f }}**, not
+        The best long-run tax on a fished predator is **{{ computed optimal-tax sigma .2f }}**, not
         {{ printed optimal-tax sigma }}. It raises the lasting revenue from
         {{ computed optimal-tax revenue_printed .2f }} to {{ computed optimal-tax revenue .2f }}.
 
 statements: [Positivity, Remark 3.1, Remark 3.2, Section 3.1.1, Section 3.2.1, Theorem 3.3,
              Figure 1, Figure 2, Figure 3, Figure 4, Abstract, Conclusion]
+
+standing:
+  - sigma > 0                  # Section 2 and (3.1)
+  - a2 < a1                    # before (3.4)
+  - alpha0*(p - sigma) < 1     # (3.10)
 
 symbols:
   x: prey
@@ -59,6 +64,7 @@ runs:
   figure-1: {set: A, until: 1000, step: 0.25}
   figure-2: {set: B, parameters: {tau: 0.3}, until: 2500, step: 0.25}
   printed-delay: {set: B, until: 3000, step: 0.25}
+  few-boats: {set: B, history: {x: 0.4, y1: 0.24, y2: 0.6, E: 0.1}, until: 3000, step: 0.25}
   just-below: {set: B, parameters: {tau: 0.97}, until: 3000, step: 0.25}
   just-above: {set: B, parameters: {tau: 1}, until: 3000, step: 0.25}
   restless: {set: restless, until: 600, step: 0.1}

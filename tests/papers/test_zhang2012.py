@@ -1,16 +1,19 @@
 """Against values computed apart from lagcheck, with scipy and sympy."""
 
+import shutil
 from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from support import ROOT, shipped_record
+from support import ROOT, edit, shipped_record
 
 from lagcheck.claims.checking import judge
 from lagcheck.claims.claim import load_claims
 from lagcheck.claims.custom import load_checks
+from lagcheck.claims.evidence import Trial
 from lagcheck.claims.paper import Paper
+from lagcheck.claims.printed import Printed
 from lagcheck.claims.runs import Runs
 from lagcheck.solve import simulate
 
@@ -34,6 +37,9 @@ def record():
         ("cycle-at-example", "supported", {"lyapunov": -0.02397166, "sigma_turn": 1.95506710}),
         ("theorem-3.3", "refuted", {"tau0": 2.03088084, "lyapunov": 0.02697713}),
         ("harvest-stabilises", "supported", {"tau0_unharvested": 0.62367404}),
+        ("light-harvest-unsettles", "supported", {"tau0_least": 0.60227432}),
+        ("singular-roots", "reproduced", {"denominator": 18.05, "root1": 0.52118499}),
+        ("singular-path-mended", "supported", {"sigma": 4.82867990}),
     ],
 )
 def test_verdicts_and_values(record, claim, verdict, values):
@@ -73,10 +79,9 @@ def test_a_right_critical_delay_gets_no_certificate_against_it():
     assert "this one is reproduced" in judged.certificate[-1]
 
 
-def test_the_search_finds_its_own_unstable_fishery_with_no_delay(record):
-    found = record["stable-without-delay"].search["counterexample"]["parameters"]
-    assert found != record["stable-without-delay"].counterexample["parameters"]
-    p = SimpleNamespace(**found)
+def roots_with_no_delay(parameters):
+    """At the interior equilibrium, which must exist."""
+    p = SimpleNamespace(**parameters)
     y2 = p.c / ((p.p - p.sigma) * p.q)
     x = (p.r - p.a1 * y2) / p.a
     gain = p.d * p.a2 * x / (p.r1 + p.d)
@@ -88,7 +93,72 @@ def test_the_search_finds_its_own_unstable_fishery_with_no_delay(record):
         [0, 0, p.alpha0 * effort * p.c / y2, 0],
     ]
     assert p.tau == 0 < effort
-    assert np.linalg.eigvals(slopes).real.max() > 0
+    return np.linalg.eigvals(slopes)
+
+
+def test_the_search_finds_its_own_unstable_fishery_with_no_delay(record):
+    found = record["stable-without-delay"].search["counterexample"]["parameters"]
+    assert found != record["stable-without-delay"].counterexample["parameters"]
+    assert roots_with_no_delay(found).real.max() > 0
+
+
+def test_a_fishery_between_the_two_sets_is_unstable(record):
+    claim = record["no-cycle-in-examples"]
+    found = claim.counterexample["parameters"]
+    paper = Paper(ROOT / "papers/zhang2012")
+    for name in found.keys() - {"sigma"}:
+        lo, hi = sorted(paper.model(each).parameters[name] for each in "AB")
+        assert lo <= found[name] <= hi, name
+    assert claim.verdict == "refuted"
+    assert roots_with_no_delay(found).real.max() == pytest.approx(0.00719, abs=1e-5)
+
+
+def test_no_counterexample_breaks_what_the_paper_assumes_throughout(record):
+    stated = [claim.counterexample for claim in record.claims]
+    searched = [claim.search["counterexample"] for claim in record.claims if claim.search]
+    examples = [SimpleNamespace(**each["parameters"]) for each in stated + searched if each]
+    assert len(examples) > 10
+    for p in examples:
+        assert p.sigma > 0
+        assert p.a2 < p.a1
+        assert p.alpha0 * (p.p - p.sigma) < 1
+
+
+def test_the_inferred_constant_gives_the_printed_taxes_too(record):
+    taxes = [record["singular-roots"].computed[f"sigma{k}"] for k in (1, 2, 3)]
+    assert np.round(taxes, 4).tolist() == [2.3405, 9.5965, 10.5777]
+
+
+@pytest.mark.parametrize(("root", "text"), [("root1", "0.5222"), ("root3", "2.2835")])
+def test_one_constant_cannot_fit_any_three_roots(root, text):
+    paper = Paper(ROOT / "papers/zhang2012")
+    [claim] = [claim for claim, _ in load_claims(paper) if claim.id == "singular-roots"]
+    changed = replace(claim, printed=claim.printed | {root: Printed.read(text)})
+    assert judge(changed, paper, Runs(paper)).verdict == "differs"
+
+
+@pytest.mark.parametrize(
+    ("check", "name"), [("shadow_prices", "A1"), ("price_solution", "A3_DENOMINATOR")]
+)
+def test_the_mended_shadow_prices_are_identities(monkeypatch, check, name):
+    paper = Paper(ROOT / "papers/zhang2012")
+    formulas, trial = load_checks(paper, "formulas"), Trial(paper.model(), paper, Runs(paper), {})
+    assert getattr(formulas, check)(trial).identity is False
+    monkeypatch.setattr(formulas, name, getattr(load_checks(paper, "tax"), f"MENDED_{name}"))
+    assert getattr(formulas, check)(trial).identity is True
+
+
+def test_the_sign_of_the_divergence_is_not_taken_on_trust(tmp_path):
+    folder = shutil.copytree(ROOT / "papers/zhang2012", tmp_path / "zhang2012")
+    edit(folder / "model.yaml", "- beta*y2^2", "- beta*y2^2 + y2^3")
+    paper = Paper(folder)
+    [claim] = [claim for claim, _ in load_claims(paper) if claim.id == "dulac"]
+    assert judge(claim, paper, Runs(paper)).verdict == "unchecked"
+
+
+def test_no_printed_number_is_counted_twice(record):
+    printed = [text for claim in record.claims if not claim.ours for text in claim.printed.values()]
+    assert printed.count("5.6399") == printed.count("0.24") == 1
 
 
 def test_small_cycles_give_the_lyapunov_coefficient_again():
