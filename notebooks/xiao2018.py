@@ -1,10 +1,10 @@
 # %% [markdown]
 # # How much of a fishery may stay open?
 #
-# **Every number and formula in the paper holds**, the threshold $m^*$ = {{ printed m-star m }} to its
-# last digit, and our search broke none of its six theorems. One sentence of the abstract goes too far:
-# more fishing does not always make the stock slower to settle. We add that the best lasting yield
-# comes with less than half of $m^*$ open.
+# **Every number in the paper holds**, the threshold $m^*$ = {{ printed m-star m }} to its last digit, and
+# our search broke none of its six theorems. The formulas hold too, but for one sign that the next line
+# puts right. One remark in the abstract goes too far: more fishing does not always make the stock slower
+# to settle. We add that the best lasting yield comes with less than half of $m^*$ open.
 
 # %%
 import numpy as np
@@ -54,7 +54,10 @@ report.show_claims("equilibrium-formula", "linearisation", "theorem-2.1", "theor
 # right. For the search, $\alpha_m$ is the birth rate at the threshold.
 
 # %%
-report.show_claims("theorem-3.1", "lyapunov-extinct", "theorem-3.2", "lyapunov-positive")
+report.show_claims("theorem-3.1", "lyapunov-extinct", "theorem-3.2")
+
+# %%
+report.show_claims("lyapunov-positive", "lyapunov-step")
 
 # %% [markdown]
 # The first example puts one birth rate on each side of the threshold.
@@ -195,9 +198,11 @@ show_fractions(
 report.show_claims("figure-7", "figures-8-9")
 
 # %% [markdown]
-# The abstract states this slowing for every stock in the middle case. The search finds stocks for which
-# it is false at first. Their young mature slowly, so a shock lingers among them, and nets that take
-# the young clear it sooner. Near the threshold every stock does slow down.
+# The abstract states this slowing for the middle case as a whole. For some stocks it is false at first.
+# Their young mature slowly, so a shock lingers among them, and nets that take the young clear it sooner.
+# In our example the time to settle falls from {{ computed slower-when-open time .1f }} to
+# {{ computed slower-when-open time_wider .1f }} as $m$ rises from {{ computed slower-when-open m g }} to
+# {{ computed slower-when-open m_wider g }}. Near the threshold every stock does slow down, as the authors say.
 
 # %%
 report.show_claims("slower-when-open")

@@ -86,26 +86,35 @@ claims:
     check: {kind: python, function: formulas.lyapunov_positive}
     expect: reproduced
 
+  - id: lyapunov-step
+    where: Proof of Theorem 3.2, before (3.8)
+    says: The derivative of $V_2$, as it first stands when (3.6) and (3.7) are put into (3.5).
+    check: {kind: python, function: formulas.lyapunov_step}
+    cause: >
+      A misprinted sign on the last term, in the paper or in our copy. The next line has it right,
+      and so does (3.8).
+    expect: differs
+
   - id: theorem-4.1
     where: Theorem 4.1
     says: With no fishing and $\alpha < \delta_2(1 + \delta_1/\beta)$, every solution dies out.
+    model: unfished.yaml
     theorem:
-      over: &unfished {alpha: [0.1, 100], beta: *rate, gamma: *rate, delta1: *rate, delta2: *rate, m: 0}
-      let: *births
-      if: [alpha < alpha_0]
+      over: &unfished {alpha: [0.1, 100], beta: *rate, gamma: *rate, delta1: *rate, delta2: *rate}
+      if: [alpha < delta2*(1 + delta1/beta)]
       then: {tends to: *O}
     expect: supported
 
   - id: theorem-4.2
     where: Theorem 4.2
     says: With no fishing and $\alpha > \delta_2(1 + \delta_1/\beta)$, every solution tends to the point (4.4).
+    model: unfished.yaml
     theorem:
       over: *unfished
-      let: *births
       at:
         x1: alpha*x2/(beta + delta1)
         x2: (alpha*beta - delta2*(beta + delta1))/(gamma*(beta + delta1))
-      if: [alpha > alpha_0]
+      if: [alpha > delta2*(1 + delta1/beta)]
       then: {tends to: equilibrium}
     expect: supported
 
@@ -166,6 +175,8 @@ claims:
   - id: slower-when-open
     where: Abstract
     says: In Case 3, below $m^*$, the more is open, the longer the stock takes to settle.
+    parameters: {alpha: 4, beta: 0.5, gamma: 1, delta1: 0.1, delta2: 0.1, q1: 1, q2: 1, E: 2, m: 0.01}
+    check: {kind: python, function: opening.takes_longer}
     theorem:
       over: *all
       let: &returning
@@ -180,11 +191,13 @@ claims:
     assumes:
       - >
         The sentence is meant for all of Case 3, as it stands, and for every rise in $m$. The time
-        to settle is the inverse of the rate of return, which is minus the rightmost root at $A$.
+        to settle depends on the start, so the search takes the rate of return, which does not. That
+        is minus the rightmost root at $A$.
     cause: >
-      It is drawn from Example 5.4 alone, where it holds. Where the young are the slow stage,
-      catching them shortens their stay, and so at first speeds the return.
+      It is a remark drawn from Example 5.4, where it holds, and no theorem rests on it. Where the
+      young are the slow stage, catching them shortens their stay, and so at first speeds the return.
     expect: refuted
+    recorded: {time: 17.97, time_wider: 13.42}
 
   - id: slower-near-threshold
     where: Abstract, mended

@@ -76,6 +76,24 @@ def lyapunov_positive(trial: Trial) -> Finding:
     return compare_formulas({k: tuple(e.xreplace(at_rest) for e in p) for k, p in pairs.items()})
 
 
+def lyapunov_step(trial: Trial) -> Finding:
+    """The line is (3.5) with (3.6) and (3.7) put in; u and v stand for the equilibrium."""
+    read = trial.model.scope.with_constants(["u", "v", "k1", "k2"]).read
+    young = read("k1*(x1 - u)/x1*alpha/u*(-x2*(x1 - u) + x1*(x2 - v))")
+    adults = read("k2*(x2 - v)/x2*beta/v*(x1*(v - x2) + x2*(x1 - u))")
+    last_term = read("-k2*(x2 - v)/x2*(gamma*v*x2 - gamma*x2^2)")
+    function = read("k1*(x1 - u - u*log(x1/u)) + k2*(x2 - v - v*log(x2/v))")
+    # At rest, the two death rates follow from the equilibrium.
+    deaths = {
+        symbol("delta1"): read("alpha*v/u - beta - q1*E*m"),
+        symbol("delta2"): read("beta*u/v - gamma*v - q2*E*m"),
+    }
+    derived = rate_along(trial.model, function).xreplace(deaths) - young - adults
+    star = {symbol("v"): symbol("x2_star")}
+    pair = sp.factor(last_term).xreplace(star), sp.factor(derived).xreplace(star)
+    return compare_formulas({"the last term": pair})
+
+
 def unfished_formula(trial: Trial) -> Finding:
     read = trial.model.expression
     young, adults = (e.subs(symbol("m"), 0) for e in positive_equilibrium(trial.model).values())

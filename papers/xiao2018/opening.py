@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import sympy as sp
 from scipy.optimize import brentq
 
@@ -12,10 +13,13 @@ from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
 from lagcheck.claims.theorems.cases import Cases
 from lagcheck.model import Model
 from lagcheck.model.nodes import symbol
+from lagcheck.solve import simulate
 
 from .formulas import origin, positive_equilibrium
 
 M = symbol("m")
+WIDER, BAND = 0.2, 0.01
+"""The open fraction to compare with, and how near the equilibrium a stock counts as settled."""
 
 
 def _rate_of_approach(model: Model, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
@@ -52,6 +56,27 @@ def return_slope_by_difference(model: Model) -> float:
     opened = (model.with_parameters(m=model.parameters["m"] + change) for change in (-step, step))
     before, after = (-the_equilibrium(each).roots[0].real for each in opened)
     return float((after - before) / (2 * step))
+
+
+def time_to_settle(model: Model) -> float:
+    """When either stage is last further than `BAND`, relatively, from the positive equilibrium."""
+    rest = the_equilibrium(model)
+    run = simulate(model, 20 / abs(rest.roots[0].real), rtol=1e-10).sample(0.001)
+    is_away = np.any([abs(run[name] / level - 1) > BAND for name, level in rest.state.items()], 0)
+    if is_away[-1]:
+        raise Undecided("the stock has not settled by the end of the run")
+    return float(run.t[is_away].max(initial=0))
+
+
+def takes_longer(trial: Trial) -> Finding:
+    model = trial.model
+    time, wider = time_to_settle(model), time_to_settle(model.with_parameters(m=WIDER))
+    return Finding(
+        {"time": time, "time_wider": wider, "m": model.parameters["m"], "m_wider": WIDER},
+        holds=wider > time,
+        evidence=f"From our start, both stages come within {BAND:.0%} of the equilibrium by $t$ = "
+        f"{time:.1f} at $m$ = {model.parameters['m']:g}, and by {wider:.1f} at $m$ = {WIDER:g}.",
+    )
 
 
 def best_yield(trial: Trial) -> Finding:

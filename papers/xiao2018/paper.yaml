@@ -26,6 +26,8 @@ statements: [
   Abstract, Conclusion,
 ]
 
+standing: [0 < m < 1]   # assumption 2 of Section 1
+
 symbols:
   x1: density of the young
   x2: density of the adults

@@ -3,10 +3,13 @@ import shutil
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 from support import ROOT, edit, shipped_record
 
 from lagcheck.claims.checking import judge
 from lagcheck.claims.claim import load_claims
+from lagcheck.claims.custom import load_checks
+from lagcheck.claims.evidence import Trial
 from lagcheck.claims.paper import Paper
 from lagcheck.claims.runs import Runs
 
@@ -30,7 +33,8 @@ def test_each_theorem_survives_and_needs_its_hypothesis(record, number):
     claim = record[f"theorem-{number}"]
     assert claim.verdict == "supported"
     assert claim.search["cases"] >= (1000 if number < "3" else 200)
-    assert [hypothesis["role"] for hypothesis in claim.search["hypotheses"]] == ["needed"]
+    roles = [each["role"] for each in claim.search["hypotheses"] if "alpha" in each["text"]]
+    assert roles == ["needed"]
 
 
 def test_in_the_counterexample_more_fishing_speeds_the_return(record):
@@ -43,6 +47,33 @@ def test_in_the_counterexample_more_fishing_speeds_the_return(record):
         return np.linalg.eigvals(slopes).max()
 
     assert growth(1.001 * p["m"]) < growth(p["m"]) < 0
+
+
+@pytest.mark.parametrize(("m", "name"), [(0.01, "time"), (0.2, "time_wider")])
+def test_the_times_to_settle_are_those_of_another_solver(record, m, name):
+    young, adults = 0.6 + 2 * m, 0.1 + 2 * m
+    rest = (2 / young - adults) * np.array([4 / young, 1])
+
+    def rates(_, x):
+        return [4 * x[1] - young * x[0], 0.5 * x[0] - adults * x[1] - x[1] ** 2]
+
+    def leaves_the_band(_, x):
+        return np.abs(x / rest - 1).max() - 0.01
+
+    run = solve_ivp(rates, (0, 60), [1, 1], events=leaves_the_band, rtol=1e-10, atol=1e-12)
+    assert record["slower-when-open"].computed[name] == pytest.approx(run.t_events[0][-1], abs=2e-3)
+
+
+def test_in_the_papers_own_example_the_stock_does_take_longer():
+    paper = Paper(FOLDER)
+    model = paper.model("middle").with_parameters(m=0.01)
+    assert load_checks(paper, "opening").takes_longer(Trial(model, paper, Runs(paper), {})).holds
+
+
+def test_the_one_wrong_formula_is_a_sign(record):
+    [claim] = [claim for claim in record.claims if claim.verdict == "differs"]
+    [wrong] = claim.corrections
+    assert (claim.id, wrong["derived"]) == ("lyapunov-step", f"- {wrong['printed']}")
 
 
 def test_the_best_yield_is_the_top_of_a_fine_grid(record):
