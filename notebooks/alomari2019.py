@@ -2,9 +2,9 @@
 # # How many links of a harvested food chain survive?
 #
 # **The closed forms are exact, and all five theorems survive our search**, over many parameters, histories
-# and kernels. Two of their hypotheses seem not to be needed. Two remarks on local stability fail as
-# printed, and three subscripts seem to be misprinted; the theorems rest on none of these. The paper has no numbers and no figures, so every parameter, history
-# and picture here is ours.
+# and kernels. Two of their hypotheses seem not to be needed. Two remarks beside them lack a condition, one
+# has a slip of one word, and three subscripts seem to be misprinted; the theorems rest on none of these.
+# The paper has no numbers and no figures, so every parameter, history and picture here is ours.
 
 # %%
 import numpy as np
@@ -101,11 +101,18 @@ report.show_claims("lemma-1", "theorem-1", "permanence")
 report.show_claims("boundary-equilibria", "equilibrium")
 
 # %% [markdown]
+# The paper introduces $E_*$ as the unique positive equilibrium, with no condition. It is positive only
+# if $A_3 > 0$, as Theorem 5 goes on to assume.
+
+# %%
+report.show_claims("unique-equilibrium", "unique-equilibrium-repaired")
+
+# %% [markdown]
 # ## Two remarks on local stability
 #
 # In passing, and without showing the working, the paper calls $E_0$ unstable if $K_1 < h_2$, and $E_1$
-# stable if $K_1 > h_2$. The first looks like a reversed sign: a prey that is caught faster than it is
-# replaced cannot grow from rarity. The second overlooks the predator. At our $E_1$ a rare predator is
+# stable if $K_1 > h_2$. The first looks like a slip of one word, for the paper's own Theorem 2 proves
+# $E_0$ stable under that very condition. The second overlooks the predator. At our $E_1$ a rare predator is
 # recruited at the rate $K_2 x$ = {{ computed e1-stable recruitment .4f }} and harvested at only
 # $h_4$ = {{ parameter default h4 }}, so it invades.
 

@@ -69,6 +69,37 @@ claims:
                x: 1.63514004, y: 1.40267260, z: 1.13729911,
                x1: 4.05546441, y1: 2.93202135, z1: 1.68267955}
 
+  - id: unique-equilibrium
+    where: Section 3, before (3.13)
+    says: The system has a unique positive equilibrium. No condition is given.
+    model: kernels.yaml
+    set: two
+    theorem:
+      example: true
+      over: *kernels
+      let: &closed
+        G: K1*K2 - h2*K2 - d1*h4
+        A1: K1*d2*d3 + K1*K3*b2 - h2*d2*d3 - h2*b2*K3 - b1*b2*h6 + b1*h4*d3
+        A2: G*d3 + d1*b2*h6
+        A3: G*K3 - K2*b1*h6 - d1*d2*h6
+        Delta: d1*d2*d3 + b1*d3*K2 + d1*b2*K3
+        a1: d1*d2*d3 - b1*d3*K2 - b2*d1*K3
+        a2: (G*K3 - h6*d1*d2)*a1/(d1*d2*d3) - h6*b1*K2
+      then: {holds: [A1 > 0, A2 > 0, A3 > 0]}
+    cause: >
+      An omission. The point (3.13) is the only candidate, and is positive only if every $A_i$ is.
+      Theorem 5 does assume that, so no theorem is affected.
+    assumes: [Parameters and a uniform kernel of our own.]
+    expect: refuted
+
+  - id: unique-equilibrium-repaired
+    where: Section 3, mended
+    repairs: unique-equilibrium
+    says: The point (3.13) is a positive equilibrium if $A_3 > 0$, for then $A_1$ and $A_2$ are positive too.
+    model: kernels.yaml
+    theorem: {over: *kernels, let: *closed, if: [A3 > 0], then: {holds: [A1 > 0, A2 > 0]}}
+    expect: supported
+
   - id: boundary-equilibria
     where: Section 3 and formula (3.12)
     says: $E_0$, $E_1$ and $E_2$ are equilibria.
@@ -89,8 +120,8 @@ claims:
     certificate: proofs.e0_is_stable
     given: [K1 < h2]
     cause: >
-      The inequality seems to be reversed, in the paper or in our copy. Under the same condition,
-      Theorem 2 has every solution tend to $E_0$.
+      It seems a slip of one word, "unstable" for "stable". Under the same condition the paper's own
+      Theorem 2 has every solution tend to $E_0$, and nothing rests on the remark.
     assumes: [Parameters and a uniform kernel of our own.]
     expect: refuted
     recorded: {growth: -0.20000000}
@@ -189,14 +220,7 @@ claims:
     model: kernels.yaml
     theorem:
       over: *kernels
-      let: &closed
-        G: K1*K2 - h2*K2 - d1*h4
-        A1: K1*d2*d3 + K1*K3*b2 - h2*d2*d3 - h2*b2*K3 - b1*b2*h6 + b1*h4*d3
-        A2: G*d3 + d1*b2*h6
-        A3: G*K3 - K2*b1*h6 - d1*d2*h6
-        Delta: d1*d2*d3 + b1*d3*K2 + d1*b2*K3
-        a1: d1*d2*d3 - b1*d3*K2 - b2*d1*K3
-        a2: (G*K3 - h6*d1*d2)*a1/(d1*d2*d3) - h6*b1*K2
+      let: *closed
       at: &E2 {x: (d2*K1 + b1*h4 - d2*h2)/(b1*K2 + d1*d2), y: G/(b1*K2 + d1*d2), z: 0}
       histories: *starts
       if: [G > 0, d1*d2*h6 > K3*G, d1*d2 > b1*K2]

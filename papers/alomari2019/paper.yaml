@@ -17,9 +17,11 @@ front:
       rank: 6
       says: >
         **All five theorems on a harvested food chain survive**, for many shapes of the time to maturity.
-        Two remarks beside them, on local stability, are false as printed.
+        Of the remarks beside them, two lack a condition, and one has a slip of one word.
 
 statements: [Positivity, Lemma 1, Theorem 1, Theorem 2, Theorem 3, Theorem 4, Theorem 5, Discussion]
+
+# No `standing`: beyond positive rates and histories, each theorem states all that it assumes.
 
 symbols:
   x: adult prey

@@ -52,6 +52,8 @@ def test_verdicts(record):
         "recurrence": "reproduced",
         "e0-unstable": "refuted",
         "e1-stable": "refuted",
+        "unique-equilibrium": "refuted",
+        "unique-equilibrium-repaired": "supported",
         "all-die-out": "supported",
         "prey-alone": "supported",
         "prey-and-predator": "supported",
@@ -114,6 +116,12 @@ def test_e0_is_stable_where_it_is_called_unstable(record):
     claim = record["e0-unstable"]
     assert claim.counterexample["parameters"]["h2"] > K1
     assert claim.computed["growth"] == pytest.approx(-0.2)  # the young top predators fade slowest
+
+
+def test_a_heavy_harvest_of_the_top_predator_leaves_no_positive_equilibrium(paper, record):
+    parameters = record["unique-equilibrium"].counterexample["parameters"]
+    with pytest.raises(Undecided, match="no positive equilibrium"):
+        the_equilibrium(paper.model(file="kernels.yaml").with_parameters(parameters))
 
 
 def test_the_misprints_move_the_equilibrium(record):
