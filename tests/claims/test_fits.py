@@ -1,8 +1,13 @@
-"""Here x = d/c, y = r*(1 - x/K)/a and z = y*exp(-m*tau), which the tests work from."""
+"""Here x = d/c, y = r*(1 - x/K)/a and z = y*exp(-m*tau), which the tests work from.
+
+Hutchinson's equation has Hopf points at r*tau = pi/2 + 2*pi*k, with omega = r. Each explanation is
+tried where it is the truth, and where it must stay silent.
+"""
 
 import math
 
 import pytest
+from scipy.special import lambertw
 from support import MODEL, checked
 
 from lagcheck.errors import InputError
@@ -83,6 +88,135 @@ def test_a_parameter_behind_a_critical_delay(tmp_path):
 def test_no_story_is_made_up(tmp_path, values):
     [claim] = checked(tmp_path, CHAIN, printing(values))
     assert (claim.verdict, claim.cause, claim.explanations) == ("differs", "", [])
+
+
+def hopf(printed, more="", kind="hopf", hi=15):
+    return f"check: {{kind: {kind}, vary: {{tau: [0, {hi}]}}}}, printed: {{{printed}}}{more}"
+
+
+def kinds(claim):
+    assert claim.verdict == "differs"
+    return [reason["kind"] for reason in claim.explanations]
+
+
+@pytest.mark.parametrize(
+    ("claim", "words"),
+    [
+        (hopf("tau: 7.8540, omega: 1.0000"), "the second Hopf point"),
+        (hopf("t2: 14.137", ", values: {t2: tau}"), "the third Hopf point"),
+        (hopf("tau: 7.854", hi=3), "the second Hopf point"),
+        (hopf("tau: 1.571", hi=1), "the first Hopf point"),
+        (hopf("tau: 7.854", kind="critical"), "where the equilibrium is unstable already"),
+    ],
+)
+def test_another_hopf_point(tmp_path, claim, words):
+    [record] = checked(tmp_path, MODEL, claim)
+    assert kinds(record) == ["other point"]
+    assert words in record.cause
+
+
+@pytest.mark.parametrize("printed", ["tau: 4.7124", "tau: 7.8540, omega: 1.31", "tau: 8"])
+def test_no_other_hopf_point(tmp_path, printed):
+    assert kinds(checked(tmp_path, MODEL, hopf(printed))[0]) == []
+
+
+def test_a_hopf_point_of_another_equilibrium(tmp_path):
+    """At x = 1 the slope is -1, and at x = 3 it is -3; at x = 2 it is positive."""
+    rate = "-(x(t - tau) - 1)*(x(t - tau) - 2)*(x(t - tau) - 3)*x/2"
+    model = f"equations: {{x: '{rate}'}}\nparameters: {{tau: 0.1}}\nhistory: {{x: 1}}\n"
+    claim = "check: {kind: hopf, vary: {tau: [0, 2]}, near: {x: 1}}, printed: {tau: 0.5236}"
+    assert "on another equilibrium, ($x$ = 3)" in checked(tmp_path, model, claim)[0].cause
+
+
+def test_another_root(tmp_path):
+    root = lambertw(-1, 1)
+    claim = "check: stability, printed: {{growth: {0.real:.4f}, omega: {0.imag:.4f}}}"
+    second, none = checked(tmp_path, MODEL, claim.format(root), claim.format(root + 0.377))
+    assert (kinds(second), kinds(none)) == (["other point"], [])
+    assert "not the rightmost" in second.cause
+
+
+def test_another_equilibrium(tmp_path):
+    claims = (f"check: equilibrium, printed: {{x: {x}}}" for x in ("7.000", "7.100"))
+    boundary, none = checked(tmp_path, CHAIN, *claims)
+    assert "another equilibrium, ($x$ = 7, $y$ = 0, $z$ = 0)" in boundary.cause
+    assert kinds(none) == []
+
+
+def test_a_period_follows_from_a_wrong_frequency(tmp_path):
+    """r = 1.37 fits both, but they are one number."""
+    follows, not_so = (
+        checked(tmp_path, MODEL, hopf(f"omega: 1.370, period: {period}", hi=3))[0]
+        for period in ("4.586", "4.686")
+    )
+    assert follows.cause == "The printed 4.586 follows from the wrong $\\omega$ = 1.370."
+    assert kinds(not_so) == []
+
+
+@pytest.mark.parametrize(
+    ("w", "cause"),
+    [("851.71", "The printed 851.71 follows from the wrong $u$ = 2.9184."), ("857.3", "")],
+)
+def test_a_number_follows_from_a_wrong_one_of_another_claim(tmp_path, w, cause):
+    claims = "values: {u: x}, printed: {u: 2.9184}", f"values: {{w: 100*x^2}}, printed: {{w: {w}}}"
+    first, second = checked(tmp_path, CHAIN, *(f"check: equilibrium, {text}" for text in claims))
+    assert (kinds(first), second.cause) == ([], cause)
+
+
+def test_a_number_of_another_equilibrium_is_no_source(tmp_path):
+    boundary = "check: {kind: equilibrium, near: {x: 7, y: 0}}, printed: {x: 7.000}"
+    claim = "check: equilibrium, values: {w: 100*x^2}, printed: {w: 4900.0}"
+    assert "follows" not in checked(tmp_path, CHAIN, boundary, claim)[1].cause
+
+
+@pytest.mark.parametrize(
+    ("printed", "cause"),
+    [
+        ("x: 1.61, y: 3.0333", "The printed 3.0333 follows from the rounded $x$ = 1.61."),
+        ("x: 1.61, y: 3.0339", ""),
+        (
+            "y: 3.3027, z: 2.0032",
+            "The printed 3.3027 is the right 3.0327 with two digits swapped. "
+            "The printed 2.0032 follows from the wrong $y$ = 3.3027.",
+        ),
+    ],
+)
+def test_a_state_follows_from_another_by_the_equations(tmp_path, printed, cause):
+    [claim] = checked(tmp_path, CHAIN, f"check: equilibrium, printed: {{{printed}}}")
+    assert (claim.verdict, claim.cause) == ("differs", cause)
+
+
+def test_only_the_rounded_numbers_that_matter_are_named(tmp_path):
+    claim = "values: {w: x*y}, printed: {x: 1.61, y: 3.03, z: 1.84, w: 4.8783}"
+    [record] = checked(tmp_path, CHAIN, f"check: equilibrium, {claim}")
+    assert record.cause.endswith("from the rounded $x$ = 1.61 and the rounded $y$ = 3.03.")
+
+
+@pytest.mark.parametrize(
+    "claims",
+    [
+        [printing(point(tau=1.7))],  # m or tau would fit z, but x and y do not depend on them
+        [printing({"y": point(a=0.3327)["y"]})],  # within the rounding of a
+        [printing({"y": point(r=3.1)["y"]})],  # a slip of r
+        [printing({"z": 1.2345}), printing({"z": 1.2345})],
+        ["check: equilibrium, values: {u: z, w: z^2}, printed: {u: 1.2345, w: 1.5240}"],
+        ["check: equilibrium, printed: {x: 2.9184, y: 2.3}"],
+    ],
+)
+def test_a_parameter_must_explain_more_than_it_fits(tmp_path, claims):
+    claim = checked(tmp_path, CHAIN, *claims)[0]
+    assert set(kinds(claim)) <= {"wrong input"}
+
+
+def test_only_the_numbers_that_a_parameter_mends_are_counted(tmp_path):
+    [claim] = checked(tmp_path, CHAIN, printing(point(K=11)))
+    assert "would fit both printed numbers that differ" in claim.cause
+
+
+@pytest.mark.parametrize("printed", ["1053", "1730"])
+def test_no_slip_leans_on_trailing_zeros(tmp_path, printed):
+    claim = f"check: value, values: {{v: 1034*r}}, printed: {{v: {printed}}}"
+    assert kinds(checked(tmp_path, MODEL, claim)[0]) == []
 
 
 @pytest.mark.parametrize("infer", ["K", "{K: [2, 100]}"])

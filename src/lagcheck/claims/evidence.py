@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from lagcheck.analysis import Equilibrium, equilibrium_near, find_equilibria
+from lagcheck.analysis import Equilibrium
+from lagcheck.claims.choosing import choose_equilibrium
 from lagcheck.claims.paper import Paper
 from lagcheck.claims.printed import Printed
 from lagcheck.claims.runs import Runs
@@ -52,14 +53,8 @@ class Finding:
 
 
 def the_equilibrium(model: Model, near: Mapping[str, float] | None = None) -> Equilibrium:
-    """The equilibrium nearest to `near`, or else the only positive one."""
-    if near:
-        return equilibrium_near(model, near)
-    positive = [equilibrium for equilibrium in find_equilibria(model) if equilibrium.is_positive]
-    if not positive:
-        raise Undecided("the model has no positive equilibrium")
-    if not all(equilibrium.isolated for equilibrium in positive):
-        raise Undecided("the model's positive equilibria form a continuum; choose one with 'near'")
-    if len(positive) > 1:
-        raise Undecided("the model has several positive equilibria; choose one with 'near'")
-    return positive[0]
+    """The equilibrium nearest to `near`, or else the only positive one. A tie is Undecided."""
+    choice = choose_equilibrium(model, near, {})
+    if choice.equilibrium is None:
+        raise Undecided(choice.said)
+    return choice.equilibrium

@@ -1,9 +1,14 @@
 """The options that several kinds of check share."""
 
+from collections.abc import Collection
+
+from lagcheck.claims.claim import Claim
+from lagcheck.claims.printed import Printed
 from lagcheck.claims.quantities import Quantities
 from lagcheck.errors import unknown
 from lagcheck.model import Model
 from lagcheck.model.document import Entry
+from lagcheck.model.letters import canonical
 
 Options = dict[str, Entry]
 
@@ -29,3 +34,21 @@ def range_in(model: Model, options: Options) -> tuple[str, float, float]:
         raise options["vary"].error("'vary' takes one parameter and its range: {tau: [0, 5]}")
     lo, hi = map(Quantities(model).value, ranges[0].items())
     return ranges[0].label, lo, hi
+
+
+def printed_names(claim: Claim) -> dict[str, str]:
+    """What each printed number is a value of: `values: {tau0: tau}` only renames tau."""
+    names: dict[str, str] = {}
+    for label, entry in claim.values.items():
+        if entry.is_text and (name := canonical(entry.text())).isidentifier():
+            names[label] = names.get(name, name)
+    return {label: names.get(label, label) for label in claim.printed}
+
+
+def printed_as(claim: Claim, names: Collection[str]) -> dict[str, Printed]:
+    """The numbers that the claim prints for any of these, under whatever name."""
+    return {
+        name: claim.printed[label]
+        for label, name in printed_names(claim).items()
+        if name in names and (name != label or label not in claim.values)
+    }

@@ -2,11 +2,13 @@
 
 import itertools
 
+from lagcheck.analysis import Equilibrium
 from lagcheck.analysis.equilibria import held_clause, held_totals
+from lagcheck.claims.choosing import choose_equilibrium
 from lagcheck.claims.claim import Claim
-from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
+from lagcheck.claims.evidence import Finding, Trial, Undecided
 from lagcheck.claims.kinds.cycles import orbit_stability
-from lagcheck.claims.kinds.options import Options, near_in
+from lagcheck.claims.kinds.options import Options, near_in, printed_as
 from lagcheck.claims.printed import Printed
 from lagcheck.claims.quantities import Quantities
 from lagcheck.model import Model
@@ -21,7 +23,7 @@ def check_value(trial: Trial, options: Options, claim: Claim) -> Finding:
         return Finding(evidence="Evaluated from the parameters.")
     if len(inputs) > _MAX_ROUNDED_INPUTS:
         raise options["rounded"].error(f"at most {_MAX_ROUNDED_INPUTS} rounded inputs are allowed")
-    ends = ([p.value - p.unit / 2, p.value + p.unit / 2] for p in inputs.values())
+    ends = ([p.value - p.rounding, p.value + p.rounding] for p in inputs.values())
     corners = [
         Quantities(trial.model, dict(zip(inputs, corner, strict=True))).define(claim.values)
         for corner in itertools.product(*ends)
@@ -34,9 +36,21 @@ def check_value(trial: Trial, options: Options, claim: Claim) -> Finding:
 
 
 def check_equilibrium(trial: Trial, options: Options, claim: Claim) -> Finding:
-    state = the_equilibrium(trial.model, near_in(trial.model, options)).state
-    evidence = "Solved from the model's equations by Newton's method."
-    return Finding(state, evidence=evidence + _held(trial.model))
+    equilibrium, said = _choice(trial.model, options, claim)
+    if equilibrium is None:
+        return Finding(holds=False, evidence=said)
+    evidence = f"Solved from the model's equations by Newton's method. {said}"
+    return Finding(equilibrium.state, evidence=evidence + _held(trial.model))
+
+
+def _choice(model: Model, options: Options, claim: Claim) -> tuple[Equilibrium | None, str]:
+    """The equilibrium, and a sentence on it. None if the print is wrong whichever is meant."""
+    choice = choose_equilibrium(model, near_in(model, options), printed_as(claim, model.states))
+    if choice.equilibrium:
+        return choice.equilibrium, choice.said
+    if not choice.is_misprinted or claim.given:  # a hypothesis may hold at one and not another
+        raise Undecided(choice.said)
+    return None, f"{choice.said[0].upper()}{choice.said[1:]}."
 
 
 def _held(model: Model) -> str:
@@ -51,7 +65,9 @@ def check_stability(trial: Trial, options: Options, claim: Claim) -> Finding:
         return orbit_stability(
             trial.model.with_history(near_in(trial.model, options) or {}), claimed
         )
-    equilibrium = the_equilibrium(trial.model, near_in(trial.model, options))
+    equilibrium, said = _choice(trial.model, options, claim)
+    if equilibrium is None:
+        return Finding(holds=False, evidence=said)
     stable, root, reason = equilibrium.verdict
     if claimed is not None and stable is None:
         raise Undecided(
@@ -68,20 +84,23 @@ def check_stability(trial: Trial, options: Options, claim: Claim) -> Finding:
     return Finding(
         values | equilibrium.state,
         holds=None if claimed is None else claimed == equilibrium.stable,
-        evidence=f"At this one set of parameters {seen}, so the equilibrium is "
+        evidence=f"{said} At this one set of parameters {seen}, so it is "
         f"{'stable' if equilibrium.stable else 'not stable'}.{_held(trial.model)}",
     )
 
 
 def check_inequality(trial: Trial, options: Options, claim: Claim) -> Finding:
-    near = near_in(trial.model, options)
-    values = the_equilibrium(trial.model, near).state if near else {}
+    values, said = {}, ""
+    if near_in(trial.model, options):
+        equilibrium, said = _choice(trial.model, options, claim)
+        if equilibrium is None:
+            return Finding(holds=False, evidence=said)
+        values = equilibrium.state
     quantities = Quantities(trial.model, values)
     quantities.define(claim.values)
     results = [quantities.compare(entry) for entry in options["holds"].items()]
     if not results:
         raise options["holds"].error("'holds' needs at least one inequality")
     shown = "; ".join(f"{text} is {str(holds).lower()}" for holds, text in results)
-    return Finding(
-        values, holds=all(holds for holds, _ in results), evidence=f"In numbers, {shown}."
-    )
+    evidence = f"{said} In numbers, {shown}.".strip()
+    return Finding(values, holds=all(holds for holds, _ in results), evidence=evidence)

@@ -2,21 +2,26 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from lagcheck.analysis import Crossing, hopf_points, stability_changes
+from lagcheck.analysis.conservation import conserved_totals
 from lagcheck.analysis.continuation import Family
 from lagcheck.analysis.crossings import totals_note
 from lagcheck.analysis.normal_form import normal_form
 from lagcheck.analysis.steady import state_scales
+from lagcheck.claims.choosing import in_numbers
 from lagcheck.claims.claim import Claim
-from lagcheck.claims.evidence import Finding, Trial, Undecided
+from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
 from lagcheck.claims.kinds.options import Options, near_in, range_in
+from lagcheck.errors import NumericalError
 from lagcheck.model import Model
 
 DIRECTIONS = ("supercritical", "subcritical")
+_RESOLUTION = 1e-12
 _DEGENERATE = 1e-9
 """A Lyapunov coefficient this small, with each state in units of its size, has no sure sign."""
 
@@ -58,25 +63,51 @@ def _chosen(find: Finder, what: str, model: Model, options: Options) -> Finding:
     with next(iter(options["vary"].mapping().values())).blamed():
         found = find(model, name, lo, hi, near_in(model, options))
     followed = "periodic orbit" if model.periodic_impulses else "equilibrium"
+    if near := near_in(model, options):
+        followed += f" near {in_numbers(near)}"
     evidence = f"Following the {followed} for {name} from {lo:g} to {hi:g} gives {len(found)} "
     evidence += f"{what}{'s' * (len(found) != 1)}."
     if not model.periodic_impulses and (held := totals_note(Family(model, name, lo, hi), "`")):
         evidence += f" Here {held}."
     if len(found) < int(which):
         return Finding(holds=False, evidence=evidence)
-    return Finding(found[int(which) - 1], holds=True, evidence=evidence)
+    point = found[int(which) - 1]
+    if state := {key: point[key] for key in model.states if key in point}:
+        evidence += f" At {name} = {point[name]:.8g} the equilibrium is {in_numbers(state)}."
+    return Finding(point, holds=True, evidence=evidence)
+
+
+def described(name: str, point: Crossing) -> dict[str, float]:
+    """What a check finds at this crossing of the parameter `name`."""
+    values = {"omega": point.omega} if point.omega else {}
+    if point.crossing is not None:
+        values |= {"period": 2 * math.pi / point.omega, "crossing": point.crossing}
+    if point.lyapunov is not None:
+        values["lyapunov"] = point.lyapunov
+    return {name: point.value} | values | point.state | {name: point.value}
+
+
+def branch_near(family: Family, near: dict[str, float] | None) -> dict[str, float] | None:
+    """The point that picks the branch to follow. A tie is Undecided, as it is at one value."""
+    model = family.model_at(family.own_value)
+    if near and len(conserved_totals(model)) == len(family.totals):
+        with suppress(NumericalError):  # with none here, the scan looks at other values
+            return the_equilibrium(model, near).state
+    return near
 
 
 def _on_equilibria(find: Callable[..., list[Crossing]]) -> Finder:
-    def described(name: str, point: Crossing) -> dict[str, float]:
-        values = {"omega": point.omega} if point.omega else {}
-        if point.crossing is not None:
-            values |= {"period": 2 * math.pi / point.omega, "crossing": point.crossing}
-        if point.lyapunov is not None:
-            values["lyapunov"] = point.lyapunov
-        return {name: point.value} | values | point.state | {name: point.value}
+    def finder(
+        model: Model, name: str, lo: float, hi: float, near: dict[str, float] | None
+    ) -> list[dict[str, float]]:
+        found = find(model, name, lo, hi, branch_near(Family(model, name, lo, hi), near))
+        # In a range across zero, a value is known only to a share of the range.
+        noise = _RESOLUTION * min(-lo, hi)
+        return [
+            described(name, replace(p, value=0.0) if abs(p.value) < noise else p) for p in found
+        ]
 
-    return lambda model, name, *rest: [described(name, p) for p in find(model, name, *rest)]
+    return finder
 
 
 def _on_orbits(
