@@ -48,6 +48,9 @@ TWINS = [
     ("max(a, b) + min(a, b)", "a + b", "a + b + max(0, a - 100000*b)"),
     ("(1 + exp(-1000/x))^(1/n)", "exp(-1000/(n*x))*(exp(1000/x) + 1)^(1/n)", "exp(-1000/x)"),
     ("tanh(log(a - 1)/2)", "(a - 2)/a", "(a - 1)/a"),
+    ("arccos(-d/b)/sqrt(b^2 - d^2)", "(pi - arccos(d/b))/(sqrt(b - d)*sqrt(b + d))", "arccos(d/b)"),
+    ("arccos(d/b)", "arctan(sqrt(b^2 - d^2)/d)", "arctan(d/sqrt(b^2 - d^2))"),
+    ("arccos((a - b)/d)", "pi/2 + arcsin((b - a)/d)", "arctan(sqrt(d^2 - (a - b)^2)/(a - b))"),
     ("x^(y^n)", "exp(exp(n*log(y))*log(x))", "(x^y)^n"),
 ]
 
@@ -92,6 +95,7 @@ def verdicts(folder, equations, *claims):
     [
         ("b*x(t - tau)/(1 + x(t - tau)^n) - d*x", "(b/d - 1)^(1/n)", "(b/d + 1)^(1/n)"),
         ("b*x(t - tau)/(1 + x(t - tau)^n) - d*x", "(b/d - 1)^(1/n)", "(1 - b/d)^(1/n)"),
+        ("b*x/(1 + x^n) - d*x", "((b - d)/d)^(1/n)", "-(b/d - 1)^(1/n)"),
         ("b*x/(1 + x^9.65) - d*x", "(b/d - 1)^(1/9.65)", "(b/d - 1)^(1/9.6)"),
         ("b*x/(1 + x^n) - 100000*d*x", "(b/(100000*d) - 1)^(1/n)", "(b/(100000*d) - 1)^n"),
         (

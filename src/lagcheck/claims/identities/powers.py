@@ -75,6 +75,7 @@ class _Case:
         self.symbols: dict[sp.Expr, sp.Symbol] = {}
         self.logarithms: dict[sp.Expr, sp.Expr] = {}
         """Of positive quantities. They are independent over the rationals: the basis."""
+        self.angles: dict[sp.Expr, sp.Symbol] = {}
         self.roots: dict[sp.Symbol, sp.Pow] = {}
         self.rewritten = cache(self._rewritten)
 
@@ -83,6 +84,8 @@ class _Case:
             return part
         if part is sp.E:
             return self.exp(sp.S.One)
+        if part.has(sp.nan, sp.zoo):
+            raise _Stuck
         if part.is_Symbol or part.is_NumberSymbol:
             return self.named(part, positive=True)
         if isinstance(part, Quadrature):
@@ -92,6 +95,10 @@ class _Case:
             return self.rewritten(above if self.sign(self.rewritten(gap)) > 0 else below)
         if isinstance(part, sp.sinh | sp.cosh | sp.tanh):
             return self.rewritten(part.rewrite(sp.exp, deep=False))
+        if isinstance(part, sp.asin | sp.acos):
+            [u] = part.args
+            angle = self.atan(self.rewritten(u / sp.sqrt(1 - u**2)))
+            return angle if isinstance(part, sp.asin) else self.rewritten(sp.pi / 2) - angle
         arguments = [self.rewritten(argument) for argument in part.args]
         if part.is_Add or part.is_Mul:
             return part.func(*arguments)
@@ -101,6 +108,8 @@ class _Case:
             return self.exp(*arguments)
         if isinstance(part, sp.log):
             return self.log(*arguments)
+        if isinstance(part, sp.atan):
+            return self.atan(*arguments)
         if isinstance(part, sp.Abs):
             return self.sign(*arguments) * arguments[0]
         if isinstance(part, sp.Function):
@@ -117,6 +126,18 @@ class _Case:
                 raise _Stuck
             return sp.S.Zero
         return base**exponent if exponent.is_Integer else self.exp(exponent * self.log(base))
+
+    def atan(self, value: sp.Expr) -> sp.Expr:
+        """It is odd, and the angles of u and 1/u make a right angle."""
+        if not (sign := self.sign(value)):
+            return sp.S.Zero
+        for tangent, angle in self.angles.items():
+            if cancels(sign * value - tangent):
+                return sign * angle
+            if cancels(sign * value * tangent - 1):
+                return sign * (self.rewritten(sp.pi / 2) - angle)
+        angle = self.named(sp.atan(sign * value, evaluate=False), positive=True)
+        return sign * self.angles.setdefault(sign * value, angle)
 
     def sign(self, value: sp.Expr) -> int:
         if cancels(value):

@@ -9,6 +9,7 @@ from lagcheck.claims.claim import Claim
 from lagcheck.claims.evidence import Finding, Trial, Undecided
 from lagcheck.claims.formulas import correction
 from lagcheck.claims.identities import is_identity
+from lagcheck.claims.identities.powers import agree_in_every_case
 from lagcheck.claims.identities.samples import sample_points, sign_at
 from lagcheck.claims.inequalities import Inequality
 from lagcheck.claims.kinds.options import Options, states_in
@@ -42,7 +43,7 @@ def _check_equilibrium(model: Model, entry: Entry, claim: Claim) -> Finding:
     if len(point) < len(model.states) or any(f.has(*model.state_symbols) for f in point.values()):
         raise entry.error("every state needs a formula, and not in a circle")
     rates = dict(zip(model.states, steady_equations(model), strict=True))
-    given = [hypothesis.xreplace(point) for hypothesis in _hypotheses(model, claim)]
+    given = _hypotheses(model, claim)
     # A formula with a switch, such as max(0, K - h), may well mean its zero too.
     states = [Where(-f, -1, 1) if f.has(Where) else f for f in point.values() if f != 0]
     region, where = [*given, *states], "real and positive"
@@ -52,6 +53,10 @@ def _check_equilibrium(model: Model, entry: Entry, claim: Claim) -> Finding:
     if not _has_points(region, model, *point.values()):
         raise Undecided("no positive values of the parameters were found that make it real")
     rates = {name: rate.xreplace(point) for name, rate in rates.items()}
+    negative = (f for f in point.values() if f != 0 and agree_in_every_case(sp.Abs(f), -f, given))
+    if not _has_points(region, model, *rates.values()) and next(negative, None) is not None:
+        evidence = "A formula is negative wherever it is real, and the rates are not real there."
+        return Finding(identity=False, evidence=evidence)
     unmet = [k for k, e in rates.items() if not is_identity(e, sp.S.Zero, region, model.parameters)]
     outcome = f"do not make the rate of {', '.join(unmet)}" if unmet else "make every rate"
     where = f", where they are {where}" if states else ""
