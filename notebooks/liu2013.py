@@ -3,9 +3,10 @@
 #
 # **The example's equilibrium holds to every printed digit**, once we supply the delay that the text
 # leaves out, and our runs do settle there. **Four of its seven theorems fail.** The young can become
-# negative (Theorem 1), and there can be two positive equilibria (Theorem 4). Theorems 5 and 6 rest on a
-# wrong linearisation, and the first fails in the paper's own example. Theorem 8 survives our search,
-# but its proof has a gap, and the example does not meet its conditions.
+# negative (Theorem 1, and with it the floor in Theorem 2), and a steep delay can give three positive
+# equilibria (Theorem 4). Theorems 5 and 6 rest on a wrong linearisation, and the first fails in the
+# paper's own example. Theorem 8 survives our search, but its proof has a gap, and the example does not
+# meet its conditions.
 
 # %%
 from dataclasses import replace
@@ -52,6 +53,9 @@ report.show_symbols()
 # lies in that range, so we take it. One fitted number then accounts for three printed ones. How the
 # sum is split cannot be recovered, and matters only where the population is small.
 
+# %%
+report.show_claims("delay-limits", "delay-range")
+
 # %% [markdown]
 # ## Do the young stay positive?
 #
@@ -79,18 +83,18 @@ report.show_figure(
 )
 
 # %% [markdown]
-# The adults and the predator are safe. So are the bounds of Theorem 2, as the faulty term cancels in the
-# total prey.
+# The adults and the predator are safe. So are the ceilings of Theorem 2, as the faulty term cancels in
+# the total prey. Its floor is not: in the same run the young fall so far that the total is negative too.
 
 # %%
-report.show_claims("theorem-1-adults", "total-prey", "theorem-2")
+report.show_claims("theorem-1-adults", "total-prey", "theorem-2", "theorem-2-floor")
 
 # %% [markdown]
 # ## The equilibria
 #
 # The paper names three kinds: $P_0$ with nothing alive, $P_1$ with the predator living on its other
-# food, and $P^*$ with both species. Its formulas for them are right. There is also a fourth, the prey
-# on their own.
+# food, and $P^*$ with both species. Its formulas for them are right. It omits a fourth, the prey on
+# their own.
 
 # %%
 report.show_claims(
@@ -103,35 +107,46 @@ report.show_claims(
 )
 
 # %% [markdown]
-# Theorem 3, that $P^*$ exists, survives the search. Theorem 4, that it is the only one, does not. When the
-# predator has much other food, scarce prey suffer most from it, and a second equilibrium appears below
-# the first.
+# Theorem 3, that $P^*$ exists, survives the search. Theorem 4, that it is the only one, does not. A longer
+# delay keeps more prey young, and so can raise the total density, which in turn lengthens the delay. If
+# the delay rises steeply enough, the two agree at three densities. That needs no change to the example's
+# parameters, only a delay of another form, which the paper's hypotheses allow.
 
 # %%
 report.show_claims("theorem-3", "curve-slopes", "theorem-4")
 
 # %%
-twofold = report.paper.model().with_parameters(
-    report.record["theorem-4"].counterexample["parameters"]
-)
-points = [e.state["x2"] for e in find_equilibria(twofold) if e.is_positive]
-per_head = twofold.expression("r1*exp(-d*tau0) - b*x2 - a1*(r2 - q*E)*(x2 + k2)/(a2*(x2 + k1))")
-adults = np.geomspace(min(points) / 3, 1.3 * max(points), 200)
-figure, axes = figures.panels(height=2.6)
-axes.axhline(0, color=figures.GREY, linewidth=0.8)
-axes.semilogx(adults, [evaluate(per_head, {**twofold.parameters, "x2": x}) for x in adults])
-axes.plot(points, np.zeros(len(points)), "o")
-axes.set(xlabel="adult prey $x_2$", ylabel="growth per adult")
+steep = report.paper.model(file="steep.yaml")
+points = [e.state for e in find_equilibria(steep) if e.is_positive]
+
+
+def delay_at(total):
+    return evaluate(steep.expression("tau"), {**steep.parameters, "x1": total, "x2": 0, "y": 0})
+
+
+def total_at(delay):
+    held = steep.with_parameters(tau0=delay, taum=0)
+    return next(e.x.sum() for e in find_equilibria(held) if e.is_positive)
+
+
+totals, delays = np.linspace(55, 125, 200), np.linspace(0.45, 1.4, 20)
+resting = [sum(point.values()) for point in points]
+figure, axes = figures.panels(height=2.9)
+axes.plot(totals, [delay_at(z) for z in totals], label="delay at this density")
+axes.plot([total_at(tau) for tau in delays], delays, "--", label="density at rest with this delay")
+axes.plot(resting, [delay_at(z) for z in resting], "o", color="black")
+axes.set(xlabel="total density $z$", ylabel=r"delay $\tau$")
+figures.legend_above(axes)
 report.show_figure(
     figure,
-    "two-equilibria",
-    "**Ours.** The search's counterexample to Theorem 4. With the predator at rest, the adults' growth "
-    "is zero at two densities (dots).",
-    "An arch that crosses zero twice.",
+    "three-equilibria",
+    "**Ours.** A counterexample to Theorem 4, with the example's parameters and a steep delay. Each "
+    "crossing (dots) is a positive equilibrium.",
+    "An S-shaped curve that a nearly straight dashed one crosses three times.",
 )
 
 # %% [markdown]
-# The paper's example is not affected: it has one positive equilibrium.
+# The paper's example, with its own delay, is not affected: it has one positive equilibrium.
 
 # %%
 report.show_claims("theorem-4-repaired")
@@ -195,7 +210,8 @@ report.show_claims(
 #
 # Theorem 6 says that with no delay $P^*$ is stable whenever the predator outgrows its harvest. But a
 # predator that is soon sated, slow to breed and short of other food can drive cycles with no delay
-# at all. Our parameters for such a predator are listed with the claim below.
+# at all. Our parameters for such a predator are listed with the claim below. They also meet Theorem 3's
+# conditions for $P^*$ to exist, as do those of our counterexamples in the next section.
 
 # %%
 cycling = report.runs["cycling"]
@@ -212,18 +228,21 @@ report.show_figure(
 )
 
 # %%
-report.show_claims("theorem-6", "theorem-6-repaired", "characteristic-positive")
+report.show_claims("theorem-6", "theorem-6-repaired")
+
+# %%
+report.show_claims("characteristic-moving", "characteristic-positive")
 
 # %%
 restless = report.paper.model("cycling").with_history({"x2": 5, "y": 2})
-diagram = bifurcation_diagram(restless, "E", 3.6, 4.399, near={"x1": 0, "x2": 2.5, "y": 2.6})
+diagram = bifurcation_diagram(restless, "E", 0, 0.399, near={"x1": 0, "x2": 3, "y": 2.8})
 [hopf] = [crossing for crossing in diagram.crossings if crossing.omega]
 thresholds = {
     "computed": hopf.value,
     "printed": restless.parameters["r2"] / restless.parameters["q"],
 }
 report.show_explorer(
-    Explorer(replace(diagram, hi=4.4), 600, ["x2", "y"], thresholds),
+    Explorer(replace(diagram, hi=0.4), 600, ["x2", "y"], thresholds),
     "effort",
     "**Ours.** The same predator under other efforts. Theorem 6 has $P^*$ stable for every effort below the "
     "printed $r_2/q$. It is so only above the computed one; with less harvest the predator drives a cycle.",
@@ -238,7 +257,8 @@ report.show_explorer(
 # ## With a delay
 #
 # The paper goes on to a critical delay, and to a critical slope of the delay. Both are built on the
-# wrong coefficients, and the search breaks both.
+# wrong coefficients, and both have counterexamples. The algebra that leads from the coefficients to the
+# critical delay is right but for one exponent.
 
 # %%
 report.show_claims("critical-delay-formula", "stable-below-44")
@@ -246,7 +266,7 @@ report.show_claims("critical-delay-formula", "stable-below-44")
 # %%
 report.show_counterexample(
     "stable-below-44",
-    "**Ours.** The search's counterexample below the delay (44). A small push from $P^*$ (dashed) grows.",
+    "**Ours.** A counterexample below the delay (44). A small push from $P^*$ (dashed) grows.",
     "Three time courses that leave their dashed levels.",
 )
 
@@ -256,28 +276,37 @@ report.show_claims("unstable-above-47")
 # %%
 report.show_counterexample(
     "unstable-above-47",
-    "**Ours.** The search's counterexample above the slope (47). A small push from $P^*$ (dashed) dies away.",
+    "**Ours.** A counterexample above the slope (47). A small push from $P^*$ (dashed) dies away.",
     "Three time courses that return to their dashed levels.",
 )
 
 # %% [markdown]
-# One simple condition does hold for any delay and any slope: that crowding among the adults outweighs
-# their safety in numbers. Where it fails, effort and delay can each switch stability, as the paper's
-# conclusion says.
+# One simple condition survives our search for any constant delay, and for any delay of the form (83): that
+# crowding among the adults outweighs their safety in numbers. Where it fails, a change of effort or a
+# longer delay can cost $P^*$ its stability, as the paper's conclusion says.
 
 # %%
 report.show_claims(
-    "stable-for-any-delay", "stable-with-any-slope", "effort-switches", "delay-switches"
+    "stable-for-any-delay", "stable-with-delay-83", "effort-switches", "delay-switches"
 )
+
+# %% [markdown]
+# The condition is not enough for a delay of every form. The middle one of the three equilibria above meets
+# it, and is unstable. So a steep slope can unsettle $P^*$, as the paper says, though (47) is not the bound.
+
+# %%
+report.show_claims("stable-with-any-slope")
 
 # %% [markdown]
 # ## Does it attract every start?
 #
 # Theorem 8 says so for a constant delay, under two conditions. We could not break it, nor the lemma that
-# it uses. Its proof squeezes the solution between floors and ceilings, but these do not meet.
+# it uses. Its proof squeezes the solution between floors and ceilings. These are valid, but do not
+# close in: in a case of ours that meets both conditions, the adults' stall at
+# {{ computed iteration floor .4f }} and {{ computed iteration ceiling .4f }}.
 
 # %%
-report.show_claims("lemma-7", "theorem-8", "iteration")
+report.show_claims("lemma-7", "theorem-8", "ceiling-60", "iteration")
 
 # %% [markdown]
 # ## The example settles
@@ -286,7 +315,7 @@ report.show_claims("lemma-7", "theorem-8", "iteration")
 # says of them, with starts of our own.
 
 # %%
-report.show_claims("equilibrium", "delay-range")
+report.show_claims("equilibrium")
 
 # %%
 figure, column = figures.panels(3, 1, height=4.6, sharex=True)
@@ -332,21 +361,30 @@ report.show_claims("theorem-8-applies", "example-stable", "example-attracts")
 # ## Beyond the paper: a delay that really moves
 #
 # This section is ours. In the paper's example the habitat is so full that the delay is constant to far
-# more digits than are printed. In a sparse one it does move, and it acts as more crowding: a boom slows
-# maturation, and fewer survive it. In {{ search slope-steadies cases }} cases that were stable with the
-# delay held still, letting it move upset none. It can do the opposite, and calm a cycle.
+# more digits than are printed. In a sparse one it does move: a boom slows maturation, and fewer survive
+# it. That acts like more crowding, so one might expect it always to steady $P^*$. It can calm a cycle, but
+# at rare parameters it starts one.
 
 # %%
-sparse = report.paper.model("sparse").with_history({"x2": 0.2, "y": 0.1})
-models = {"delay held still": report.code("delays").frozen(sparse), "delay follows density": sparse}
-figure, axes = figures.panels(height=2.8)
-figures.compare_runs(axes, {name: simulate(m, 400).sample(0.5) for name, m in models.items()}, "x2")
+upset = example.with_parameters(report.record["slope-steadies"].counterexample["parameters"])
+[balance] = [e.state for e in find_equilibria(upset) if e.is_positive]
+cases = [
+    (report.paper.model("sparse").with_history({"x2": 0.2, "y": 0.1}), 400),
+    (upset.with_history(balance | {"x2": 1.02 * balance["x2"]}).with_initial({"x1": "x1"}), 120),
+]
+figure, pair = figures.panels(2, 1, height=4.6)
+for axes, (moving, until) in zip(pair, cases, strict=True):
+    held = report.code("delays").frozen(moving)
+    models = {"delay held still": held, "delay follows density": moving}
+    runs = {name: simulate(m, until).sample(until / 2000) for name, m in models.items()}
+    figures.compare_runs(axes, runs, "x2")
 report.show_figure(
     figure,
     "moving-delay",
-    "**Ours.** Two models with the same equilibrium and the same delay there. With the delay held still "
-    "the prey cycles; when it follows the density, the prey settles.",
-    "One curve oscillates without fading. The other levels off after one swing.",
+    "**Ours.** Each panel has two models with the same equilibrium and the same delay there. Above, the prey "
+    "cycles with the delay held still, and settles when it follows the density. Below, at other parameters, "
+    "it is the other way round.",
+    "In each of two panels, one curve keeps oscillating and the other dies down.",
 )
 
 # %%

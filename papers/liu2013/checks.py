@@ -4,7 +4,7 @@ import numpy as np
 
 from lagcheck.analysis import evaluate, find_equilibria
 from lagcheck.analysis.steady import steady_field
-from lagcheck.claims.evidence import Finding, Trial, the_equilibrium
+from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
 from lagcheck.claims.kinds import SETTLED
 from lagcheck.model import Model
 
@@ -73,6 +73,29 @@ def stays_bounded(trial: Trial) -> Finding:
         evidence=f"In the second half of {len(runs)} runs, all at the example's parameters, the "
         f"prey total at most {prey:.5g} against $R_1$ = {most_prey:.5g}, and the predators "
         f"{predators:.5g} against $R_2$ = {most_predators:.5g}.",
+    )
+
+
+def squeeze(trial: Trial) -> Finding:
+    """The limits of the floors and ceilings (71) on x2, at epsilon = 0."""
+    model = trial.model
+    b, a1, k1, k2 = (model.parameters[name] for name in ("b", "a1", "k1", "k2"))
+    births, ratio, most_prey = (
+        _number(model, text) for text in ("r1*exp(-d*tau0)", "(r2 - q*E)/a2", "(r1 + d)^2/(4*b*d)")
+    )
+    # With the bounds on y put in, each bound on x2 is linear in the other.
+    for_floor, for_ceiling = a1 * ratio / k1, a1 * ratio / (most_prey + k1)
+    floor, ceiling = np.linalg.solve(
+        [[b, for_floor], [for_ceiling, b]], [births - for_floor * k2, births - for_ceiling * k2]
+    )
+    if np.isclose(floor, ceiling):  # one example could not show that they always meet
+        raise Undecided("At these parameters the bounds meet.")
+    rest = the_equilibrium(model).state
+    return Finding(
+        {"floor": floor, "ceiling": ceiling, **rest},
+        identity=False,
+        evidence=f"The only fixed point of (71) has the floor {floor:.5f} and the ceiling "
+        f"{ceiling:.5f}, while $x_2^*$ = {rest['x2']:.5f}.",
     )
 
 

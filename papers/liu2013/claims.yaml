@@ -46,10 +46,11 @@ claims:
   - id: young-conserved
     where: Beyond the paper
     ours: true
-    repairs: theorem-1
+    repairs: [theorem-1, theorem-2-floor]
     says: With the factor $1 - \tau'$ on those who mature, the young stay positive too.
     model: conserving.yaml
     theorem:
+      standing: true
       over: *all
       histories: *starts
       if: *H4
@@ -76,15 +77,24 @@ claims:
     recorded: {x1: 141.545369, x2: 5.62520237, y: 3.31260118}
 
   - id: delay-range
-    where: Section 4
-    says: All three densities of $P^*$ come from one delay, whose value is not given.
+    where: Beyond the paper
+    ours: true
+    says: The total delays that give every printed digit of $P^*$ lie in one narrow range.
     check: equilibrium
     infer: *unstated
     values: {shortest: tau0 + taum_low, longest: tau0 + taum_high}
     printed: {x1: 141.5454, x2: 5.6252, y: 3.3126}
+    assumes: ["This is the fit behind the check of $P^*$, and no second test of the paper."]
     expect: reproduced
     recorded:
       {shortest: 2.71827996, longest: 2.71828988, x1: 141.545369, x2: 5.62520237, y: 3.31260118}
+
+  - id: delay-limits
+    where: Formulas (83) and (84)
+    says: The example's delay runs from $\tau_0$ in an empty habitat to $\tau_0 + \tau_m$ in a full one.
+    check: {kind: python, function: formulas.delay_limits}
+    assumes: ['The limits are in $z$, as in (H2); our copy of (84) has $t$.']
+    expect: reproduced
 
   - id: extinct-formula
     where: Section 3.2
@@ -114,10 +124,12 @@ claims:
     where: Abstract and Section 3.2
     covers: [Abstract]
     command: lagcheck equilibria liu2013
-    says: $P_0$, $P_1$ and the positive equilibria are all that the model has.
+    says: The list of equilibria, $P_0$, $P_1$ and the positive ones, is complete.
     check: {kind: python, function: none_missing}
-    assumes: [*delay]
-    cause: The prey can persist with no predator. Leaving that point out does not affect $P^*$.
+    assumes:
+      - The abstract's "all equilibria" means this list. Section 3.2 does not itself call it complete.
+      - *delay
+    cause: An omission. The list lacks the point with prey and no predator, which does not affect $P^*$.
     expect: refuted
     recorded: {x1: 146.100114, x2: 5.80621402, y: 0, growth: 1.00000000}
 
@@ -151,20 +163,26 @@ claims:
   - id: theorem-4
     where: Theorem 4
     says: If (27) holds, there is just one positive equilibrium.
+    model: steep.yaml
     theorem:
-      over: &viable [*all, {E: [0, r2/q], taum: 0}]
-      let: &crowding
+      standing: true
+      example: true
+      over: &shapes {tau0: [0.1, 2], taum: [0.1, 2], z0: [20, 200], w: [2, 100]}
+      let:
         v: r2 - q*E
-        h: min(0, v*(k1 - k2)/(a2*k1^2))
-      if: [1 + a1*d*h > 0]
+        T: taum/(2*w)
+        H: v*(k1 - k2)/(a2*k1^2)
+      if: [v > 0, k1 >= k2, d*T < 1, d*T*r1*(a1*H + d*T*r1*(1 + v/a2)) < 1]
       then: &unique {holds: [equilibria <= 1]}
     assumes:
+      - &steep >
+        The example's parameters, with a delay of our own that rises from $\tau_0$ to
+        $\tau_0 + \tau_m$ as $\tanh((z - z_0)/w)$ does. (H2) allows it, but it is not of the form (83).
       - >
-        A constant delay, which the paper allows in its Case 1. Then (27) reads $1 + a_1dh'(x_2) > 0$
-        wherever its one unmatched bracket closes. Our $h$ is at most $h'(x_2)$ for every $x_2$.
-    cause: >
-      The slopes (29) and (30) are wrong. With a constant delay the right condition is
-      $b + a_1h'(x_2) > 0$.
+        Our copy of (27) is garbled. It may start with $1 - d\tau'$ in a bracket, as (29) and (30)
+        imply, or without one. Our hypotheses ensure both readings at every equilibrium, since
+        $0 < \tau' \le T$, $0 \le h' \le H$ and $bx_2 + a_1h \le r_1$.
+    cause: Condition (27) is drawn from the slopes (29) and (30), which are not those of the curves.
     expect: refuted
 
   - id: theorem-4-repaired
@@ -172,10 +190,13 @@ claims:
     repairs: theorem-4
     says: With a constant delay and $b + a_1h' > 0$ throughout, as when $k_1 \ge k_2$, there is at most one.
     theorem:
-      over: *viable
-      let: *crowding
+      over: [*all, {E: [0, r2/q], taum: 0}]
+      let:
+        v: r2 - q*E
+        h: min(0, v*(k1 - k2)/(a2*k1^2))
       if: [b + a1*h > 0]
       then: *unique
+    assumes: ["Our $h$ is at most $h'(x_2)$ for every $x_2$."]
     expect: supported
 
   - id: theorem-3-applies
@@ -222,7 +243,7 @@ claims:
   - id: theorem-2
     where: Theorem 2
     says: >
-      The prey are bounded by $R_1 = (r_1 + d)^2/(4bd)$, and the predator by
+      The prey are bounded above by $R_1 = (r_1 + d)^2/(4bd)$, and the predator by
       $R_2 = (r_2 - qE)(R_1 + k_2)/a_2$.
     check: {kind: python, function: stays_bounded}
     theorem:
@@ -241,6 +262,25 @@ claims:
       - *ours
     expect: supported
     recorded: {R1: 155.041667, R2: 78.0208333}
+
+  - id: theorem-2-floor
+    where: Theorem 2, formula (14)
+    covers: [Theorem 2]
+    says: The region that holds every solution also has $0 < x_1 + x_2$.
+    set: draining
+    history: {x2: 0.2, y: 0.2}
+    theorem:
+      example: true
+      over: *all
+      histories: *starts
+      if: [r2 > q*E, "taum*max(r1, r2) < exp(1)"]
+      then: {always: [x1 + x2 > 0]}
+    assumes:
+      - The floor is meant for all times, as in the first line of the proof.
+      - *rising
+      - *slowly
+    cause: The proof takes it from Theorem 1, so this is the same fault. The two ceilings stand.
+    expect: refuted
 
   - id: lemma-7
     where: Lemma 7
@@ -275,14 +315,30 @@ claims:
       then: {tends to: equilibrium}
     expect: supported
 
+  - id: ceiling-60
+    where: Formula (60)
+    says: Lemma 7 gives the first ceiling $J_1^x$ on the adults.
+    check: {kind: python, function: formulas.first_ceiling}
+    cause: >
+      Here $I = I_1^y - \epsilon$. Crowding and predation have changed places. Formulas (70) and (71)
+      have the right form, so the slip goes no further.
+    expect: differs
+
   - id: iteration
     where: Formulas (71) to (77)
-    says: The floors and ceilings in the proof of Theorem 8 close in on $P^*$.
-    check: {kind: python, function: formulas.iteration}
+    says: Under (49), the floors and ceilings (71) both tend to $P^*$.
+    set: stalling
+    check: {kind: python, function: squeeze}
+    values:
+      K: r1*exp(-d*tau0)
+      R1: (r1 + d)^2/(4*b*d)
+    given: [r2 > q*E, b*k2 + K < a2*b*y, a2*k1*K > a1*(r2 - q*E)*(R1 + k2)]
+    assumes: ['Parameters of our own, and $\epsilon = 0$.']
     cause: >
-      The bounds put $k_1$ and $R_1 + k_1$ for $x_2 + k_1$, in every round.
-      So they stay apart even when $y$ is known exactly, and the proof does not reach its theorem.
+      The bounds are valid, but put $k_1$ and $R_1 + k_1$ for $x_2 + k_1$ in every round, and so stay
+      apart. This is a gap in the proof; we found no counterexample to Theorem 8.
     expect: differs
+    recorded: {floor: 0.62749, ceiling: 0.77346, x2: 0.74762}
 
   - id: theorem-8-applies
     where: Section 4, Theorem 8
@@ -402,22 +458,23 @@ claims:
     where: Theorem 6
     says: If $r_2 > qE$ and there is no delay, then $P^*$ is stable.
     set: cycling
-    check: {kind: stability, near: {x1: 0, x2: 2.5, y: 2.6}, stable: true}
+    check: {kind: stability, near: {x1: 0, x2: 3, y: 2.8}, stable: true}
     theorem:
       over: &undelayed [*all, {tau0: 0, taum: 0}]
       let: *resting
       at: *P
-      if: [v > 0, x2 > 0]
+      if: [v > 0, k1 >= k2, &exists "a2*r1*exp(-d*(tau0 + taum)) > a1*r2"]
       then: stable
     certificate: proofs.cycles_without_delay
     given: [r2 - q*E > 0, tau0 + taum <= 0, x2 > 0, y > 0]
     assumes:
       - With no delay $x_1^* = 0$ for all parameters, so $P^*$ means the point with $x_2, y > 0$.
+      - &existing We also ask for the conditions under which Theorem 3 says that $P^*$ exists.
     cause: >
       The proof uses the coefficients (39), which are not those of the model. With no delay the
       adults and the predator form a Leslie-Gower system with saturating predation, which can cycle.
     expect: refuted
-    recorded: {growth: 0.09055524, omega: 0.18828471, x2: 2.54138127, y: 2.64138127}
+    recorded: {growth: 0.06446086, omega: 0.20239247, x2: 2.97000151, y: 2.79091046}
 
   - id: theorem-6-repaired
     where: Theorem 6, mended
@@ -433,6 +490,15 @@ claims:
       then: stable
     expect: supported
 
+  - id: characteristic-moving
+    where: Formulas (37) and (38)
+    says: The characteristic equation at $P^*$ has the coefficients (38).
+    check: {kind: python, function: formulas.characteristic_moving}
+    cause: >
+      Here $A$ and $B$ are the paper's $A^*$ and $B^*$, $u = 2bx_2 + a_1 k_1 y/(x_2 + k_1)^2$ and
+      $v = r_2 - qE$. The coefficients are drawn from the matrix (33), which is not the model's.
+    expect: differs
+
   - id: characteristic-positive
     where: Formulas (37) and (39)
     says: With a constant delay, the characteristic equation at $P^*$ has the coefficients (39).
@@ -441,16 +507,19 @@ claims:
 
   - id: critical-delay-formula
     where: Formulas (41) to (46)
-    says: From the characteristic equation follow a frequency and a critical delay.
+    says: The formulas for the frequency and the critical delay, in terms of the coefficients of (37).
     check: {kind: python, function: formulas.critical_delay}
-    cause: A power of $\omega$ is misprinted, in the paper or in our copy.
+    cause: One exponent in (43) and (44) is misprinted, in the paper or in our copy. The rest is right.
     expect: differs
 
   - id: stable-below-44
     where: Section 3.3, Case 1
     covers: [Case 1]
     says: With a constant delay and $B_3 < 0$, $P^*$ is stable below the delay (44).
+    set: cycling
+    parameters: {b: 0.02, tau0: 0.15}
     theorem:
+      example: true
       over: *constant
       let:
         - *bounds
@@ -459,9 +528,9 @@ claims:
           u: 2*b*x2 + a1*k1*y/(x2 + k1)^2
           T: {function: delays.delay_44, means: "the delay (44), the less of its printed and mended forms"}
       at: *P
-      if: [v > 0, x2 > 0, u < B, tau0 < T]
+      if: [v > 0, k1 >= k2, *exists, u < B, tau0 < T]
       then: stable
-    assumes: ["With the coefficients (39), $B_3 < 0$ is $u < B$."]
+    assumes: ["With the coefficients (39), $B_3 < 0$ is $u < B$.", *existing]
     cause: It starts from Theorem 6, and the coefficients (39) are not the model's.
     expect: refuted
 
@@ -481,47 +550,66 @@ claims:
     where: Section 3.3, Case 2
     covers: [Case 2]
     says: $P^*$ is unstable if the delay's slope $\tau'(z^*)$ exceeds the bound (47).
+    parameters:
+      {r1: 0.7, d: 0.7, b: 0.3, a1: 4, a2: 4, k1: 2, k2: 1, r2: 0.1, E: 0, tau0: 0.5, taum: 2}
     theorem:
+      example: true
       over: *all
       let:
         T: taum*exp(-z)
         U: a1*k1*r1*(r2 - q*E)*x2*(x2 + k2)
         V: U + a2*(x2 + k1)^2*(r1*x2*(2*b*x2 - 1) + d*x1)
         W: r1*x2*(U + a2*(x2 + k1)^2*(d*x1*(d + 2) + r1*x2*(2*b*x2 - d - 1)))
-      if: [r2 > q*E, V > 0, W > 0, T > V/W]
+      if: [r2 > q*E, k1 >= k2, *exists, V > 0, W > 0, T > V/W]
       then: unstable
-    assumes: ['The left side of (47), lost in our copy, is $\tau''(z^*)$, as the text before it says.']
+    assumes:
+      - The left side of (47), lost in our copy, is $\tau'(z^*)$, as the text before it says.
+      - *existing
     cause: >
       The bound comes from the wrong matrix (36). Besides, a root of (46) shows only that some delay
       would put a root on the axis, not that this delay is past it.
     expect: refuted
 
-  - id: stable-with-any-slope
+  - id: stable-with-delay-83
     where: Section 3.3, Case 2, mended
-    repairs: unstable-above-47
-    says: If $b > a_1y/(x_2 + k_1)^2$, no slope makes $P^*$ unstable.
+    repairs: [unstable-above-47, stable-with-any-slope, slope-steadies]
+    says: If $b > a_1y/(x_2 + k_1)^2$, then $P^*$ is stable with every delay of the form (83).
     theorem:
       over: *all
-      if: [r2 > q*E, b > a1*y/(x2 + k1)^2]
+      if: &crowded [r2 > q*E, b > a1*y/(x2 + k1)^2]
       then: stable
     expect: supported
+
+  - id: stable-with-any-slope
+    where: Beyond the paper
+    ours: true
+    says: If $b > a_1y/(x_2 + k_1)^2$, no slope makes $P^*$ unstable, whatever the form of the delay.
+    model: steep.yaml
+    theorem: {standing: true, example: true, over: *shapes, if: *crowded, then: stable}
+    assumes: [*steep]
+    cause: >
+      This conjecture is ours, not the paper's. A longer delay can raise the total density, since it
+      keeps more prey young. If the delay rises steeply with that density, each drives the other on.
+    expect: refuted
 
   - id: effort-switches
     where: Conclusion
     says: A change of the harvesting effort can cost $P^*$ its stability.
     set: cycling
     parameters: {tau0: 0.1}
-    check: {kind: hopf, vary: {E: [3.5, 4.39]}}
+    check: {kind: hopf, vary: {E: [0, 0.39]}}
     assumes: [Parameters of our own.]
     expect: supported
 
   - id: delay-switches
     where: Conclusion
     says: A change of the delay can cost $P^*$ its stability.
-    set: cycling
+    parameters: {r1: 3, b: 0.1, a1: 5, a2: 0.3, k1: 0.6, k2: 0.4, r2: 0.09, E: 0, taum: 0}
     check: {kind: hopf, vary: {tau0: [0.01, 3]}}
-    assumes: [Parameters of our own.]
+    given: [crossing > 0]
+    assumes: ["Parameters of our own, at which it is a longer delay that unsettles $P^*$."]
     expect: supported
+    recorded: {tau0: 0.74460596}
 
   - id: slope-steadies
     where: Beyond the paper
@@ -529,13 +617,20 @@ claims:
     says: >
       If $P^*$ is stable with its delay held at the resting value, it is stable when the delay
       follows the density.
+    parameters:
+      {r1: 13, d: 0.81, b: 1.5, a1: 4.3, a2: 0.51, k1: 0.03, k2: 0.031, r2: 0.27, E: 0,
+       tau0: 0.057, taum: 4.7}
     theorem:
+      example: true
       over: [*all, {E: [0, r2/q]}]
       let:
         S: {function: delays.stable_if_frozen, means: "1 if it is stable with the delay held, or else 0"}
       if: [S > 0]
       then: stable
-    expect: supported
+    cause: >
+      This conjecture is ours, not the paper's. The likely reason is that the delay follows the total
+      density, which lags behind the adults, and so acts late enough to drive an oscillation.
+    expect: refuted
 
   - id: slope-rescues
     where: Beyond the paper

@@ -17,6 +17,8 @@ P0 = {"x1": "0", "x2": "0", "y": "0"}
 P1 = {"x1": "0", "x2": "0", "y": "k2*(r2 - q*E)/a2"}
 PREDATOR = "(r2 - q*E)*(x2 + k2)/a2"  # (21)
 _NAMES = ("lambda", "tau", "A", "B", "u", "v", "T", "omega", "m1", "m2", "m3", "n1", "n2", "n3")
+# In (37), the powers of lambda and of exp(-lambda*tau) that each coefficient multiplies.
+_POWERS = {"m1": (2, 0), "m2": (1, 0), "m3": (0, 0), "n1": (2, 1), "n2": (1, 1), "n3": (0, 1)}
 
 
 def _read(model: Model, text: str) -> sp.Expr:
@@ -164,32 +166,48 @@ def _coefficient(polynomial: sp.Poly, power: tuple[int, int]) -> sp.Expr:
     return sp.cancel(coefficient.subs(a1, 0)) + a1 * sp.factor(coefficient.diff(a1))
 
 
-def characteristic_positive(trial: Trial) -> Finding:
-    model, lag = trial.model, sp.Dummy()
-    named = {"b": "(u - a1*k1*y/(x2 + k1)^2)/(2*x2)", "r2": "v + q*E", "A": "0"}
-    late = {_read(model, "exp(-d*tau - lambda*tau)"): symbol("B") * lag}
+def _compare_coefficients(model: Model, printed: dict[str, str], slope: str) -> Finding:
+    """Those of (37), where `slope` is the value of the paper's A*."""
+    lag = sp.Dummy()
+    named = {"b": "(u - a1*k1*y/(x2 + k1)^2)/(2*x2)", "r2": "v + q*E", "A": f"{slope}/B"}
+    late = {
+        _read(model, "exp(-d*tau - lambda*tau)"): symbol("B") * lag,
+        _read(model, "exp(-d*tau)"): symbol("B"),
+    }
     matrix = _matrix(model).xreplace(_at(model, named) | late)
     matrix = matrix.xreplace(_at(model, {"y": "v*(x2 + k2)/a2"})).applyfunc(sp.cancel)
     whole = sp.Poly(matrix.det(method="berkowitz"), ROOT, lag)
-    printed = {
-        "$m_1$": ("d*B + u + v", (2, 0)),
-        "$m_2$": ("u*v", (1, 0)),
-        "$m_3$": ("d*B*u*v", (0, 0)),
-        "$n_1$": ("B", (2, 1)),
-        "$n_2$": ("B*v", (1, 1)),
-        "$n_3$": ("d*B^2*v", (0, 1)),
-    }
-    finding = compare_formulas(
+    return compare_formulas(
         {
-            name: (
-                _read(model, text),
-                _coefficient(whole, power),
-            )
-            for name, (text, power) in printed.items()
+            f"${name_to_latex(name)}$": (_read(model, text), _coefficient(whole, _POWERS[name]))
+            for name, text in printed.items()
         }
     )
+
+
+def characteristic_moving(trial: Trial) -> Finding:
+    printed = {
+        "m1": "d*B + u + v",
+        "m2": "v*(A + u) - A*(r1 - A)",
+        "m3": "v^2*A^2/a2 + d*B*(A + u)*v - A*(r1 + u)*v",
+        "n1": "B",
+        "n2": "B*(v - r1*A)",
+        "n3": "B*v*(d*B - A - r1*A)",
+    }
+    return _compare_coefficients(trial.model, printed, slope="A")
+
+
+def characteristic_positive(trial: Trial) -> Finding:
+    printed = {
+        "m1": "d*B + u + v",
+        "m2": "u*v",
+        "m3": "d*B*u*v",
+        "n1": "B",
+        "n2": "B*v",
+        "n3": "d*B^2*v",
+    }
     return replace(
-        finding,
+        _compare_coefficients(trial.model, printed, slope="0"),
         cause=r"Here $B = e^{-d\tau}$, $u = 2bx_2 + a_1 k_1 y/(x_2 + k_1)^2$ and $v = r_2 - qE$. "
         "The delayed terms have the wrong sign and lack $r_1$, and the feedback through the "
         "predator, the term in $a_1$, is absent.",
@@ -215,14 +233,20 @@ def critical_delay(trial: Trial) -> Finding:
     return compare_formulas({k: (_read(model, a), sp.expand(b)) for k, (a, b) in pairs.items()})
 
 
-def iteration(trial: Trial) -> Finding:
-    """The bounds (71) are those of Lemma 7, with x2 + k1 replaced by k1 and by R1 + k1."""
-    model = trial.model
-    read, a1 = model.scope.with_constants(["R1"]).read, symbol("a1")
-    eaten = -a1 * steady_equations(model)[1].diff(a1) / symbol("x2")
+def first_ceiling(trial: Trial) -> Finding:
+    """By Lemma 7, solutions of (59) tend to its positive equilibrium."""
+    read = trial.model.scope.with_constants(["R1", "I", "v", "tau"]).read
+    [limit] = sp.solve(read("r1*exp(-d*tau) - b*v - a1*I/(R1 + k1)"), symbol("v"))
+    printed = read("(r1*exp(-d*tau) - b)*(R1 + k1)/(a1*I)")
+    return compare_formulas({"(60)": (printed, sp.apart(limit, symbol("R1")))})
+
+
+def delay_limits(trial: Trial) -> Finding:
+    model, z = trial.model, sp.Dummy(positive=True)
+    delay = model.expression("tau").xreplace({**_at(model, P0), symbol("x1"): z})
     return compare_formulas(
         {
-            "the floor's term for predation": (read("a1*y/k1"), eaten),
-            "the ceiling's": (read("a1*y/(R1 + k1)"), eaten),
+            "the limit at 0": (model.expression("tau0"), sp.limit(delay, z, 0)),
+            r"the limit at $\infty$": (model.expression("tau0 + taum"), sp.limit(delay, z, sp.oo)),
         }
     )

@@ -21,6 +21,10 @@ front:
 statements: [Theorem 1, Theorem 2, Theorem 3, Theorem 4, Theorem 5, Theorem 6, Lemma 7, Theorem 8,
              Case 1, Case 2, Figure 1, Figure 2, Abstract, Conclusion]
 
+# (H2). The model's file has (H1) and (H3). (H4) speaks of solutions, and holds near any equilibrium;
+# a counterexample that is not local has a hypothesis of its own that ensures it.
+standing: [0 <= tau0 <= tau0 + taum]
+
 symbols:
   x1: density of the young prey
   x2: density of the adult prey
@@ -41,8 +45,10 @@ symbols:
 sets:
   constant: {tau0: exp(1), taum: 0}   # the same P*, with a delay that never moves
   overharvested: {E: 12}              # ours, for Theorem 5 (a)
-  # Ours, for Theorem 6.
-  cycling: {r1: 1, b: 0.1, a1: 1, a2: 0.1, k1: 1, k2: 0.1, r2: 1.1, tau0: 0, taum: 0}
+  # Ours, for Theorem 6. It meets the conditions of Theorem 3.
+  cycling: {r1: 1, b: 0.1, a1: 1, a2: 0.11, k1: 1, k2: 0.1, r2: 0.1, E: 0, tau0: 0, taum: 0}
+  # Ours, for the proof of Theorem 8.
+  stalling: {r1: 1, d: 1, b: 1, a1: 0.05, a2: 1, k1: 1, k2: 2, E: 0, tau0: 0.1, taum: 0}
   # Ours, for Theorem 1.
   draining: {r1: 1, b: 0.2, a2: 0.2, k1: 0.1, E: 0, tau0: 0.2, taum: 0.5}
   # Ours: so sparse that the delay does move.
@@ -59,4 +65,4 @@ runs:
   # A few prey beside P1.
   invasion: {history: {x2: 0.0001, y: 0.5}, until: 40, step: 0.02}
   # A small step away from the P* of the counterexample to Theorem 6.
-  cycling: {set: cycling, history: {x2: 2.6, y: 2.6}, until: 400, step: 0.05}
+  cycling: {set: cycling, history: {x2: 3, y: 2.8}, until: 400, step: 0.05}
