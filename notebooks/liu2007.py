@@ -4,8 +4,9 @@
 # **The prey's cycle is right, but the extinction theorem does not hold as printed.** At our
 # parameters it predicts extinction for any effort above {{ computed theorem-4.1 bound .4f }}, yet at
 # {{ parameter default E }} the predator lasts. One step of the proof takes the low point of the
-# prey's cycle for its high point. The two permanence theorems make the opposite slip, and fail too. All
-# three are easily mended, and the sharp threshold that the paper guesses at survives our search.
+# prey's cycle for its high point. The two permanence theorems apply to no parameters as our copy
+# has them, because of one sign. With that mended they make the opposite slip, and fail. With the low and
+# high points exchanged all three survive our search, as does the sharp threshold that the paper guesses at.
 
 # %%
 import numpy as np
@@ -43,13 +44,14 @@ report.show_symbols()
 #
 # ## Groundwork
 #
-# Before the theorems come a remark on steady stocking and four lemmas. The lemmas hold. Two formulas on
-# the way have slips that do no harm.
+# Before the theorems come two remarks on a simpler model, with no stocking and with steady stocking, and
+# four lemmas. All of them stand. Two formulas on the way have slips that do no harm.
 
 # %%
-report.show_claims(
-    "steady-stocking", "lemma-3.1", "lemma-3.2", "lemma-3.3", "total-stock", "lemma-3.4"
-)
+report.show_claims("unstocked-extinction", "steady-stocking-attracts", "steady-stocking")
+
+# %%
+report.show_claims("lemma-3.1", "lemma-3.2", "lemma-3.3", "total-stock", "lemma-3.4")
 
 # %% [markdown]
 # ## The prey alone
@@ -93,6 +95,13 @@ report.show_figure(
 report.show_claims("lemma-3.5", "lemma-3.5-attracts")
 
 # %% [markdown]
+# The paper then calls this cycle globally stable in the model with predators, and gives no condition. It
+# probably means only solutions with no predator, since the rest of the paper asks when the predator lasts.
+
+# %%
+report.show_claims("predator-free-attracts")
+
+# %% [markdown]
 # ## The prey under a small loss
 #
 # To bound the prey from below, the proofs replace predation by a constant loss:
@@ -128,12 +137,24 @@ report.show_figure(
 )
 
 # %%
-report.show_claims("lemma-3.6", "lemma-3.6-repaired", "remark-3.7")
+report.show_claims("lemma-3.6", "lemma-3.6-repaired")
 
 # %% [markdown]
-# The proof of Theorem 4.1 needs only that this cycle tends to the first as the loss vanishes. The
-# true cycle does, so these two slips do that proof no harm.
-#
+# The lemma also puts a floor under the cycle, in brackets. It has $b$ for $\sqrt{b}$, and so can lie above
+# the whole cycle when $b < 1$.
+
+# %%
+report.show_claims("lemma-3.6-floor", "lemma-3.6-floor-repaired")
+
+# %% [markdown]
+# The proof of Theorem 4.1 needs only Remark 3.7, that this cycle tends to the first as the loss vanishes.
+# That is true of the real cycle, so these slips do the proof no harm. Only the printed formula misses
+# the limit, through the same factor 4.
+
+# %%
+report.show_claims("remark-3.7")
+
+# %% [markdown]
 # ## When the predator dies out
 #
 # The idea of Theorem 4.1 is sound: a predator that cannot replace itself when prey is at its most
@@ -215,20 +236,21 @@ report.show_claims("theorem-4.1-repaired")
 # start. Theorems 5.2 and 5.3 promise this when
 #
 # $$
-# E < r e^{-w\tau_1} - d_3 - d_4 M + k\beta\left[1 - e^{-\theta p}\right],
+# E < r e^{-w\tau_1} - d_3 - d_4 M + k\beta\left[1 - e^{-\theta P}\right],
 # $$
 #
-# where $M$ is a ceiling on the predators and we write $p$ for a prey density that depends on a level
-# $x_3^*$. As printed, the equation for that level has no solution for any parameters, so the hypothesis
-# is never met.
+# where $M$ is a ceiling on the predators and we write $P$ for a prey density that depends on a level
+# $x_3^*$. The equation for that level, (5.3), has a sign reversed, and so has no solution for any
+# parameters. As printed, the theorems are therefore vacuous: nothing meets their hypothesis, and nothing
+# can contradict them.
 
 # %%
 report.show_claims("predator-functional", "level-5.3", "level-never")
 
 # %% [markdown]
-# No mending of that equation can save the theorems. Whatever $x_3^*$ is, $p$ is the prey just after a
-# stocking, at its most plentiful. Where crowding soon wipes out each release, the predator lives on far
-# less, and starves.
+# We therefore mend the sign, which is our reading of what was meant. The hypothesis can then be met, but
+# the predator need not last. In (5.1), $P$ is the prey just after a stocking, at its most plentiful. Where
+# crowding soon wipes out each release, the predator lives on far less, and starves.
 
 # %%
 report.show_claims("theorem-5.3")
@@ -236,14 +258,18 @@ report.show_claims("theorem-5.3")
 # %%
 report.show_counterexample(
     "theorem-5.3",
-    "**Ours: the search's counterexample to Theorems 5.2 and 5.3.** The effort is below the bound (5.1), yet both stages "
-    "of the predator die out.",
+    "**Ours: a counterexample to Theorems 5.2 and 5.3, with the sign of (5.3) mended.** The effort is below "
+    "the bound (5.1), yet both stages of the predator die out.",
     "The prey spikes at each stocking and falls back at once. Both predator curves fall to zero.",
     until=15,
 )
 
+# %% [markdown]
+# The proof's floor for the young predators can also be negative, which is a gap that is easily closed. With
+# the prey's low point in the bound, all three populations last in every case that the search decided.
+
 # %%
-report.show_claims("theorem-5.3-repaired")
+report.show_claims("young-floor", "theorem-5.3-repaired")
 
 # %% [markdown]
 # So the bound that the paper prints for extinction is in truth one for permanence. At our parameters

@@ -108,8 +108,8 @@ def vanishing_loss(trial: Trial) -> Finding:
     )
     values = {"limit": value(model, u_star(4)), "v_star": value(model, V_STAR)}
     cause = (
-        "It inherits the factor 4 of Lemma 3.6. With 8 the limit is $v^*$, shown symbolically, so "
-        "the remark is right about the true orbit."
+        "This follows from the factor 4 in Lemma 3.6, and is no second fault. With 8 the limit is "
+        "$v^*$, shown symbolically, so the remark is true of the real orbit."
     )
     return Finding(
         values,

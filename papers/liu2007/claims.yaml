@@ -1,10 +1,31 @@
 claims:
+  - id: unstocked-extinction
+    where: Section 2, after (2.1)
+    says: With no stocking and $rc < da$, every solution tends to $(r/a, 0)$.
+    model: steady.yaml
+    theorem:
+      over: [&rates {r: [0.1, 10], a: [0.1, 10], b: [0.1, 10], c: [0.1, 10], d: [0.1, 10]}, {mu: 0}]
+      if: [r*c < d*a]
+      then: {tends to: {x1: r/a, x2: 0}}
+    expect: supported
+
+  - id: steady-stocking-attracts
+    where: Section 2, after (2.2)
+    says: With prey stocked at a constant rate above a threshold, a positive equilibrium attracts every solution.
+    model: steady.yaml
+    theorem:
+      over: [*rates, {mu: [0.03, 30]}]
+      if: [mu > d*(a*d - r*c)/c^2]
+      then: {tends to: {x1: d/c, x2: (r*d*c - a*d^2 + mu*c^2)/(b*c*d)}}
+    assumes: [The predator's density there has its lost square put back.]
+    expect: supported
+
   - id: steady-stocking
     where: Section 2, after (2.2)
-    says: With prey stocked at a constant rate, there is a positive equilibrium above a threshold.
+    says: The formulas for that threshold, and for the two densities at the equilibrium.
     model: steady.yaml
     check: {kind: python, function: formulas.steady_stocking}
-    cause: A square is lost, in the paper or in our copy. Nothing later uses this formula.
+    cause: One square is lost, in the paper or in our copy. Nothing later uses this formula.
     expect: differs
 
   - id: lemma-3.1
@@ -89,6 +110,25 @@ claims:
       tightened: {tends to: {u: [a/b, a/b + mu]}}
     expect: supported
 
+  - id: predator-free-attracts
+    where: Section 3, after (3.16)
+    says: The predator-free orbit of (2.5) is globally asymptotically stable. No condition is stated.
+    set: light
+    theorem:
+      example: true
+      over: *all
+      let: &orbit
+        K: r*exp(-w*tau1)
+        v_star: (a + b*mu + sqrt((a + b*mu)^2 + 4*a*b*mu/(exp(a*tau) - 1)))/(2*b)
+        rho: a*v_star*exp(a*tau)/(a - b*v_star + b*v_star*exp(a*tau))
+      histories: *starts
+      then: &predator-free {tends to: {x1: [rho, v_star], x2: 0, x3: 0}}
+    assumes: ["The sentence is read as it stands, for solutions with predators too."]
+    cause: >
+      Probably loose wording. It is true of solutions with no predator, by Lemma 3.5, and that may be
+      all that is meant: the paper's own Theorem 4.1 adds a condition for the rest.
+    expect: refuted
+
   - id: lemma-3.6
     where: Lemma 3.6, formula (3.18)
     covers: [Lemma 3.6]
@@ -107,8 +147,8 @@ claims:
     says: With 8 for the 4, and a small enough loss, that orbit attracts every positive solution.
     model: comparison.yaml
     theorem:
-      over: [*prey, {epsilon: [0, "a*min(mu, a/b)/(4*beta*max(1, exp(a*tau) - 1))"]}]
-      let:
+      over: &losing [*prey, {epsilon: [0, "a*min(mu, a/b)/(4*beta*max(1, exp(a*tau) - 1))"]}]
+      let: &lowered
         g: sqrt(a^2 - 4*b*beta*epsilon)
         u_star: (a + b*mu + sqrt((g + b*mu)^2 + 4*g*b*mu/(exp(g*tau) - 1)))/(2*b)
         u4: (a + b*mu + sqrt((g + b*mu)^2 + 2*g*b*mu/(exp(g*tau) - 1)))/(2*b)
@@ -117,9 +157,39 @@ claims:
     assumes: ["We write $g$ for $2k_1b_1$, and $u_4$ for the printed $u^*$."]
     expect: supported
 
+  - id: lemma-3.6-floor
+    where: Lemma 3.6, the brackets in (3.18)
+    covers: [Lemma 3.6]
+    says: The orbit stays above $k_1/b + a/2b$.
+    model: comparison.yaml
+    parameters: {b: 0.25, epsilon: 0.005, mu: 0.1}
+    theorem:
+      example: true
+      over: *losing
+      let: [*lowered, {k1: sqrt(a^2/(4*b) - beta*epsilon)}]
+      then: &printed-floor {holds: [u_star - mu >= k1/b + a/(2*b)]}
+    assumes: [&lowest 'We take the true orbit, whose least value is $u^* - \mu$, with $u^*$ mended.']
+    cause: >
+      The first $b$ should be $b_1 = \sqrt{b}$, in the paper or in our copy, which has the same in
+      (4.12). The floor is right for $b \ge 1$, and no proof uses it.
+    expect: refuted
+
+  - id: lemma-3.6-floor-repaired
+    where: Lemma 3.6, the brackets in (3.18), mended
+    repairs: lemma-3.6-floor
+    says: The orbit stays above $k_1/b_1 + a/2b$, the level at which unstocked prey would rest.
+    model: comparison.yaml
+    theorem:
+      over: *losing
+      let: [*lowered, {k1: sqrt(a^2/(4*b) - beta*epsilon)}]
+      then: {holds: [u_star - mu >= k1/sqrt(b) + a/(2*b)]}
+      tightened: *printed-floor
+    assumes: [*lowest]
+    expect: supported
+
   - id: remark-3.7
     where: Remark 3.7
-    says: As the loss vanishes, $u^*$ tends to the $v^*$ of Lemma 3.5.
+    says: As the loss vanishes, the formula for $u^*$ in Lemma 3.6 tends to the $v^*$ of Lemma 3.5.
     model: comparison.yaml
     check: {kind: python, function: vanishing_loss}
     assumes: [Parameters of our own for the numbers.]
@@ -132,13 +202,10 @@ claims:
     check: {kind: python, function: extinction}
     theorem:
       over: *all
-      let: &orbit
-        K: r*exp(-w*tau1)
-        v_star: (a + b*mu + sqrt((a + b*mu)^2 + 4*a*b*mu/(exp(a*tau) - 1)))/(2*b)
-        rho: a*v_star*exp(a*tau)/(a - b*v_star + b*v_star*exp(a*tau))
+      let: *orbit
       histories: *starts
-      if: [w > d3, E > K + k*beta*(1 - exp(-theta*rho)) - d3]
-      then: &predator-free {tends to: {x1: [rho, v_star], x2: 0, x3: 0}}
+      if: [E > K + k*beta*(1 - exp(-theta*rho)) - d3]
+      then: *predator-free
     certificate: proofs.predator_lasts
     # Section 2 also asks for w > d, and never defines d; both candidates are held to it.
     given: [E > bound, 0 < E < 1, w > d3, w > d4]
@@ -155,7 +222,7 @@ claims:
     where: Theorem 4.1, as we repair it
     says: The predator dies out above the bound (4.1), here with our change of the orbit's minimum to its maximum.
     set: heavy
-    repairs: theorem-4.1
+    repairs: [theorem-4.1, predator-free-attracts]
     check: {kind: python, function: repaired_extinction}
     theorem:
       over: *all
@@ -177,64 +244,88 @@ claims:
 
   - id: level-5.3
     where: Equation (5.3)
+    says: The left side of the equation that fixes the level $x_3^*$ in Theorems 5.2 and 5.3.
+    check: {kind: python, function: formulas.break_even}
+    assumes:
+      - >
+        The equation is meant to give the prey density at which the bracket in (5.7) vanishes, as its
+        form suggests. The paper does not derive it.
+    cause: The sign is reversed, in the paper or in our copy.
+    expect: differs
+
+  - id: level-never
+    where: Beyond the paper
+    ours: true
     says: >
-      An equation fixes the level $x_3^*$ in Theorems 5.2 and 5.3. Its right side is positive, so its
-      left side, $re^{-w\tau_1} - d_3 - E - d_4M$, must be.
+      With that sign the left side of (5.3) is always negative, while the right is positive. So as
+      printed there is no $x_3^*$, and Theorems 5.2 and 5.3 apply to no parameters.
     theorem:
       over: *all
-      let: &ceiling
+      let:
         - *orbit
-        - M0: k*(a + w)^2/(4*b) + (r + w - d3 - E)^2/(4*d4)
+        - &most
+          M0: k*(a + w)^2/(4*b) + (r + w - d3 - E)^2/(4*d4)
           M: M0/d3 + mu/(1 - exp(-d3*tau))
-      if: &lasting [w > d3, E < K - d3 - d4*M + k*beta*(1 - exp(-theta*mu))]
-      then: {holds: [K - d3 - E - d4*M > 0]}
+      then: {holds: [K - d3 - E - d4*M < 0]}
     assumes:
       - &d >
         $M$ is the constant in the proof of Lemma 3.3. Its $d$, which the paper never defines and
         keeps below $w$, is $d_3$.
-    cause: >
-      Probably a lost sign. For any $d \le w$, $d_4M > (r + w - d_3 - E)^2/4w \ge r - d_3 - E$, so the
-      left side is negative for all parameters.
-    expect: refuted
-
-  - id: level-never
-    where: Equation (5.3), mended
-    repairs: level-5.3
-    says: The left side is always negative, so as printed (5.3) never has a solution.
-    theorem:
-      over: *all
-      let: *ceiling
-      if: [w > d3]
-      then: {holds: [K - d3 - E - d4*M < 0]}
-    assumes: [*d]
     expect: supported
 
   - id: theorem-5.3
-    where: Theorems 5.2 and 5.3
+    where: Theorems 5.2 and 5.3, with the sign of (5.3) mended
     covers: [Theorem 5.2, Theorem 5.3]
     says: >
       If the effort is below the bound (5.1), the mature predators end up above a positive level, and
       the system is permanent.
+    set: starving
     theorem:
-      over: [*all, {d4: [0.0003, 1], b: [0.1, 100]}]
-      let: *ceiling
+      example: true
+      over: &wide [*all, {d4: [0.0003, 1], b: [0.1, 100]}]
+      let: &level
+        - *orbit
+        - *most
+        - x3_star: {function: level.predator_level, means: "the root of (5.3), with its sign mended"}
+          A: a - beta*x3_star
+          P: (A + b*mu + sqrt((A + b*mu)^2 + 4*A*b*mu/(exp(A*tau) - 1)))/(2*b)
       histories: *starts
-      if: *lasting
+      if: &lasting [x3_star > 0, E < K - d3 - d4*M + k*beta*(1 - exp(-theta*P))]
       then: {permanent: [x3]}
     assumes:
+      - &mended >
+        We reverse the sign of the left side of (5.3), and keep its right side as our copy has it. As
+        printed the hypothesis is never met, so the theorems are vacuous and have no counterexample.
       - "(5.22) is (5.1) again, with a bracket misplaced."
-      - >
-        Since (5.3) has no solution, $x_3^*$ may be any number. The prey density in (5.1) exceeds
-        $\mu$ for each, so we put $\mu$ there, and a case that meets our hypothesis meets (5.1).
       - *d
     cause: >
-      Step (5.14) takes the prey just after a stocking as its floor. That is the orbit's maximum,
-      where the proof needs its minimum: the reverse of the slip in Theorem 4.1.
+      The bound (5.1) feeds the predator on the prey just after a stocking. That is the orbit's
+      maximum, where permanence needs its minimum: the reverse of the slip in Theorem 4.1.
+    expect: refuted
+
+  - id: young-floor
+    where: Steps (5.25) and (5.26)
+    says: The young predators end up above a positive floor, $\delta = r(p - e^{-w\tau_1}M)/w$.
+    set: starving
+    theorem:
+      example: true
+      over: *wide
+      let: *level
+      if: *lasting
+      then: {holds: [v_star > exp(-w*tau1)*M]}
+    assumes:
+      - The $p$ of (5.24) is below $v^*$, so $\delta$ is positive only if our conclusion holds.
+      - *mended
+      - *d
+    cause: >
+      Step (5.25) has the prey's floor $p$ for the predator's $q$, and with either $\delta$ can be
+      negative. This is only a gap: the young are the survivors of recent births, so $x_3 \ge q$ gives
+      $x_2 \ge rq(1 - e^{-w\tau_1})/w$.
     expect: refuted
 
   - id: theorem-5.3-repaired
     where: Theorems 5.2 and 5.3, mended
-    repairs: theorem-5.3
+    repairs: [theorem-5.3, young-floor]
     says: >
       The system is permanent below the bound that has the orbit's minimum, and needs no $M$. That is
       the very bound printed in (4.1).

@@ -77,3 +77,11 @@ def predator_functional(trial: Trial) -> Finding:
         lambda part: isinstance(part, Quadrature) and part.args[0] == 0, lambda _: sp.S.Zero
     )
     return compare_formulas({"(5.6)": (printed, derived)})
+
+
+def break_even(trial: Trial) -> Finding:
+    """The share of its appetite that the predator must meet for the bracket in (5.7) to vanish."""
+    read = trial.model.scope.with_constants(["M", "share"]).read
+    [needed] = sp.solve(read("r*exp(-w*tau1) + k*beta*share - d3 - E - d4*M"), symbol("share"))
+    printed = read("(r*exp(-w*tau1) - d3 - E - d4*M)/(k*beta)")
+    return compare_formulas({"the left side of (5.3)": (printed, sp.expand(needed))})

@@ -22,6 +22,9 @@ front:
 statements: [Lemma 3.1, Lemma 3.2, Lemma 3.3, Lemma 3.4, Lemma 3.5, Lemma 3.6, Remark 3.7,
              Theorem 4.1, Theorem 5.2, Theorem 5.3, Section 6]
 
+# Section 2. It asks for w > d and never defines d; we take the mature predators' death rate.
+standing: [0 < E < 1, w > d3]
+
 symbols:
   x1: density of the prey
   x2: density of immature predators
@@ -45,6 +48,8 @@ sets:
   light: {E: 0.5}
   heavy: {E: 0.95, mu: 1}   # less stocking brings the repaired bound under the paper's limit E < 1
   unstocked: {mu: 0}
+  # For Theorems 5.2 and 5.3: crowding soon wipes out each release of prey.
+  starving: {b: 10, beta: 1, theta: 1, k: 1, r: 0.1, w: 0.6, d3: 0.3, d4: 0.001, E: 0.589, mu: 2, tau: 3}
 
 runs:
   prey-low: {history: {x1: 0.05, x3: 0}, until: 30, step: 0.02}

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy.integrate import simpson
+from scipy.integrate import simpson, solve_ivp
 from support import shipped_record
 
 from lagcheck.claims.custom import load_checks
@@ -31,6 +31,9 @@ def test_nothing_has_drifted(record):
         ("lemma-3.6", "differs"),
         ("remark-3.7", "differs"),
         ("theorem-4.1", "refuted"),
+        ("level-5.3", "differs"),
+        ("theorem-5.3", "refuted"),
+        ("lemma-3.6-floor", "refuted"),
     ],
 )
 def test_verdict(record, claim, verdict):
@@ -128,6 +131,30 @@ def test_theorem_4_1_is_partly_proved_and_rediscovered(record):
 
 def test_in_the_counterexample_to_theorem_5_2_the_predator_starves(record):
     assert sum(mean_growth_when_rare(record["theorem-5.3"].counterexample["parameters"])) < 0
+
+
+def test_that_counterexample_solves_the_mended_5_3_and_meets_5_1(record):
+    *_, level, effort = record["theorem-5.3"].counterexample["hypotheses"]
+    assert float(level.split()[-3]) == pytest.approx(0.020613, abs=5e-7)
+    assert float(effort.split()[-1]) == pytest.approx(0.59946, abs=5e-6)
+
+
+@pytest.mark.parametrize("claim", ["theorem-4.1", "theorem-5.3", "predator-free-attracts"])
+def test_counterexamples_meet_section_2_whichever_rate_d_is(record, claim):
+    p = SimpleNamespace(**record[claim].counterexample["parameters"])
+    assert 0 < p.E < 1
+    assert p.w > max(p.d3, p.d4)
+
+
+def test_the_printed_floor_lies_above_the_whole_orbit(record):
+    p = SimpleNamespace(**record["lemma-3.6-floor"].counterexample["parameters"])
+    loss, top = p.beta * p.epsilon, 1.0
+    for _ in range(40):
+        run = solve_ivp(lambda _, u: u * (p.a - p.b * u) - loss, (0, p.tau), [top], rtol=1e-9)
+        top = run.y[0, -1] + p.mu
+    k1 = np.sqrt(p.a**2 / (4 * p.b) - loss)
+    assert top == pytest.approx(4.146, abs=5e-4)
+    assert k1 / np.sqrt(p.b) < top - p.mu - p.a / (2 * p.b) < k1 / p.b - p.mu
 
 
 def test_the_best_yield_beats_its_neighbours(record):
