@@ -302,7 +302,7 @@ report.show_claims("stable-with-any-slope")
 #
 # Theorem 8 says so for a constant delay, under two conditions. We could not break it, nor the lemma that
 # it uses. Its proof squeezes the solution between floors and ceilings. These are valid, but do not
-# close in: in a case of ours that meets both conditions, the adults' stall at
+# close in: in a case of ours that meets both conditions, those on the adults stall at
 # {{ computed iteration floor .4f }} and {{ computed iteration ceiling .4f }}.
 
 # %%
