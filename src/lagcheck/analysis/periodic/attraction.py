@@ -29,6 +29,7 @@ def resting_place(ending: Ending) -> Equilibrium | None:
     [x] = search.newton(
         steady_field(model), np.where(ending.is_fading, 0, last)[None], model.parameters
     )
+    x[(x < 0) & (x > -1e-9 * ending.largest)] = 0  # what a conserved total leaves is rounding
     # A state that tends to zero has only its past to be measured against.
     sizes = np.where((x == 0) | (ending.states.min(axis=0) <= 0), ending.largest, 0) + np.abs(x)
     is_there = np.abs(ending.states - x).max(axis=0) <= 1e-3 * sizes

@@ -100,7 +100,8 @@ def _window(inflow: OfTime, death: float, lag: float, profile: Profile) -> OfTim
         """Of those who enter within one panel, how many are alive at its end."""
         half = (end - begin)[:, None] / 2
         ages = half * (1 + _NODES)
-        return np.sum(half * _WEIGHTS * np.exp(-death * ages) * inflow(end[:, None] - ages), axis=1)
+        alive = np.exp(-death * ages) * inflow(end[:, None] - ages)
+        return np.asarray(half * alive @ _WEIGHTS)
 
     panels = survivors(edges[:-1], edges[1:])
 
