@@ -114,3 +114,11 @@ def test_near_says_when_there_is_none():
 def test_models_without_equilibria_are_refused_by_name(name, cause):
     with pytest.raises(UnsupportedModel, match=cause):
         find_equilibria(case(name))
+
+
+@pytest.mark.parametrize(("r", "size"), [(0.3, 7), (1.7, 3e9), (1e-8, 0.011)])
+def test_the_largest_sustainable_catch_is_neither_stable_nor_unstable(r, size):
+    [fold] = find_equilibria(scalar("r*x*(1 - x/K) - r*K/4", r=r, K=size))
+    assert (fold.verdict.stable, fold.stable) == (None, False)
+    below = find_equilibria(scalar("r*x*(1 - x/K) - 0.24999999*r*K", r=r, K=size))
+    assert [equilibrium.verdict.stable for equilibrium in below] == [False, True]

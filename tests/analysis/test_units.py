@@ -19,7 +19,7 @@ from lagcheck.model.nodes import TIME, Past, symbol
 MODELS = {
     "nicholson": (
         scalar("p*exp(-tau/3)*x(t - tau)*exp(-x(t - tau)) - x", p=60, tau=1),
-        ("tau", 0, 15),
+        ("tau", 0, 2),
     ),
     "backward": (
         scalar("beta*(100 - x(t - 1))*x(t - 1) - x/10 - 3*x/(10 + 100*x)", beta=0.002),

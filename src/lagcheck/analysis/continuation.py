@@ -101,11 +101,14 @@ class Family:
                     exits += found[-1].exits
         return found
 
+    def _is_ordinary(self, value: float) -> bool:
+        """False where a total is conserved that elsewhere is not, as at a death rate of 0."""
+        return len(conserved_totals(self.model_at(value))) == len(self.totals)
+
     def _seed_near(self, near: Mapping[str, float]) -> Array:
         own = self.own_value
         for value in sorted([own, *np.linspace(self.lo, self.hi, 5)], key=lambda v: abs(v - own)):
-            # At mu = 0 a total may be conserved that elsewhere is not.
-            if len(conserved_totals(self.model_at(value))) != len(self.totals):
+            if not self._is_ordinary(value):
                 continue
             with suppress(NumericalError):
                 return np.append(equilibrium_near(self.model_at(value), near).x, value)
@@ -116,7 +119,8 @@ class Family:
         edge = 0.004 * 0.3 ** np.arange(6)
         values = self.lo + (self.hi - self.lo) * np.concatenate([even, edge, 1 - edge])
         own = self.model.parameters[self.parameter]
-        values = np.append(values, own) if self.lo < own < self.hi else values
+        if self.lo < own < self.hi and self._is_ordinary(own):
+            values = np.append(values, own)
         values = np.repeat(values, _SEED_STARTS)
         scales = self.scales(values)
         starts = search.positive_starts(len(values), scales)

@@ -11,10 +11,11 @@ from lagcheck.analysis import search
 from lagcheck.analysis.conservation import conserved_totals
 from lagcheck.analysis.kink_stability import stability_on_switch
 from lagcheck.analysis.kinks import OnSwitch
+from lagcheck.analysis.linearise import linearise, null_vector
 from lagcheck.analysis.numeric import Array
-from lagcheck.analysis.spectrum import Roots, characteristic_roots
+from lagcheck.analysis.spectrum import Roots, characteristic_roots, smooth_roots
 from lagcheck.analysis.spectrum import neutral_band as neutral_band
-from lagcheck.analysis.steady import SteadyField, level_field, state_scales
+from lagcheck.analysis.steady import SteadyField, level_field, state_scales, steady_field
 from lagcheck.analysis.steady import history_state as history_state
 from lagcheck.errors import InputError, NumericalError, unknown
 from lagcheck.model import Model
@@ -68,7 +69,24 @@ class Equilibrium:
         except OnSwitch:
             stable, reason = stability_on_switch(self.model, self.x)
             return Verdict(stable, None, reason)
-        return Verdict(root.real < 0 if root.real else None, root)
+        is_clear = root.real != 0 and not self._is_at_fold(root)
+        return Verdict(root.real < 0 if is_clear else None, root)
+
+    def _is_at_fold(self, root: complex) -> bool:
+        """Whether a small real root has either sign at points that are as much at rest as x.
+
+        A double zero is found only to the square root of the rounding error, and so is its root.
+        """
+        model, x = self.model, self.x
+        if root.imag or abs(root) > 1e8 * neutral_band(model, x):
+            return False
+        sizes = state_scales(model).of(x)
+        direction = null_vector(linearise(model, x).characteristic(root.real)[0], sizes).real
+        beside = x + np.outer([5e-7, -5e-7], direction / np.abs(direction / sizes).max())
+        if not search.is_equilibrium(steady_field(model), beside, model.parameters).all():
+            return False
+        held = len(conserved_totals(model))
+        return len({smooth_roots(model, point, 1, held)[0].real < 0 for point in beside}) == 2
 
     @property
     def stable(self) -> bool:
