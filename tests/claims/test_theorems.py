@@ -136,7 +136,8 @@ def test_a_search_that_shows_nothing_supports_nothing(searched, lines, reason):
 
 
 def test_rounding_error_is_no_counterexample(searched):
-    claim = searched("over: {r: [1e-20, 1]}", "then: {holds: exp(r) - 1 >= r}", model="harvested")
+    bernoulli = "then: {holds: (1 + r)^3 - 1 >= 3*r}"
+    claim = searched("over: {r: [1e-20, 1]}", bernoulli, model="harvested")
     assert claim.verdict != "refuted"
     assert claim.search["open"] > 0
 

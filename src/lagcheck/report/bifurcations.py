@@ -28,6 +28,7 @@ _MARKERS = {
     "fold of cycles": "^",
     "period doubling": "v",
     "torus": "P",
+    "border collision": "X",
 }
 _PIXELS, _PROBES = 400, 6
 _MAX_PANELS, _ROOTS_DRAWN = 6, 16

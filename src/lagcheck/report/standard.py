@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from lagcheck.analysis import Equilibrium, find_equilibria
 from lagcheck.analysis.diagram import bifurcation_diagram
-from lagcheck.analysis.periodic import find_orbit
+from lagcheck.analysis.periodic import orbit_of_impulses
 from lagcheck.claims.claim import Claim, load_claims
 from lagcheck.claims.kinds import read_check
 from lagcheck.claims.kinds.options import near_in, range_in
@@ -90,19 +90,21 @@ def show_equilibria(report: Report) -> None:
 
 def _stability(equilibrium: Equilibrium) -> list[str]:
     try:
-        root = equilibrium.roots[0]
+        root = equilibrium.verdict.root
     except (NumericalError, UnsupportedModel):
         return ["unknown", ""]
+    if root is None:
+        return ["stable" if equilibrium.stable else "not stable", "none: it lies on a switch"]
     shown = f"{root.real + 0:.5g}" + f" ± {abs(root.imag):.5g}i" * bool(root.imag)
     return ["stable" if equilibrium.stable else "not stable", shown]
 
 
 def _show_orbit(report: Report, model: Model) -> None:
     _say("With periodic impulses, an orbit of their period takes the place of an equilibrium.")
-    orbit = find_orbit(model)
+    orbit = orbit_of_impulses(model)
     rows = [[label(s), f"{orbit.min[s]:.7g}", f"{orbit.max[s]:.7g}"] for s in model.states]
     _say(
-        f"The history leads to this one, which is {'stable' if orbit.stable else 'not stable'}.\n\n"
+        f"This one is {'stable' if orbit.stable else 'not stable'}.\n\n"
         + markdown_table([["state", "least", "greatest"], *rows[:_MAX_ROWS]])
     )
     figure, axes = figures.panels(height=3.6)

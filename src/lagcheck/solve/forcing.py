@@ -58,7 +58,7 @@ def pulse_tests(
             return []
         if isinstance(part, Carried):
             return tests_in(part.args[0], is_inside_sharp, is_outermost)
-        tests = []
+        tests: list[PulseTest] = []
         if is_known(part):
             tests += own_tests(part, is_inside_sharp, is_outermost)
             is_inside_sharp, is_outermost = False, is_outermost and part.is_Mul

@@ -11,7 +11,7 @@ from lagcheck.analysis.steady import at_rest
 from lagcheck.claims.custom import find_function
 from lagcheck.claims.inequalities import Inequality
 from lagcheck.claims.paper import Paper
-from lagcheck.claims.theorems.cases import EQUILIBRIA, Range, Space
+from lagcheck.claims.theorems.cases import DEFAULT_LEVELS, EQUILIBRIA, Range, Space
 from lagcheck.claims.theorems.local import Holds, Stability
 from lagcheck.claims.theorems.longterm import Bounded, Keeps, Permanent, TendsTo
 from lagcheck.claims.theorems.theorem import Conclusion, Theorem
@@ -21,7 +21,6 @@ from lagcheck.model.document import Entry, items_at, mapping_at
 from lagcheck.model.latex import expression_to_latex, name_to_latex
 from lagcheck.model.letters import in_ascii
 
-_LEVELS = Range(sp.Rational(1, 100), sp.Integer(100), True, "0.01 to 100")
 _ONE_WORD = ("stable", "unstable", "bounded")
 
 
@@ -64,7 +63,7 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
         for name, e in named.items()
         if not e.is_text and "second" in e.mapping()
     }
-    levels = dict.fromkeys(model.states, _LEVELS) | levels
+    levels = dict.fromkeys(model.states, DEFAULT_LEVELS) | levels
     space = Space(model, ranges, formulas, levels, entry, seconds)
     return Theorem(
         space,
