@@ -12,6 +12,8 @@ import numpy as np
 import sympy as sp
 
 from lagcheck.analysis.numeric import Array, Values, as_function
+from lagcheck.analysis.resting import at_rest
+from lagcheck.model import Model
 from lagcheck.model.nodes import Quadrature, Where
 
 # The weights, beside 1 for a balance, with which a state is drawn to its hint and else to 1.
@@ -67,6 +69,14 @@ def balanced_scales(
     )
     spread = 2 * np.abs(powers @ decades + offsets).max(axis=-2)
     return Scales(10 ** decades[..., 0].clip(-140, 140), spread.clip(0, 40))
+
+
+def model_scales(model: Model, parameters: Values, hint: Array) -> Scales:
+    """The same for any model, from its equations and impulses as they are at the start."""
+    states = model.state_symbols
+    jumps = [e - x for i in model.impulses for e, x in zip(i.values, states, strict=True) if e != x]
+    resting = [at_rest(expression, states) for expression in (*model.equations, *jumps)]
+    return balanced_scales(resting, states, {**parameters, "t": model.start_time}, hint)
 
 
 class _Balances:

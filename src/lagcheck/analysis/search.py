@@ -63,6 +63,7 @@ def newton(
     parameters: Values,
     positive: bool = False,
     scales: Scales | None = None,
+    iterations: int = _MAX_ITERATIONS,
 ) -> Array:
     """The equilibrium reached from each start, shape (m, n); a row of NaN where there is none.
 
@@ -79,7 +80,7 @@ def newton(
     highest = np.maximum(coarsest * 10.0**_LOST, np.abs(starts) * 10)
     x, n = starts.copy(), starts.shape[1]
     active, last_change = np.arange(len(x)), np.full(len(x), np.inf)
-    for _ in range(_MAX_ITERATIONS):
+    for _ in range(iterations):
         here, values = x[active], select(parameters, active)
         f, jacobian = field.residual(here, values), field.jacobian(here, values)
         scale = np.abs(here) if positive else np.abs(here) + 1e-3 * typical[active]

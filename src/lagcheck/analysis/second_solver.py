@@ -34,9 +34,9 @@ def tolerances_for(run: Solution) -> Array:
     sizes = np.abs(run(run.mesh))
     peaks = sizes.max(axis=0)
     later = np.maximum.accumulate(sizes[::-1])[::-1]
-    has_begun = np.maximum.accumulate(sizes) > 1e3 * sizes
+    has_begun = np.maximum.accumulate(sizes) / 1e3 > sizes
     has_begun[0] = True
-    is_trough = has_begun & (sizes > 0) & ((later > 1e-9 * peaks) | (later > 1e6 * sizes))
+    is_trough = has_begun & (sizes > 0) & ((later > 1e-9 * peaks) | (1e-6 * later > sizes))
     deepest = np.where(is_trough, sizes, np.inf).min(axis=0)
     return np.asarray(np.maximum(np.minimum(_RTOL * deepest, _ATOL * peaks), 1e-306))
 

@@ -220,7 +220,7 @@ def _collocated_roots(block: DelayedSum, nodes: int, count: int) -> Roots:
 
 
 @lru_cache(maxsize=32)
-def _chebyshev(nodes: int) -> tuple[Array, Array]:
+def chebyshev_matrices(nodes: int) -> tuple[Array, Array]:
     """From values at the Chebyshev points to their series, and to their derivative on [-1, 1]."""
     points = np.cos(np.pi * np.arange(nodes + 1) / nodes)  # 1 is the present
     to_series = np.asarray(np.linalg.inv(chebyshev.chebvander(points, nodes)), float)
@@ -231,7 +231,7 @@ def _chebyshev(nodes: int) -> tuple[Array, Array]:
 def _generator(block: DelayedSum, nodes: int) -> Array:
     """d/dt on (the present of every state, the past of each delayed state at the nodes)."""
     longest, n = block.lags.max(), block.n
-    to_series, unit_derivative = _chebyshev(nodes)
+    to_series, unit_derivative = chebyshev_matrices(nodes)
     derivative = unit_derivative * 2 / longest
     at_lags = chebyshev.chebvander(1 - 2 * block.lags / longest, nodes)
     feedback = block.gather(block.weights[:, None] * at_lags) @ to_series

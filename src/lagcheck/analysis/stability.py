@@ -94,6 +94,14 @@ def _sums_at(model: Model, x: Array, parameters: Values) -> Array:
     return sums
 
 
+def roots_right_of(system: DelayedSum, line: float) -> int | None:
+    """How many roots have a real part above `line`; None if one is too near to tell."""
+    moved = system.shifted(line).balanced()
+    is_own = (moved.lags == 0) & (moved.rows == moved.columns)
+    couplings = np.abs(np.linalg.eigvals(moved.gather(np.abs(moved.weights * ~is_own)))).max()
+    return unstable_roots(moved, 1.05 * couplings + abs(line))
+
+
 def unstable_roots(system: DelayedSum, top: float) -> int | None:
     """The roots right of the axis, by the argument principle; None if one is too near to tell.
 

@@ -32,13 +32,18 @@ def from_above(slopes_at: Callable[[Array], Array], x: Array) -> Array:
     """The limit of some slopes as the states that are zero at x fall to zero.
 
     A slope that still falls with them is 0, and one that still rises is infinite, in any units.
+    One that has not reached its limit, as with a power x^0.01, is NaN.
     """
     near = slopes_at(just_positive(x))
     if x.all():
         return near
     far = np.abs(slopes_at(np.where(x == 0, 1e-80, x)))
     is_dust = (np.abs(near) < far / 2) | ((far == 0) & np.isfinite(near))
-    return np.where(is_dust, 0.0, np.where(np.abs(near) / 2 > far, np.inf, near))
+    sizes = np.abs(near)
+    is_moving = (sizes > (1 + 1e-5) * far) | (far > (1 + 1e-5) * sizes)
+    return np.where(
+        is_dust, 0.0, np.where(sizes / 2 > far, np.inf, np.where(is_moving, np.nan, near))
+    )
 
 
 def steady_equations(model: Model) -> tuple[sp.Expr, ...]:
@@ -162,6 +167,13 @@ def steady_field(model: Model) -> SteadyField:
             model.written["equations"].mapping()[name].line,
         )
     return field
+
+
+def is_autonomous(model: Model) -> bool:
+    """Whether the model has equilibria to speak of: nothing drives it, and nothing depends on t."""
+    return not (
+        model.periodic_impulses or _cached_field(model.state_symbols, model.equations).timed
+    )
 
 
 def level_field(model: Model, totals: tuple[Total, ...] | None = None) -> SteadyField:

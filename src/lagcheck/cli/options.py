@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from lagcheck.claims.paper import load_paper
 from lagcheck.claims.project import is_paper, named_papers
@@ -53,7 +54,7 @@ def read_option(flag: str, text: str) -> float:
         return read_number(text)
 
 
-def read_tolerances(arguments: argparse.Namespace) -> dict[str, float]:
+def read_tolerances(arguments: argparse.Namespace) -> dict[str, Any]:
     given = {name: getattr(arguments, name) for name in ("rtol", "atol")}
     return {k: read_option(f"--{k}", text) for k, text in given.items() if text is not None}
 

@@ -1,45 +1,52 @@
-"""How long a run must be to show what a model does."""
+"""How much of a run a picture must show, to tell what the model does."""
+
+import math
 
 import numpy as np
 
-from lagcheck.analysis import evaluate
+from lagcheck.analysis.asymptotics import Limit, limit_of
+from lagcheck.analysis.asymptotics.spans import least_span
 from lagcheck.errors import SolverError
 from lagcheck.model import Model
 from lagcheck.solve import Solution, simulate
 
-_SPANS = [first * 10.0**power for power in range(-2, 7) for first in (1, 2, 5)]
-_AT_REST, _TURNS, _TURNS_WITH_IMPULSES = 0.003, 24, 100
-_ENOUGH_STEPS, _MAX_STEPS, _SPAN_AT_REST = 20_000, 200_000, 100.0
+_ARRIVED, _TURNS, _TURNS_WITH_IMPULSES = 0.003, 24, 100
+_MOST_STEPS = 20_000
 
 
 def telling_run(model: Model) -> tuple[Solution | None, SolverError | None]:
     """Until it has all but settled, or swung a dozen times; or up to the error that stops it."""
-    start, run = model.start_time, None
-    times = [evaluate(t, model.parameters) for impulse in model.impulses for t in impulse.at]
-    periods = [evaluate(i.every, model.parameters) for i in model.periodic_impulses]
-    least = max([0, *(1.2 * (time - start) for time in times), *(5 * p for p in periods)])
-    for span in [span for span in _SPANS if span >= least] or [least]:
-        try:
-            run = simulate(model, start + span, max_steps=_MAX_STEPS)
-        except SolverError as error:
-            if error.time > start:
-                try:
-                    run = simulate(model, start + 0.98 * (error.time - start), max_steps=_MAX_STEPS)
-                except SolverError:
-                    return run, error
-            return run, error
-        if run.steps > _ENOUGH_STEPS or _has_told(run):
-            break
-    return run, None
+    limit, start = limit_of(model, quick=True), model.start_time
+    error = limit.error if isinstance(limit.error, SolverError) else None
+    if error and error.time > start:
+        until = start + 0.98 * (error.time - start)
+    elif limit.ending:
+        until = start + _rounded_up(_telling_span(limit, limit.ending.run, limit.ending.period))
+    else:
+        return None, error
+    try:
+        return simulate(model, until, max_steps=10 * _MOST_STEPS), error
+    except SolverError as sooner:
+        return None, error or sooner
 
 
-def _has_told(run: Solution) -> bool:
-    states = run(np.linspace(run.start, run.until, 2001))
-    swings, noise = np.ptp(states, axis=0), 1e-7 * np.abs(states).max(axis=0)
-    if np.all(swings <= noise):
-        return run.until - run.start >= _SPAN_AT_REST
-    if np.all(np.ptp(states[1400:], axis=0) <= _AT_REST * swings + noise):
-        return True
-    moves = (change[np.abs(change) > n] for change, n in zip(np.diff(states.T), noise, strict=True))
-    turns = max(np.count_nonzero(np.diff(np.sign(move))) for move in moves)
-    return bool(turns >= (_TURNS_WITH_IMPULSES if run.model.periodic_impulses else _TURNS))
+def _telling_span(limit: Limit, run: Solution, period: float | None) -> float:
+    times = run.mesh[: _MOST_STEPS + 1]
+    states, ends = run(times), [times[-1]]
+    if limit.kind == "equilibrium":
+        is_away = (np.abs(states - limit.hi) > _ARRIVED * np.ptp(states, axis=0)).any(axis=1)
+        if is_away.any() and np.ptp(states, axis=0).any():
+            ends.append(run.start + 1.4 * (times[np.flatnonzero(is_away)[-1]] - run.start))
+    turns = _TURNS_WITH_IMPULSES if run.model.periodic_impulses else _TURNS
+    for moves, noise in zip(np.diff(states.T), 1e-7 * run.largest, strict=True):
+        steps = np.flatnonzero(np.abs(moves) > noise)
+        ends += times[steps[1:][np.diff(np.sign(moves[steps])) != 0]][turns : turns + 1].tolist()
+    return float(
+        max(min(ends) - run.start, least_span(run.model, states[0]) / 3, 5 * (period or 0))
+    )
+
+
+def _rounded_up(span: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(span))
+    return next(first * decade for first in (1, 2, 5, 10) if first * decade >= span)

@@ -22,6 +22,7 @@ MAX_PAST_BYTES = 2**29
 _STEPS_WORTH_AN_IMPLICIT_METHOD = 500_000
 _WORK_PER_CALL = 500_000
 """In evaluations of one subexpression at each stage: some milliseconds."""
+_WORK_OF_AN_IMPLICIT_STEP = 100_000
 
 
 def simulate(
@@ -32,6 +33,8 @@ def simulate(
     atol: float | None = None,
     max_step: float = math.inf,
     max_steps: float = math.inf,
+    max_work: float = math.inf,
+    through_troughs: bool = False,
 ) -> Solution:
     """Solve a model from its start to `until`, and keep all of it.
 
@@ -41,12 +44,16 @@ def simulate(
     a warning if a state sinks below `atol` and comes back.
 
     A run that cannot go on raises a SolverError that names the cause and the time; so does
-    one that takes more than `max_steps` steps.
+    one that takes more than `max_steps` steps, or more than `max_work`. Work counts the
+    parts of the equations that are evaluated, so it grows like time but is the same everywhere.
+
+    A population that comes back from below 1e-300 raises Underflow. With `through_troughs` the run
+    goes on, as the solution of a slightly different history, and `has_lost_digits` says so.
     """
     check_span(model.start_time, until)
     with loaded(model, until, rtol, atol, max_step) as problem:
-        problem.run.may_forget = 0
-        _solve(problem, max_steps)
+        problem.run.may_forget, problem.goes_through_troughs = 0, through_troughs
+        _solve(problem, max_steps, max_work)
         return Solution(problem)
 
 
@@ -71,18 +78,20 @@ def sample(
     return Trajectory(times, dict(zip(model.states, values.T, strict=True)))
 
 
-def _solve(problem: Problem, max_steps: float = math.inf) -> None:
+def _solve(problem: Problem, max_steps: float = math.inf, max_work: float = math.inf) -> None:
     if not problem.program.has_slow_steps:
-        return drive(problem, Action.SOLVE, max_steps)
+        return drive(problem, Action.SOLVE, max_steps, max_work)
     # Python sees Ctrl-C only between calls, so this thread stays free for it.
     with ThreadPoolExecutor(1) as worker:
         try:
-            worker.submit(drive, problem, Action.SOLVE, max_steps).result()
+            worker.submit(drive, problem, Action.SOLVE, max_steps, max_work).result()
         finally:
             problem.run.cancelled = 1
 
 
-def drive(problem: Problem, action: Action, max_steps: float = math.inf) -> None:
+def drive(
+    problem: Problem, action: Action, max_steps: float = math.inf, max_work: float = math.inf
+) -> None:
     """Set the core going, and see the run that it is then in to its end, unless it is cancelled."""
     run, enter, implicit = problem.run, load_core().enter, None
     step_limit = min(MAX_STEPS, MAX_PAST_BYTES // problem.step_bytes)
@@ -90,12 +99,14 @@ def drive(problem: Problem, action: Action, max_steps: float = math.inf) -> None
     while not run.cancelled:
         run.budget = _WORK_PER_CALL
         status, action = enter(problem.address, action), Action.RESUME
+        problem.work += _WORK_PER_CALL - run.budget
         if status == Status.STIFF:
             from lagcheck.solve.implicit import ImplicitStepper
 
             implicit = implicit or ImplicitStepper(problem)
             status = implicit.step()
-        if run.dropped + run.steps > max_steps:
+            problem.work += _WORK_OF_AN_IMPLICIT_STEP
+        if run.dropped + run.steps > max_steps or problem.work > max_work:
             raise failures.out_of_steps(problem, bool(run.is_stiff))
         if status == Status.DONE:
             return

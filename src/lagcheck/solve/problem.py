@@ -19,6 +19,8 @@ _MAX_IDLE_BYTES = 2**23
 
 class Problem(Workspace):
     model: Model
+    goes_through_troughs = has_lost_digits = False
+    work = 0.0
 
     @property
     def is_reusable(self) -> bool:
@@ -54,6 +56,7 @@ def loaded(model: Model, until: float, rtol: float, atol: float | None, max_step
     run.until, run.rtol, run.max_step = until, rtol, max_step
     run.is_relative, run.atol = atol is None, max(atol or 0.0, 1e-300)
     run.may_forget, run.outputs, run.axes, run.cancelled = 1, 0, 0, 0
+    problem.goes_through_troughs, problem.has_lost_digits, problem.work = False, False, 0.0
     return problem
 
 

@@ -25,7 +25,11 @@ MAX_VALUES = 20_000_000
 
 
 class Solution:
-    """`mesh` holds the ends of the steps, `jump_times` the times of the impulses."""
+    """`mesh` holds the ends of the steps, `jump_times` the times of the impulses.
+
+    `largest` is each state's greatest size, and `has_underflowed` marks those that read as zero at
+    the end only because they are too small. `work` and `has_lost_digits` are as in `simulate`.
+    """
 
     def __init__(self, problem: Problem) -> None:
         run, arrays = problem.run, problem.arrays
@@ -34,6 +38,10 @@ class Solution:
         self.until: float = run.until
         self.steps: int = run.steps
         self.rejected: int = run.rejected
+        self.work, self.has_lost_digits = problem.work, problem.has_lost_digits
+        sizes = np.abs(problem.states_in("y"))
+        self.largest = np.maximum(problem.states_in("peak"), sizes)
+        self.has_underflowed = (sizes > 0) & (sizes < run.vanished)
         self.mesh = arrays["mesh"][: run.steps + 1].copy()
         self._timing = arrays["timing"].tolist()
         self._tolerances = {

@@ -1,13 +1,9 @@
 """What it means that a state has sunk below its tolerance and has come back."""
 
-from collections.abc import Collection
-
 import numpy as np
-import sympy as sp
 
 from lagcheck.errors import Underflow, warn
-from lagcheck.model import Model
-from lagcheck.model.nodes import Past, symbol
+from lagcheck.model.sources import without_source
 from lagcheck.solve.layout import BACK_FROM_UNDERFLOW
 from lagcheck.solve.problem import Problem
 
@@ -29,12 +25,14 @@ def judge_return(problem: Problem) -> None:
         return
     lost = np.flatnonzero((back_above < np.inf) | (y == 0)).tolist()
     numbers = dict(zip(model.parameters, problem.arrays["parameters"].tolist(), strict=False))
-    zeros = [name for name, value in numbers.items() if value == 0]
+    model = model.with_parameters(numbers)  # those of this point, in a sweep
     for state in returned:
         sunk_at = float(problem.arrays["sunk_at"][state])
         # After a short trough, a delay can still reach the time before it.
         is_past_lost = run.t - sunk_at > 2 * max(run.longest_lag, run.reach)
-        if state in _without_source(model, lost, zeros, is_past_lost):
+        is_lost = state in without_source(model, lost, past=is_past_lost, impulses=False)
+        problem.has_lost_digits |= is_lost
+        if is_lost and not problem.goes_through_troughs:
             depth, advice = f"{run.vanished:.0e}", "state the equation of its logarithm"
             if back_above[state] > BACK_FROM_UNDERFLOW:
                 depth = "the rounding error of its equation"
@@ -46,22 +44,3 @@ def judge_return(problem: Problem) -> None:
                 sunk_at,
             )
     back_above[returned] = np.inf
-
-
-def _without_source(
-    model: Model, states: Collection[int], zeros: Collection[str], is_past_lost: bool
-) -> set[int]:
-    """The most of these states whose rates all vanish when they do, and so grow only by growing.
-
-    `zeros` are the parameters that are zero. The states' past counts as zero if `is_past_lost`.
-    """
-    group = set(states)
-    while True:
-        gone = {symbol(name): sp.S.Zero for name in (*zeros, *(model.states[i] for i in group))}
-        if is_past_lost:
-            pasts = sp.Tuple(*(model.equations[i] for i in group)).atoms(Past)
-            gone |= {past: sp.S.Zero for past in pasts if int(past.args[0]) in group}
-        fed = {i for i in group if model.equations[i].xreplace(gone) not in (0, sp.nan)}
-        if not fed:
-            return group
-        group -= fed

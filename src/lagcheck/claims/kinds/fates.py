@@ -1,41 +1,47 @@
 """Checks on where one solution goes: its limit, and which states die out."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-
 import numpy as np
 
-from lagcheck.analysis import evaluate
+from lagcheck.analysis import equilibrium_near, find_equilibria
+from lagcheck.analysis.asymptotics import Limit, limit_of
+from lagcheck.analysis.steady import is_autonomous
 from lagcheck.claims.claim import Claim
 from lagcheck.claims.evidence import Finding, Trial, Undecided
 from lagcheck.claims.kinds.options import Options, states_in
-from lagcheck.claims.quantities import Quantities
-from lagcheck.claims.theorems.settling import Course, course_of
-from lagcheck.errors import Stiffness, TooManySteps, Underflow
+from lagcheck.claims.limits import described
+from lagcheck.claims.quantities import target_window
+from lagcheck.errors import FutureDelay, NotANumber
 from lagcheck.model import Model
 from lagcheck.model.document import items_at
-from lagcheck.model.latex import name_to_latex
-from lagcheck.solve import simulate
 
 SETTLED = 1e-6
-"""A run has settled if, in its last tenth, no state moves by this share of its largest value."""
-_FIRST_SPAN, _MAX_RUNS, _MAX_STEPS = 100.0, 12, 300_000
-_SWINGING = 1e-3
+"""A state is at rest if it moves by less than this share of its size."""
+_SEEN = 1e-4
+"""The relative accuracy of a limit that was read from a run, and not solved for."""
 
 
 def check_limit(trial: Trial, options: Options, claim: Claim) -> Finding:
-    if "run" in options:
-        return _end_of_run(trial, options, claim)
+    """With `run`, the claim has that run's parameters and history, and goes on past its end."""
     model = trial.model
     entries = states_in(model, options["to"]) if "to" in options else {}
-    targets = {state: Quantities(model).value(entry) for state, entry in entries.items()}
-    watched = list(targets or [s for s in claim.printed if s in model.states] or model.states)
-    fates, said = _fates(model, watched)
-    if any(fates[state].swings for state in watched):
+    windows = {state: target_window(entry, model) for state, entry in entries.items()}
+    watched = list(windows or [s for s in claim.printed if s in model.states] or model.states)
+    limit = _decided_limit(model)
+    said = f"One run from this history. {described(limit)}"
+    if limit.kind == "unbounded":
+        return _without_bound(model, limit, watched, said)
+    is_still = limit.hi - limit.lo <= SETTLED * np.abs(limit.hi)
+    ends = {
+        s: float(x) for s, x, still in zip(model.states, limit.hi, is_still, strict=True) if still
+    }
+    if not set(watched) <= set(ends):
+        _require_no_transient(limit)
         return Finding(holds=False, evidence=said)
-    reached = [abs(fates[s].hi - to) <= SETTLED * fates[s].peak for s, to in targets.items()]
-    ends = {state: fate.hi for state, fate in fates.items() if not fate.swings}
-    return Finding(ends, holds=all(reached) if targets else None, evidence=said)
+    error = SETTLED if limit.is_solved else _SEEN
+    reached = (
+        lo - error * abs(lo) <= ends[s] <= hi + error * abs(hi) for s, (lo, hi) in windows.items()
+    )
+    return Finding(ends, holds=all(reached) if windows else None, evidence=said)
 
 
 def check_extinction(trial: Trial, options: Options, claim: Claim) -> Finding:
@@ -45,85 +51,53 @@ def check_extinction(trial: Trial, options: Options, claim: Claim) -> Finding:
         for key in ("dies", "survives")
     )
     dying = dying if dying or living else list(model.states)
-    fates, said = _fates(model, dying + living)
-    holds = all(fates[s].is_gone for s in dying) and not any(fates[s].is_gone for s in living)
+    limit = _decided_limit(model, may_lose_digits=True)
+    said = f"One run from this history. {described(limit)}"
+    if limit.kind == "unbounded":
+        if dying or not all(limit.growing[model.states.index(state)] for state in living):
+            return _without_bound(model, limit, dying, said)
+        return Finding(holds=True, evidence=said)
+    is_absent = dict(zip(model.states, limit.absent, strict=True))
+    holds = all(is_absent[s] for s in dying) and not any(is_absent[s] for s in living)
     return Finding(holds=holds, evidence=said)
 
 
-@dataclass(frozen=True)
-class _Fate:
-    """A state's late extremes, both 0 if it has died out, and its greatest size ever."""
-
-    lo: float
-    hi: float
-    peak: float
-
-    @property
-    def is_gone(self) -> bool:
-        return self.lo == self.hi == 0
-
-    @property
-    def swings(self) -> bool:
-        return self.hi - self.lo > SETTLED * self.peak
-
-    def __str__(self) -> str:
-        if self.swings:
-            return f"keeps swinging between {self.lo:.6g} and {self.hi:.6g}"
-        return "dies out" if self.is_gone else f"tends to {self.hi:.8g}"
+def _decided_limit(model: Model, may_lose_digits: bool = False) -> Limit:
+    limit = limit_of(model)
+    if limit.kind == "undecided":
+        if isinstance(limit.error, NotANumber | FutureDelay):  # a fault of the model, not a doubt
+            raise limit.error
+        raise Undecided(limit.reason)
+    if limit.has_lost_digits and not _has_no_rival(limit, may_lose_digits):
+        raise Undecided(
+            "a state comes back from below 1e-300, and where the run then ends may depend on the "
+            "digits that were lost"
+        )
+    return limit
 
 
-def _fates(model: Model, watched: list[str]) -> tuple[dict[str, _Fate], str]:
-    """Of the states that settle. Two runs must agree, as a long trough looks like extinction."""
-    before: dict[str, _Fate] = {}
-    times = [evaluate(t, model.parameters) for impulse in model.impulses for t in impulse.at]
-    span = max([_FIRST_SPAN, *(4 * (time - model.start_time) for time in times)])
-    for _ in range(_MAX_RUNS):
-        until = model.start_time + span
-        try:
-            run = simulate(model, until, rtol=1e-10, max_steps=_MAX_STEPS)
-        except (TooManySteps, Stiffness):
-            break
-        except Underflow as error:
-            raise Undecided(str(error).removeprefix(f"{model.file}: ")) from None
-        now = dict(_settled(model, course_of(run, lambda _: [])))
-        if all(s in now and s in before and _is_alike(now[s], before[s]) for s in watched):
-            told = ", ".join(f"${name_to_latex(state)}$ {fate}" for state, fate in now.items())
-            return now, f"In one run from this history, to t = {until:g}, {told}."
-        if 4 * run.steps > _MAX_STEPS:
-            break
-        before, span = now, 4 * span
-    raise Undecided("the run does not settle in the time that it can be followed")
+def _has_no_rival(limit: Limit, may_swing: bool) -> bool:
+    """Whether no stable equilibrium other than the limit could have drawn the true solution."""
+    assert limit.ending
+    model = limit.ending.run.model
+    if not (is_autonomous(model) and limit.is_bounded and (limit.equilibrium or may_swing)):
+        return False
+    stable = (found for found in find_equilibria(model) if found.stable)
+    return all(np.allclose(found.x, limit.hi, rtol=_SEEN, atol=0) for found in stable)
 
 
-def _settled(model: Model, course: Course) -> Iterator[tuple[str, _Fate]]:
-    for k, state in enumerate(model.states):
-        lo, hi, peak = float(course.lo[1, k]), float(course.hi[1, k]), float(course.peak[k])
-        if course.is_gone()[k]:
-            yield state, _Fate(0.0, 0.0, peak)
-        elif course.drift[k] <= SETTLED * course.size[1, k]:
-            yield state, _Fate(lo, hi, peak)
+def _without_bound(model: Model, limit: Limit, watched: list[str], said: str) -> Finding:
+    """A solution that ends in finite time has no limit, and nor has a state that keeps growing."""
+    if limit.escapes([model.states.index(state) for state in watched]):
+        return Finding(holds=False, evidence=said)
+    raise Undecided(f"{limit.reason}, so the other states cannot be followed to their end")
 
 
-def _is_alike(now: _Fate, before: _Fate) -> bool:
-    """A swing that is dying away slowly keeps its ends, but not its height."""
-    moved = max(abs(now.lo - before.lo), abs(now.hi - before.hi))
-    return moved <= (_SWINGING * (now.hi - now.lo) if now.swings else SETTLED * abs(now.hi))
-
-
-def _end_of_run(trial: Trial, options: Options, claim: Claim) -> Finding:
-    name = options["run"].text()
-    model, run = trial.model, trial.runs[name]
-    late = run.between(run.t[-1] - (run.t[-1] - run.t[0]) / 10)
-    bands = {state: SETTLED * np.abs(values).max() for state, values in run.states.items()}
-    targets = states_in(model, options["to"]) if "to" in options else {}
-    for state in targets or [state for state in claim.printed if state in bands] or bands:
-        if len(late.t) < 3 or np.ptp(late[state]) > bands[state]:
-            raise Undecided(f"{state} has not settled by the end of the run '{name}'")
-    reached = [
-        abs(run.final[s] - Quantities(model).value(e)) <= bands[s] for s, e in targets.items()
-    ]
-    return Finding(
-        run.final,
-        holds=all(reached) if targets else None,
-        evidence=f"One run, '{name}', which has settled by t = {run.t[-1]:g}.",
-    )
+def _require_no_transient(limit: Limit) -> None:
+    """Irregular swings round a stable equilibrium may yet end at it, after any length of time."""
+    assert limit.ending
+    model = limit.ending.run.model
+    if limit.kind == "irregular" and is_autonomous(model):
+        middle = dict(zip(model.states, ((limit.lo + limit.hi) / 2).tolist(), strict=True))
+        if find_equilibria(model) and equilibrium_near(model, middle).stable:
+            raise Undecided("the run swings irregularly, but near an equilibrium that is stable")

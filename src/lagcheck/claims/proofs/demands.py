@@ -18,7 +18,8 @@ from lagcheck.claims.proofs.facts import EnclosedEquilibrium, Facts
 from lagcheck.claims.proofs.values import Values
 from lagcheck.claims.record import ClaimRecord
 from lagcheck.claims.theorems.local import Holds, Stability
-from lagcheck.claims.theorems.longterm import Keeps, Permanent, TendsTo
+from lagcheck.claims.theorems.longterm import Keeps, Permanent
+from lagcheck.claims.theorems.tendency import TendsTo
 from lagcheck.claims.theorems.theorem import Theorem
 from lagcheck.model.document import Entry, mapping_at
 from lagcheck.model.nodes import Past, symbol
@@ -132,6 +133,8 @@ def _histories(theorem: Theorem, fields: Options) -> longterm.Ends:
     model = theorem.space.model
     scope = model.scope.with_constants(theorem.space.formulas)
     ranges = {}
+    if theorem.space.constraints:
+        raise Unproved("lagcheck cannot check a proof against histories that are constrained")
     for name, entry in mapping_at(fields, "histories").items():
         if entry.is_text or name not in model.states:
             raise Unproved("lagcheck cannot check a proof against histories that are tied")

@@ -1,141 +1,30 @@
 """Many choices of parameters and histories at once. Each value is worked out when first needed."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import sympy as sp
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lagcheck.analysis import search
-from lagcheck.analysis.conservation import conserved_totals
 from lagcheck.analysis.levels import Level
 from lagcheck.analysis.numeric import Array, as_function
-from lagcheck.analysis.scales import Scales
-from lagcheck.analysis.steady import SteadyField, history_state, moving_level_field
+from lagcheck.analysis.scales import Scales, model_scales
+from lagcheck.analysis.steady import history_state
 from lagcheck.claims.inequalities import Inequality
+from lagcheck.claims.theorems import histories
+from lagcheck.claims.theorems.space import EQUILIBRIA as EQUILIBRIA
+from lagcheck.claims.theorems.space import WHICH
+from lagcheck.claims.theorems.space import Space as Space
 from lagcheck.errors import InputError, unknown
 from lagcheck.model import Model
-from lagcheck.model.document import Entry
-from lagcheck.model.nodes import TIME, Past, symbol
 
-EQUILIBRIA = "equilibria"
-"""The name of the number of positive equilibria."""
-WHICH = "_which"
-_STARTS, _STARTS_TO_COUNT, _STARTS_TO_DENY = 4, 12, 48
+_STARTS, _STARTS_TO_COUNT, _STARTS_TO_DENY, _STARTS_ON_A_FACE = 4, 12, 48, 2
+_ITERATIONS, _ITERATIONS_ON_A_FACE = 45, 20
 _ROUNDING = 1e-11
-
-
-@dataclass(frozen=True)
-class Range:
-    """Even in the logarithm if `may_be_log` and both ends are positive."""
-
-    lo: sp.Expr
-    hi: sp.Expr
-    may_be_log: bool
-    text: str = ""
-
-
-DEFAULT_LEVELS = Range(sp.Rational(1, 100), sp.Integer(100), True, "0.01 to 100")
-"""Of a history, where the theorem gives none."""
-
-_WAVE = {
-    "swing": Range(sp.S.Zero, sp.Integer(2), False),
-    "speed": Range(sp.Rational(1, 2), sp.Integer(5), True),
-    "phase": Range(sp.S.Zero, sp.Integer(6), False),
-}
-
-
-@dataclass(frozen=True, eq=False)
-class Space:
-    """What a theorem ranges over. `formulas` gives names, and may give parameters and states.
-
-    `seconds` has, for some names that come from Python, a second way to compute them.
-    """
-
-    model: Model
-    ranges: dict[str, Range]
-    formulas: dict[str, sp.Expr | Callable[..., Any]]
-    levels: dict[str, Range]
-    entry: Entry
-    seconds: dict[str, Callable[..., Any]] = field(default_factory=dict)
-
-    def functions_in(self, expression: sp.Expr) -> set[str]:
-        """The names from Python on which an expression rests."""
-        names: set[str] = set()
-        for name in {s.name for s in expression.free_symbols} & set(self.formulas):
-            formula = self.formulas[name]
-            names |= self.functions_in(formula) if isinstance(formula, sp.Expr) else {name}
-        return names
-
-    @cached_property
-    def histories(self) -> dict[str, Range]:
-        """A history is level*exp(swing*sin(speed*t + phase)), or level where no past is read."""
-        read = sp.Tuple(*self.model.equations, *self.model.initial).atoms(Past)
-        waving = sorted({self.model.states[past.args[0]] for past in read})
-        waves = {f"_{part}_{state}": span for state in waving for part, span in _WAVE.items()}
-        return waves | {f"_level_{state}": span for state, span in self.levels.items()}
-
-    @cached_property
-    def axes(self) -> dict[str, Range]:
-        return self.ranges | self.histories | {WHICH: Range(sp.S.Zero, sp.S.One, False)}
-
-    @cached_property
-    def waving_model(self) -> Model:
-        """With its history's numbers as parameters, so that one compilation serves every case."""
-        history = []
-        for state in self.model.states:
-            level, swing, speed, phase = (symbol(f"_{p}_{state}") for p in ("level", *_WAVE))
-            wave = sp.exp(swing * sp.sin(speed * TIME + phase))
-            history.append(level * wave if swing.name in self.histories else level)
-        parameters = {**self.model.parameters, **dict.fromkeys(self.histories, 1.0)}
-        return replace(self.model, parameters=parameters, history=tuple(history))
-
-    @cached_property
-    def ordinary_model(self) -> Model:
-        """With parameters from inside their ranges, where a total is not conserved by chance."""
-        shares = (0.4142 + 0.618 * np.arange(len(self.axes))) % 1
-        case, model = Cases(self, 0.1 + 0.8 * shares[None]), self.model
-        # A formula for a delay may rest on the equilibrium, which is not known yet.
-        rests_on_states = (name for name in model.parameters if not self.is_plain(name))
-        numbers = case.numbers(0, set(model.parameters) - set(rests_on_states))
-        return model.with_parameters({k: v for k, v in numbers.items() if np.isfinite(v)})
-
-    def is_plain(self, name: str, pending: tuple[str, ...] = ()) -> bool:
-        """Whether a name follows from the ranges by formulas alone."""
-        if name in (*self.model.states, EQUILIBRIA, *pending):
-            return False
-        if name in self.ranges:
-            parts = [self.ranges[name].lo, self.ranges[name].hi]
-        else:
-            parts = [self.formulas.get(name, sp.S.Zero)]
-        return all(
-            isinstance(part, sp.Expr)
-            and all(self.is_plain(s.name, (*pending, name)) for s in part.free_symbols)
-            for part in parts
-        )
-
-    @cached_property
-    def rates(self) -> SteadyField:
-        """The steady field. Conserved totals have the values that the model's own history gives."""
-        return moving_level_field(self.ordinary_model)
-
-    @cached_property
-    def level(self) -> Level | None:
-        """The histories with those same totals. None if no total is conserved."""
-        model = self.ordinary_model
-        totals = [
-            total
-            for total in conserved_totals(model)
-            if total.survives_impulses(model) and total.level(model) is not None
-        ]
-        free = [f"_level_{state}" for state, span in self.levels.items() if span == DEFAULT_LEVELS]
-        if not (totals and free):
-            return None
-        family = replace(self.waving_model, parameters=model.parameters)
-        return Level(model, family, totals, free)
+_BOUNDS = ("_floor_", "_ceiling_", "_room_", "_pace")
 
 
 class Cases:
@@ -161,11 +50,49 @@ class Cases:
     def __getitem__(self, name: str) -> Array:
         return np.broadcast_to(self._get(name), len(self))
 
-    def subset(self, rows: NDArray[Any]) -> "Cases":
+    def subset(self, rows: ArrayLike) -> "Cases":
         """`rows` of the result still counts in the cases that were made first."""
+        rows = np.asarray(rows)
         part = Cases(self.space, self.unit[rows], search.select(self.known, rows))
         part.rows, part.own_history = self.rows[rows], self.own_history
         return part
+
+    def first(self, count: int) -> "Cases":
+        return self.subset(np.arange(min(count, len(self))))
+
+    def with_known(self, values: Mapping[str, Any]) -> "Cases":
+        """The same cases with these values, such as the states of another equilibrium."""
+        changed = Cases(self.space, self.unit, {**self.known, **values})
+        changed.rows, changed.own_history = self.rows, self.own_history
+        return changed
+
+    def resting_at(self, x: Array) -> "Cases":
+        """The same cases with constant histories, as near x, shape (cases, n), as they may be."""
+        space, levels = self.space, {}
+        for state in space.free_states:
+            level = x[:, space.model.states.index(state)]
+            if span := space.levels.get(state):
+                level = level.clip(self.value(span.lo), self.value(span.hi))
+            levels[f"_level_{state}"] = level
+        still = {name: np.zeros(len(self)) for name in space.histories if name.startswith("_swing")}
+        moved = self.with_known(still | levels)
+        if space.level:
+            sizes = np.column_stack([levels[name] for name in space.level.names])
+            moved.known |= moved._levelled(space.level, sizes)
+        return moved
+
+    def shares(self, names: Iterable[str]) -> Array:
+        """Where the values of these axes lie in their ranges, from 0 to 1; shape (cases, names)."""
+        columns = []
+        for name in names:
+            span, value = self.space.axes[name], self[name]
+            lo, hi = self.value(span.lo), self.value(span.hi)
+            with np.errstate(all="ignore"):
+                in_logs = np.log(value / lo) / np.log(hi / lo)
+                columns.append(
+                    np.where((lo > 0) & span.may_be_log, in_logs, (value - lo) / (hi - lo))
+                )
+        return np.column_stack(columns)
 
     def value(self, expression: sp.Expr) -> Array:
         if not len(self):
@@ -173,6 +100,10 @@ class Cases:
         values = {s.name: self._get(s.name) for s in expression.free_symbols}
         with np.errstate(all="ignore"):
             return np.broadcast_to(as_function(expression)(values), len(self))
+
+    def table(self, expressions: Sequence[sp.Expr]) -> Array:
+        """Their values, with shape (cases, expressions)."""
+        return np.reshape([self.value(e) for e in expressions], (len(expressions), len(self))).T
 
     def truth(self, inequality: Inequality) -> Array:
         """1 or 0; NaN where a side has no value, or rounding error would decide."""
@@ -191,10 +122,23 @@ class Cases:
             is_inside &= (self.value(span.lo) <= self[name]) & (self[name] <= self.value(span.hi))
         for name in self.space.model.parameters:
             is_inside &= np.isfinite(self[name])
-        if (level := self.space.level) and len(self):
-            sizes = np.column_stack([self[name] for name in level.names])
-            is_inside &= level.holds(sizes, {name: self._get(name) for name in level.inputs}) > 0
         return is_inside
+
+    def have_fit_histories(self) -> NDArray[np.bool_]:
+        return histories.are_fit(self)
+
+    @property
+    def scales(self) -> Scales:
+        """The likely size of each state in each case."""
+        if "_typical" not in self.known:
+            space, model = self.space, self.space.model
+            hint = np.broadcast_to(history_state(model), (len(self), len(model.states)))
+            if space.has_equilibria:
+                found = space.rates.scales(self._steady_inputs(), hint)
+            else:
+                found = model_scales(model, self.parameters, hint)
+            self.known["_typical"], self.known["_spread"] = found
+        return Scales(self.known["_typical"], self.known["_spread"])
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -231,7 +175,11 @@ class Cases:
     def _work_out(self, name: str) -> Any:
         space, model = self.space, self.space.model
         if name.startswith("_level_") and space.level and name in space.level.names:
-            return self._levelled(space.level)[name]
+            sizes = np.column_stack([self._placed(each) for each in space.level.names])
+            self.known = self._levelled(space.level, sizes) | self.known
+            return self.known[name]
+        if name.startswith(_BOUNDS):
+            return histories.bound_of_history(self, name)
         if name in space.axes:
             return self._placed(name)
         if name in space.formulas:
@@ -246,13 +194,10 @@ class Cases:
             return self._find_equilibria(name == EQUILIBRIA)[name]
         raise InputError(unknown("name", name, [*model.parameters, *space.formulas]))
 
-    def _levelled(self, level: Level) -> dict[str, Array]:
+    def _levelled(self, level: Level, sizes: Array) -> dict[str, Array]:
         """The histories' sizes, moved so that each conserved total has the model's own value."""
-        sizes = np.column_stack([self._placed(name) for name in level.names])
         sizes = level.nearest(sizes, {name: self._get(name) for name in level.inputs})
-        levelled = dict(zip(level.names, sizes.T, strict=True))
-        self.known = levelled | self.known
-        return levelled
+        return dict(zip(level.names, sizes.T, strict=True))
 
     def _placed(self, name: str) -> Array:
         span, share = self.space.axes[name], self.unit[:, list(self.space.axes).index(name)]
@@ -264,7 +209,7 @@ class Cases:
     def _find_equilibria(self, must_count: bool) -> dict[str, Array]:
         """The number of positive ones, and one of them; which one is an axis of the search."""
         model = self.space.model
-        found = self._newton(_STARTS_TO_COUNT if must_count else _STARTS)
+        found = self._newton(_STARTS_TO_COUNT) if must_count else self._positive()
         is_empty = np.asarray(np.isnan(found).all(axis=(1, 2)))
         if must_count and is_empty.any():
             found[is_empty] = self.subset(is_empty)._newton(_STARTS_TO_DENY)[:, :_STARTS_TO_COUNT]
@@ -275,21 +220,48 @@ class Cases:
             self.known = states | self.known
         return states | {EQUILIBRIA: count.astype(float)}
 
-    def _newton(self, tries: int) -> Array:
+    def equilibria_on(self, faces: Array) -> Array:
+        """Shape (cases, k, n): the positive equilibria that a quick search finds, and NaN.
+
+        After them come some on each of these faces: rows with 0 for an absent state, and else 1.
+        """
+        found = [self._positive()]
+        if len(faces):
+            found.append(self._newton(len(faces) * _STARTS_ON_A_FACE, faces))
+        if self.space.model.states[0] in self.space.formulas:
+            stated = self.equilibrium[:, None]
+            is_real = search.is_equilibrium(self.space.rates, stated[:, 0], self._steady_inputs())
+            found.append(
+                np.where(
+                    (is_real[:, None, None] & (stated >= 0).all(2, keepdims=True)), stated, np.nan
+                )
+            )
+        return np.concatenate(found, axis=1)
+
+    def _positive(self) -> Array:
+        if "_positive" not in self.known:
+            self.known["_positive"] = self._newton(_STARTS)
+        return np.asarray(self.known["_positive"])
+
+    def _steady_inputs(self) -> dict[str, Any]:
+        """The parameters that an equilibrium depends on. A delay may itself depend on one."""
+        names = {s.name for e in self.space.rates.equations for s in e.free_symbols}
+        return {name: self._get(name) for name in sorted(names - set(self.space.model.states))}
+
+    def _newton(self, tries: int, faces: Array | None = None) -> Array:
         """Shape (cases, tries, states): the distinct finds in order of size, and then NaN."""
-        model, n = self.space.model, len(self.space.model.states)
-        rates = self.space.rates
-        names = {s.name for e in rates.equations for s in e.free_symbols} - set(model.states)
-        parameters = {name: self._get(name) for name in sorted(names)}
-        rows = np.repeat(np.arange(len(self)), tries)
+        n, rows = len(self.space.model.states), np.repeat(np.arange(len(self)), tries)
         # Each case has starts of its own, and the same ones in whatever company it is.
         offsets, strides = np.random.default_rng(0).random((2, tries, n))
         shares = (offsets + 1000 * strides * self[WHICH][:, None, None]) % 1
-        decades = np.resize([1, 1, 3, 3], tries)[:, None]
-        hint = np.broadcast_to(history_state(model), (len(self), n))
-        scales = Scales(*(part[rows] for part in rates.scales(parameters, hint)))
-        starts = scales.typical * (10 ** (decades * (2 * shares - 1))).reshape(-1, n)
-        found = search.newton(rates, starts, search.select(parameters, rows), True, scales)
+        factors = 10 ** (np.resize([1, 1, 3, 3], tries)[:, None] * (2 * shares - 1))
+        if faces is not None:
+            factors = factors * faces.repeat(_STARTS_ON_A_FACE, axis=0)
+        scales = Scales(*(part[rows] for part in self.scales))
+        parameters = search.select(self._steady_inputs(), rows)
+        starts = scales.typical * factors.reshape(-1, n)
+        patience = _ITERATIONS if faces is None else _ITERATIONS_ON_A_FACE
+        found = search.newton(self.space.rates, starts, parameters, True, scales, patience)
         found = found.reshape(len(self), tries, n)
         for _ in range(2):
             found = np.take_along_axis(found, np.argsort(found.sum(axis=2))[:, :, None], axis=1)

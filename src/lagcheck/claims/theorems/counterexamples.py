@@ -6,12 +6,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import sympy as sp
+from sympy.printing.str import StrPrinter
 
 from lagcheck.analysis import find_equilibria
-from lagcheck.claims.theorems.cases import EQUILIBRIA, WHICH, Cases
+from lagcheck.claims.theorems.cases import Cases
 from lagcheck.claims.theorems.local import recounted
+from lagcheck.claims.theorems.space import EQUILIBRIA
 from lagcheck.claims.theorems.theorem import Sighting, Theorem
 from lagcheck.model import Model
+from lagcheck.model.nodes import symbol
 
 _MOST_DIGITS = 5
 
@@ -70,21 +74,49 @@ def _cases_of(theorem: Theorem, model: Model) -> Iterator[Cases]:
         yield case
 
 
+def nearer_the_paper(theorem: Theorem, place: dict[str, float]) -> dict[str, float]:
+    """Move each parameter towards the claim's own value, as far as the theorem still fails."""
+    own = theorem.space.model.parameters
+    for _ in range(2):  # one move can make room for another
+        farthest = sorted(theorem.space.ranges, key=lambda k: -abs(math.log(place[k] / own[k])))
+        for name in farthest:
+            place = _first_that_fails(theorem, place, name, _between(own[name], place[name]))
+    return place
+
+
+def _between(own: float, far: float) -> list[float]:
+    """The first value, and then round ones on the way to the second."""
+    lo, hi = sorted([abs(own), abs(far)])
+    decades = range(math.floor(math.log10(lo)), math.ceil(math.log10(hi)))
+    rounded = [float(f"{digit}e{decade}") for decade in decades for digit in (1, 2, 5)]
+    inside = [math.copysign(value, own) for value in rounded if lo < value < hi]
+    return [own, *sorted(inside, key=lambda value: abs(math.log(value / own)))]
+
+
 def simplified(theorem: Theorem, place: dict[str, float]) -> dict[str, float]:
     """Round one number after another, as far as the theorem still fails."""
-    space, place = theorem.space, dict(place)
-    names = [*(space.histories if theorem.conclusion.is_global else ()), *space.ranges]
-    for name in names:
+    space = theorem.space
+    for name in [*(space.histories if theorem.conclusion.is_global else ()), *space.ranges]:
         is_wave = name.startswith(("_swing", "_phase"))
-        candidates = np.array([0.0] * is_wave + _rounder(place[name]))
-        values = {key: np.full(len(candidates), value) for key, value in place.items()}
-        cases = theorem.admitted(Cases.given(space, values | {name: candidates}, len(candidates)))
-        outcomes = theorem.conclusion.outcomes(cases) if len(cases) else ()
-        for row, holds in zip(cases.rows, outcomes, strict=False):
-            if holds is False:
-                place[name] = float(candidates[row])
-                break
-    place.pop(WHICH)
+        if theorem.wider is None or place[name] != space.model.parameters.get(name):
+            place = _first_that_fails(theorem, place, name, [0.0] * is_wave + _rounder(place[name]))
+    return place
+
+
+def _first_that_fails(
+    theorem: Theorem, place: dict[str, float], name: str, candidates: list[float]
+) -> dict[str, float]:
+    """The place with the first of these values for one name at which the theorem fails."""
+    theorem = theorem.wider or theorem
+    if place[name] in candidates:
+        candidates = candidates[: candidates.index(place[name])]
+    values = {key: np.full(len(candidates), value) for key, value in place.items()}
+    given = Cases.given(theorem.space, values | {name: np.array(candidates)}, len(candidates))
+    cases = theorem.admitted(given) if candidates else given
+    outcomes = theorem.conclusion.outcomes(cases, roughly=True) if len(cases) else ()
+    for row, holds in zip(cases.rows, outcomes, strict=False):
+        if holds is False:
+            return place | {name: candidates[row]}
     return place
 
 
@@ -106,13 +138,27 @@ def setting_at(
     """The parameters and the history of a place in the theorem's space."""
     case = Cases.given(theorem.space, {name: np.float64(value) for name, value in place.items()})
     history = {}
-    for state in theorem.space.model.states if theorem.conclusion.is_global else ():
+    for state in theorem.space.free_states if theorem.conclusion.is_global else ():
         level, swing, speed, phase = (
             number_text(place.get(f"_{part}_{state}", 0))
             for part in ("level", "swing", "speed", "phase")
         )
         history[state] = level if swing == "0" else f"{level}*exp({swing}*sin({speed}*t + {phase}))"
+    for state, tie in theorem.space.ties.items() if theorem.conclusion.is_global else ():
+        free = {symbol(name): sp.Symbol(f"({text})") for name, text in history.items()}
+        history[state] = _TiePrinter().doprint(tie.xreplace(free))
     return case.numbers(0, theorem.space.model.parameters), history
+
+
+class _TiePrinter(StrPrinter):  # type: ignore[misc]
+    """sympy's own text is a model file's, but for these two."""
+
+    def _print_Where(self, switch: sp.Expr) -> str:
+        gap, above, below = map(self._print, switch.args)
+        return f"where({gap} > 0, {above}, {below})"
+
+    def _print_Exp1(self, _: sp.Expr) -> str:
+        return "exp(1)"
 
 
 def number_text(value: float) -> str:

@@ -13,23 +13,28 @@ from lagcheck.analysis import Equilibrium, equilibrium_near, find_equilibria
 from lagcheck.analysis.conservation import conserved_totals
 from lagcheck.analysis.equilibria import Verdict
 from lagcheck.analysis.kinks import OnSwitch, sides
+from lagcheck.analysis.linearise import linearise
+from lagcheck.analysis.margins import invasion_margins, oscillation_margins
 from lagcheck.analysis.numeric import Array
+from lagcheck.analysis.resting import term_sizes
 from lagcheck.analysis.spectrum import smooth_roots
-from lagcheck.analysis.stability import stabilities
+from lagcheck.analysis.stability import roots_right_of, stabilities
 from lagcheck.analysis.steady import state_scales, steady_field
 from lagcheck.claims.balls import BITS, Ball, Unproved, as_written, enclose
 from lagcheck.claims.custom import CheckCrashed
 from lagcheck.claims.inequalities import Inequality
-from lagcheck.claims.theorems.cases import EQUILIBRIA, Cases
-from lagcheck.claims.theorems.theorem import Sighting
+from lagcheck.claims.theorems.cases import EQUILIBRIA, Cases, Space
+from lagcheck.claims.theorems.theorem import BEND, Margin, Outcome, Sighting
 from lagcheck.errors import NumericalError
 from lagcheck.model import Model
 from lagcheck.model.latex import name_to_latex
+from lagcheck.model.nodes import symbol
 from lagcheck.solve import simulate
 
 _PUSH = 1e-4
 _E_FOLDS = 16
-_MAX_STEPS = 200_000
+_MAX_STEPS = 1_000_000
+_ENOUGH_TO_BLAME = 100
 
 
 def _outcome(truth: float) -> bool | None:
@@ -48,18 +53,41 @@ class Stability:
     def applies(self, cases: Cases) -> NDArray[np.bool_]:
         return np.asarray(np.isfinite(cases.equilibrium).all(axis=1))
 
-    def outcomes(self, cases: Cases) -> Iterator[bool | None]:
+    def outcomes(self, cases: Cases, roughly: bool = False) -> Iterator[Outcome]:
         _require_rest(cases)
-        model = cases.space.model
-        for row, stable in enumerate(stabilities(model, cases.equilibrium, cases.parameters)):
+        found = stabilities(cases.space.model, cases.equilibrium, cases.parameters)
+        # At the end of a range, a formula for the equilibrium can lose all its digits.
+        for row, stable in enumerate(np.where(is_at_rest(cases), found, np.nan)):
             if np.isnan(stable) or stable == self.is_stable:
                 yield _outcome(stable == self.is_stable if np.isfinite(stable) else stable)
             else:
                 verdict = _verdict(cases.model(row), cases.equilibrium[row])
                 yield False if verdict.stable == (not self.is_stable) else None
 
+    def margins(self, space: Space) -> list[Margin]:
+        def of_oscillation(cases: Cases) -> Array:
+            return oscillation_margins(space.model, cases.equilibrium, cases.parameters)
+
+        def of_invasion(cases: Cases) -> Array:
+            return invasion_margins(space.model, cases.equilibrium, cases.parameters)
+
+        if self.is_stable:
+            return [Margin(of_oscillation), Margin(of_invasion)]
+        return [Margin(lambda cases: -np.maximum(of_oscillation(cases), of_invasion(cases)))]
+
+    def fails_when_bent(self, case: Cases) -> bool:
+        """Whether the count of roots, which decides each case, sees the axis moved past a root."""
+        model, x = case.model(0), case.equilibrium[0]
+        root = _verdict(model, x).root
+        if root is None:  # on a switch, where the sides decide and no count does
+            return _verdict(model, x).stable is not None
+        lines = root.real + BEND * abs(root.real) * np.array([-1, 1])
+        left, right = (roots_right_of(linearise(model, x, 2 * abs(root)), line) for line in lines)
+        return left is not None and right is not None and left > right
+
     def look_at(self, case: Cases) -> Sighting:
-        _require_rest(case)
+        if not is_at_rest(case)[0]:
+            return Sighting(None, "The formulas under 'at' are not an equilibrium here.")
         model, x = case.model(0), case.equilibrium[0]
         place = ", ".join(
             f"{name} = {value:.7g}" for name, value in zip(model.states, x, strict=True)
@@ -86,11 +114,16 @@ class Stability:
         return Sighting(verdict.stable == self.is_stable, seen, confirmed, run)
 
 
-def _require_rest(cases: Cases) -> None:
-    """A slip in `at` would otherwise have every case judged at the wrong point."""
+def is_at_rest(cases: Cases) -> NDArray[np.bool_]:
+    """Whether what each case has for its states is an equilibrium."""
     field, x = steady_field(cases.space.model), cases.equilibrium
     residual, size = (f(x, cases.parameters) for f in (field.residual, field.size))
-    if np.mean((np.abs(residual) > 1e-6 * size).any(axis=1)) > 0.05:
+    return np.asarray((np.abs(residual) <= 1e-6 * size).all(axis=1))
+
+
+def _require_rest(cases: Cases) -> None:
+    """A slip in `at` would otherwise have every case judged at the wrong point."""
+    if len(cases) >= _ENOUGH_TO_BLAME and np.mean(~is_at_rest(cases)) > 0.05:
         error = cases.space.entry.error("the formulas under 'at' are not an equilibrium")
         raise CheckCrashed(str(error))
 
@@ -140,7 +173,7 @@ class Holds:
         sides = [cases.value(side) for each in self.inequalities for side in each.sides]
         return np.asarray(~np.isnan(sides).any(axis=0))
 
-    def outcomes(self, cases: Cases) -> Iterator[bool | None]:
+    def outcomes(self, cases: Cases, roughly: bool = False) -> Iterator[Outcome]:
         for row, truth in enumerate(self._truth(cases)):
             if truth == 0:
                 case = cases.subset(np.array([row]))
@@ -150,6 +183,31 @@ class Holds:
                 if truth == 0 and not self._is_surely_broken(case):
                     truth = np.nan
             yield _outcome(truth)
+
+    def margins(self, space: Space) -> list[Margin]:
+        """For each link, by what share of its terms it fails."""
+
+        def of(smaller: sp.Expr, larger: sp.Expr) -> Margin:
+            excess = _written_out(smaller - larger, space)
+
+            def shares(cases: Cases) -> Array:
+                with np.errstate(all="ignore"):
+                    return np.asarray(cases.value(excess) / cases.value(term_sizes(excess)))
+
+            return Margin(shares)
+
+        links = [link for each in self.inequalities for link in each.links]
+        # A count, or a value from Python against zero, has no share that could guide a climb.
+        return [of(a, b) for a, b, _ in links if _has_terms(_written_out(a - b, space))]
+
+    def fails_when_bent(self, case: Cases) -> bool:
+        smaller, larger, _ = self.inequalities[0].links[0]
+        a, b = (float(case.value(side)[0]) for side in (smaller, larger))
+        shift = b - a + BEND * (abs(a) + abs(b) or 1.0)
+        if not np.isfinite(shift):
+            return False
+        bent = Inequality("", (smaller + sp.Rational(shift), larger), ("<",))
+        return next(Holds([bent]).outcomes(case)) is False
 
     def look_at(self, case: Cases) -> Sighting:
         shown = [
@@ -187,6 +245,27 @@ class Holds:
             except Unproved:
                 return False
         return any(gap > 0 if may_equal else gap >= 0 for gap, may_equal in gaps)
+
+
+def _written_out(expression: sp.Expr, space: Space) -> sp.Expr:
+    """With the theorem's names replaced by their formulas, so that their terms show."""
+    formulas = {symbol(k): f for k, f in space.formulas.items() if isinstance(f, sp.Expr)}
+    for _ in formulas:
+        expression = expression.xreplace(formulas)
+    return expression
+
+
+def _has_terms(expression: sp.Expr) -> bool:
+    return bool(expression.has(sp.Add)) and not expression.has(symbol(EQUILIBRIA))
+
+
+def has_exact_value(case: Cases, expression: sp.Expr) -> bool:
+    """Whether a formula has a real value in one case, even if floating point overflows on it."""
+    with ctx.workprec(BITS):
+        try:
+            return bool(_ball(case, expression).is_finite())
+        except Unproved:
+            return False
 
 
 def _ball(case: Cases, expression: sp.Expr) -> Ball:

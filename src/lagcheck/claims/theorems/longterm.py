@@ -1,258 +1,29 @@
-"""Conclusions about all solutions. A case is a run, made longer until it has settled."""
+"""Conclusions that every solution keeps to bounds: inequalities, permanence and boundedness."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from lagcheck.analysis.numeric import Array, as_joint_function
-from lagcheck.analysis.steady import at_rest
+from lagcheck.analysis.asymptotics import Limit, limit_of
+from lagcheck.analysis.asymptotics.extremes import Quantities, extremes
+from lagcheck.analysis.numeric import Array, Function, as_joint_function
+from lagcheck.analysis.resting import term_sizes
 from lagcheck.claims.inequalities import Inequality
 from lagcheck.claims.theorems.cases import Cases, Space
-from lagcheck.claims.theorems.settling import Course, course_of
-from lagcheck.claims.theorems.theorem import Sighting
-from lagcheck.errors import BlowUp, NumericalError
-from lagcheck.model import Model
+from lagcheck.claims.theorems.runs import ARRIVED, MISSED, SECOND_SOLVER, OfAllSolutions, second_run
+from lagcheck.claims.theorems.theorem import BEND, Margin
 from lagcheck.model.latex import name_to_latex
-from lagcheck.model.nodes import TIME, symbol
-from lagcheck.solve import simulate
-from lagcheck.solve.plan import plan_of
+from lagcheck.model.nodes import symbol
+from lagcheck.solve import Solution
 
-_RTOL, _ROUGH = 1e-9, 1e-6
-_MAX_STEPS, _ROUGH_STEPS, _MAX_EXTENSIONS = 15_000, 8000, 12
-_FIRST_SPAN, _FIRST_LAGS = 100.0, 24
-_LONGER, _LEAST_STEPS = 16, 2000
-"""A violation must still be one in a run so many times as long, and of so many steps."""
-_LOOSELY, _FIRMLY = 1e-3, 1e-6
-"""A run has settled if no state's extremes move by this share, to hold and to fail."""
-_ARRIVED, _MISSED = 1e-4, 1e-3
+_BLUR = 1e-6
 
 
 @dataclass(frozen=True)
-class _Ending:
-    holds: bool | None
-    span: float
-    course: Course | None = None
-    blow_up: float | None = None
-
-
-class _OfAllSolutions(ABC):
-    is_global = True
-
-    @property
-    def constants(self) -> list[sp.Expr]:
-        """What `judge` needs of a case. In these, a state stands for its equilibrium."""
-        return []
-
-    @property
-    def watched(self) -> list[sp.Expr]:
-        """What `judge` needs along the run, besides the states."""
-        return []
-
-    @abstractmethod
-    def judge(self, course: Course, constants: Array, states: tuple[str, ...]) -> bool | None: ...
-
-    def marks(self, constants: Array) -> dict[str, list[float]]:
-        return {}
-
-    def applies(self, cases: Cases) -> NDArray[np.bool_]:
-        needed = [*self.constants, *map(symbol, self._names(cases.space))]
-        return np.asarray(np.isfinite(_table(cases, needed)).all(axis=1))
-
-    def outcomes(self, cases: Cases) -> Iterator[bool | None]:
-        constants, spans = _table(cases, self.constants), _first_spans(cases)
-        for row in range(len(cases)):
-            holds, span = self._screen(cases, row, constants[row], spans[row])
-            yield self._follow(cases, row, constants[row], span).holds if holds is False else holds
-
-    def _screen(
-        self, cases: Cases, row: int, constants: Array, span: float
-    ) -> tuple[bool | None, float]:
-        """Rough runs, in which most cases plainly hold. False asks for exact ones from here."""
-        model, watch = cases.model_with_history(row), self._watcher(cases, row)
-        for _ in range(_MAX_EXTENSIONS):
-            until = model.start_time + span
-            try:
-                run = simulate(model, until, rtol=_ROUGH, max_steps=_ROUGH_STEPS)
-            except NumericalError as error:
-                return (False if isinstance(error, BlowUp) else None), span
-            course = course_of(run, watch)
-            holds = self.judge(course, constants, model.states)
-            if holds is not None or course.is_settled(_ARRIVED):
-                return bool(holds), span
-            span *= 4
-        return None, span
-
-    def look_at(self, case: Cases) -> Sighting:
-        model, [constants] = case.model_with_history(0), _table(case, self.constants)
-        ending = self._follow(case, 0, constants, _first_spans(case)[0], _LONGER * _MAX_STEPS)
-        until = model.start_time + ending.span
-        if ending.blow_up is not None:
-            run = {"until": until - ending.span + 0.99 * (ending.blow_up - model.start_time)}
-            seen = f"The solution blows up at t = {ending.blow_up:.6g}."
-            return Sighting(ending.holds, seen, self._second_opinion(case, run["until"]), run)
-        if ending.course is None or ending.holds is None:
-            return Sighting(
-                None, f"The run has not settled by t = {until:g}.", run={"until": until}
-            )
-        confirmed = "" if ending.holds else self._second_opinion(case, until)
-        seen = self.describe(ending.course, model.states, until)
-        return Sighting(
-            ending.holds, seen, confirmed, {"until": until, "marks": self.marks(constants)}
-        )
-
-    def describe(self, course: Course, states: tuple[str, ...], until: float) -> str:
-        ends = zip(states, course.lo[1], course.hi[1], course.is_gone(), strict=False)
-        fates = [
-            f"${name_to_latex(name)}$ "
-            + (
-                "has died out"
-                if is_gone
-                else f"stays in [{lo:.6g}, {hi:.6g}]"
-                if hi - lo > 1e-5 * abs(hi)
-                else f"is {hi:.6g}"
-            )
-            for name, lo, hi, is_gone in ends
-        ]
-        return f"By t = {until:g}, {', '.join(fates)}."
-
-    def _follow(
-        self, cases: Cases, row: int, constants: Array, span: float, most: int = _MAX_STEPS
-    ) -> _Ending:
-        model, watch = cases.model_with_history(row), self._watcher(cases, row)
-
-        failure: _Ending | None = None
-        try:
-            for _ in range(_MAX_EXTENSIONS):
-                steps = most * (_LONGER if failure else 1)
-                run = simulate(model, model.start_time + span, rtol=_RTOL, max_steps=steps)
-                course = course_of(run, watch)
-                ending = _Ending(self.judge(course, constants, model.states), span, course)
-                if ending.holds or (ending.holds is False and self._is_final):
-                    return ending
-                # A creeping run looks settled, but gives itself away by its few, long steps.
-                if ending.holds is False and failure and run.steps > _LEAST_STEPS:
-                    return failure
-                failure = (failure or ending) if ending.holds is False else None
-                span *= _LONGER if failure else 4
-        except BlowUp as error:
-            if _blows_up_again(model, span, error.time):
-                return _Ending(self._holds_if_blown_up, span, blow_up=error.time)
-        except NumericalError:
-            pass
-        return _Ending(None, span)
-
-    _holds_if_blown_up: bool | None = False
-
-    @property
-    def _is_final(self) -> bool:
-        """Whether a violation, once seen, needs no longer run."""
-        return False
-
-    def _second_opinion(self, case: Cases, until: float) -> str:
-        from lagcheck.analysis.second_solver import SecondSolution, tolerances_for
-
-        model, watch = case.model_with_history(0), self._watcher(case, 0)
-        try:
-            run = simulate(model, until, rtol=_RTOL)
-            ours = course_of(run, watch)
-            theirs = course_of(SecondSolution(model, until, tolerances_for(run)), watch)
-        except NumericalError:
-            return ""
-        apart = np.abs([ours.lo[1] - theirs.lo[1], ours.hi[1] - theirs.hi[1]])
-        agrees = bool(np.all(apart <= 1e-3 * ours.size[1] + 1e-6 * ours.peak))
-        if self._is_final:
-            agrees = self.judge(theirs, _table(case, self.constants)[0], model.states) is False
-        return "A second solver, the method of steps on scipy's RK45, finds the same." * agrees
-
-    def _names(self, space: Space) -> list[str]:
-        return sorted(
-            {s.name for e in self.watched for s in e.free_symbols} - {*space.model.states}
-        )
-
-    @cached_property
-    def _watched_function(self) -> Callable[..., list[Array]]:
-        return as_joint_function(self.watched)
-
-    def _watcher(self, cases: Cases, row: int) -> Callable[[Array], list[Array]]:
-        numbers = {
-            k: np.float64(v) for k, v in cases.numbers(row, self._names(cases.space)).items()
-        }
-        names = cases.space.model.states
-        return lambda x: self._watched_function(
-            numbers | {name: x[..., k] for k, name in enumerate(names)}
-        )
-
-
-def _blows_up_again(model: Model, span: float, time: float) -> bool:
-    """A real blow-up keeps its time when the tolerance is tightened."""
-    until = model.start_time + span
-    try:
-        simulate(model, until, rtol=_RTOL / 100, max_steps=_MAX_STEPS * _LONGER)
-    except BlowUp as error:
-        return abs(error.time - time) < 1e-4 * (time - model.start_time)
-    except NumericalError:
-        pass
-    return False
-
-
-def _table(cases: Cases, expressions: list[sp.Expr]) -> Array:
-    return np.reshape([cases.value(e) for e in expressions], (len(expressions), len(cases))).T
-
-
-def _first_spans(cases: Cases) -> Array:
-    """Long enough for each quarter to hold several delays and impulses."""
-    times = np.nan_to_num(np.abs(_table(cases, _memories(cases.space))), posinf=0)
-    spans = np.maximum(_FIRST_SPAN, _FIRST_LAGS * times.max(axis=1, initial=0))
-    return np.asarray(_FIRST_SPAN * np.ceil(spans / _FIRST_SPAN))
-
-
-@lru_cache(maxsize=64)
-def _memories(space: Space) -> list[sp.Expr]:
-    model = space.model
-    times = [TIME - slot for slot in plan_of(space.waving_model)[0].slots]
-    times += [t for i in model.impulses for t in (i.at if i.every is None else [i.every])]
-    at_start = {TIME: model.start} | {state: sp.Integer(1000) for state in model.state_symbols}
-    return [at_rest(time, model.state_symbols).xreplace(at_start) for time in times]
-
-
-@dataclass(frozen=True)
-class TendsTo(_OfAllSolutions):
-    """Each target is the least and the greatest value in the limit."""
-
-    targets: dict[str, tuple[sp.Expr, sp.Expr]]
-    shown: str
-
-    @property
-    def text(self) -> str:
-        return f"every solution tends to {self.shown}"
-
-    @property
-    def constants(self) -> list[sp.Expr]:
-        return [end for ends in self.targets.values() for end in ends]
-
-    def marks(self, constants: Array) -> dict[str, list[float]]:
-        ends = constants.reshape(-1, 2).tolist()
-        return {name: sorted(set(pair)) for name, pair in zip(self.targets, ends, strict=True)}
-
-    def judge(self, course: Course, constants: Array, states: tuple[str, ...]) -> bool | None:
-        columns = [states.index(name) for name in self.targets]
-        lo, hi = constants.reshape(-1, 2).T
-        miss = np.maximum(np.abs(course.lo[1, columns] - lo), np.abs(course.hi[1, columns] - hi))
-        scale = np.maximum(np.abs(lo), np.abs(hi))
-        has_arrived = np.where(scale > 0, miss <= _ARRIVED * scale, course.is_gone()[columns])
-        if has_arrived.all() and course.is_settled(_LOOSELY):
-            return True
-        stays_away = (miss > _MISSED * scale) & (course.drift[columns] < 10 * _FIRMLY * miss)
-        return False if (stays_away & ~has_arrived).any() and course.is_settled(_FIRMLY) else None
-
-
-@dataclass(frozen=True)
-class Keeps(_OfAllSolutions):
+class Keeps(OfAllSolutions):
     """Inequalities along a solution: from its start if `always`, or else in the limit."""
 
     inequalities: list[Inequality]
@@ -264,45 +35,131 @@ class Keeps(_OfAllSolutions):
         return f"every solution {'always' if self.always else 'in the end'} has {shown}"
 
     @cached_property
-    def watched(self) -> list[sp.Expr]:
-        links = [link for inequality in self.inequalities for link in inequality.links]
-        return [b - a for a, b, _ in links] + [sp.Abs(a) + sp.Abs(b) for a, b, _ in links]
+    def _gaps(self) -> list[sp.Expr]:
+        """For each link of the inequalities, what must not be negative."""
+        return [b - a for inequality in self.inequalities for a, b, _ in inequality.links]
 
-    @property
-    def _is_final(self) -> bool:
-        return self.always
+    @cached_property
+    def _function(self) -> Function:
+        return as_joint_function([*self._gaps, *map(term_sizes, self._gaps)])
 
-    _holds_if_blown_up = None
+    def _names(self, space: Space) -> list[str]:
+        return sorted({s.name for e in self._gaps for s in e.free_symbols} - {*space.model.states})
 
-    def judge(self, course: Course, constants: Array, states: tuple[str, ...]) -> bool | None:
-        gaps, sizes = np.arange(len(states), len(course.peak)).reshape(2, -1)
-        if self.always:
-            if (course.least[gaps] < -_FIRMLY * course.peak[sizes]).any():
-                return False
-            return course.is_settled(_LOOSELY) or None
-        excess, drift = -course.lo[1, gaps], course.drift[gaps]
-        blur = _FIRMLY * course.size[1, sizes]
-        is_within = (excess + 10 * drift <= blur) | course.is_gone()[sizes]
-        if is_within.all() and course.is_settled(_LOOSELY):
-            return True
-        stays_out = (excess > _ARRIVED * course.size[1, sizes]) & (drift < 100 * _FIRMLY * excess)
-        return False if (stays_out & ~is_within).any() and course.is_settled(_FIRMLY) else None
+    def applies(self, cases: Cases) -> NDArray[np.bool_]:
+        named = cases.table(list(map(symbol, self._names(cases.space))))
+        return np.asarray(np.isfinite(named).all(axis=1))
 
-    def describe(self, course: Course, states: tuple[str, ...], until: float) -> str:
-        gaps = (course.least if self.always else course.lo[1])[len(states) :]
+    def _watched(self, states: tuple[str, ...], numbers: dict[str, Array]) -> Quantities:
+        """The gaps, and then the sizes of their terms."""
+
+        def at(x: Array) -> Array:
+            with np.errstate(all="ignore"):
+                values = self._function(
+                    numbers | dict(zip(states, np.moveaxis(x, -1, 0), strict=True))
+                )
+            return np.stack(np.broadcast_arrays(*values, x[..., 0])[:-1], axis=-1)
+
+        return at
+
+    def _watched_in(self, case: Cases) -> Quantities:
+        numbers = {name: case[name][0] for name in self._names(case.space)}
+        return self._watched(case.space.model.states, numbers)
+
+    def meets(self, cases: Cases, x: Array) -> NDArray[np.bool_]:
+        numbers = {name: cases[name][:, None] for name in self._names(cases.space)}
+        gaps, sizes = np.split(self._watched(cases.space.model.states, numbers)(x), 2, axis=-1)
+        return np.asarray(~(gaps < -_BLUR * sizes).any(axis=2))
+
+    def _least(self, limit: Limit, case: Cases, run: Solution | None = None) -> tuple[Array, Array]:
+        """Each gap's least value, and the greatest size of its terms; NaN if they are not known."""
+        watched, count = self._watched_in(case), len(self._gaps)
+        lo, hi = limit.extremes(watched) if limit.is_bounded else np.full((2, 2 * count), np.nan)
+        if self.always and limit.ending:
+            run = run or limit.ending.run
+            # The start has most of the changes, so it gets a window of its own.
+            edges = run.mesh[[0, min(len(run.mesh) // 2, 1000), -1]]
+            along = extremes(lambda t: watched(run(t)), run.mesh, edges)
+            lo, hi = np.fmin(lo, along[0].min(axis=0)), np.fmax(hi, along[1].max(axis=0))
+        return lo[:count], hi[count:]
+
+    def judge(self, limit: Limit, case: Cases) -> bool | None:
+        if limit.kind == "unbounded" and not self.always and limit.ending:
+            ends = self._watched_in(case)(limit.ending.states[:, -1])
+            gaps, sizes = np.split(ends, 2, axis=1)
+            is_leaving = (gaps[2] < -MISSED * sizes[2]) & (np.diff(gaps, axis=0) < 0).all(axis=0)
+            return False if is_leaving.any() else None
+        gaps, sizes = self._least(limit, case)
+        if np.any(gaps < -(_BLUR if self.always or limit.is_solved else ARRIVED) * sizes):
+            return False
+        is_followed = limit.is_bounded or (self.always and limit.kind == "unbounded")
+        return True if is_followed and np.all(gaps >= -_BLUR * sizes) else None
+
+    def margins(self, space: Space) -> list[Margin]:
+        return [*super().margins(space), Margin(self._excesses, takes_runs=True)]
+
+    def _excesses(self, cases: Cases) -> Array:
+        """By what share of its terms the tightest inequality fails in each case's run."""
+        heights = np.full(len(cases), np.nan)
+        if any(gap.is_Add for gap in self._gaps):  # a bare x > 0 has no share to speak of
+            for row in range(len(cases)):
+                case = cases.subset([row])
+                gaps, sizes = self._least(limit_of(case.model_with_history(0), quick=True), case)
+                with np.errstate(all="ignore"):
+                    heights[row] = np.fmax.reduce(-gaps / sizes) - _BLUR
+        return heights
+
+    def _needs_a_closer_look(self, limit: Limit) -> bool:
+        return not self.always and super()._needs_a_closer_look(limit)
+
+    def _until(self, limit: Limit, case: Cases) -> float:
+        """With `always`, a little past the first failure."""
+        assert limit.ending
+        run = limit.ending.run
+        times = np.sort(
+            np.append(run.mesh[:20_000], run.mesh[:20_000][1:] - np.diff(run.mesh[:20_000]) / 2)
+        )
+        gaps, sizes = np.split(self._watched_in(case)(run(times)), 2, axis=1)
+        fails = (gaps < -_BLUR * sizes.max(axis=0)).any(axis=1)
+        if not (self.always and fails.any()):
+            return super()._until(limit, case)
+        worst = times[
+            np.argmin((gaps / (sizes.max(axis=0) + 1e-300)).min(axis=1)[: 4 * fails.argmax() + 400])
+        ]
+        span = max(3 * (worst - run.start), run.mesh[min(run.steps, 30)] - run.start)
+        return float(min(run.start + float(f"{span:.2g}"), run.until))
+
+    def _confirmed(self, limit: Limit, case: Cases) -> str:
+        if not self.always:
+            return super()._confirmed(limit, case)
+        assert limit.ending
+        if not (second := second_run(limit.ending.run, self._until(limit, case))):
+            return ""
+        gaps, sizes = self._least(replace(limit, kind="undecided"), case, second)
+        return SECOND_SOLVER if np.any(gaps < -_BLUR * sizes) else ""
+
+    def describe(self, limit: Limit, case: Cases) -> str:
+        told, (gaps, sizes) = super().describe(limit, case), self._least(limit, case)
+        if np.isnan(gaps).all():
+            return told
         owners = [each for each in self.inequalities for _ in each.links]
-        worst = int(np.argmin(gaps[: len(owners)]))
+        worst = int(np.nanargmin(gaps / (sizes + 1e-300)))
         gap = f"about {abs(gaps[worst]):.2g}" if self.always else f"{abs(gaps[worst]):.6g}"
         how = "fails by" if gaps[worst] < 0 else "holds with a margin of"
-        return (
-            f"{super().describe(course, states, until)} "
-            f"{'On the way' if self.always else 'There'}, "
-            f"${owners[worst].latex}$ {how} {gap}."
-        )
+        where = "On the way" if self.always else "There"
+        return f"{told} {where}, ${owners[worst].latex}$ {how} {gap}."
+
+    def bent(self, limit: Limit, case: Cases) -> "Keeps":
+        gaps, sizes = self._least(limit, case)
+        return Keeps([_above(self._gaps[0], gaps[0] + BEND * (sizes[0] or 1.0))], self.always)
+
+
+def _above(expression: sp.Expr, level: float) -> Inequality:
+    return Inequality(f"{expression} > {level}", (expression, sp.Float(level)), (">",))
 
 
 @dataclass(frozen=True)
-class Permanent(_OfAllSolutions):
+class Permanent(OfAllSolutions):
     names: list[str]
 
     @property
@@ -310,18 +167,41 @@ class Permanent(_OfAllSolutions):
         shown = ", ".join(f"${name_to_latex(name)}$" for name in self.names)
         return f"in every solution {shown} end up bounded, and bounded away from zero"
 
-    def judge(self, course: Course, constants: Array, states: tuple[str, ...]) -> bool | None:
-        columns = [states.index(name) for name in self.names]
-        before, least = course.lo[:, columns]
-        if not course.is_gone()[columns].any() and np.all((least > 0) & (least > 0.99 * before)):
-            return course.is_settled(_LOOSELY) or None
-        is_lost = course.is_gone(1e-20)[columns] | (least < -_FIRMLY * course.peak[columns])
-        return False if is_lost.any() and course.is_settled(_FIRMLY) else None
+    def _columns(self, space: Space) -> list[int]:
+        return [space.model.states.index(name) for name in self.names]
+
+    def meets(self, cases: Cases, x: Array) -> NDArray[np.bool_]:
+        return np.asarray((x[..., self._columns(cases.space)] > 0).all(axis=2))
+
+    def judge(self, limit: Limit, case: Cases) -> bool | None:
+        columns = self._columns(case.space)
+        if not limit.is_bounded:
+            return False if limit.escapes(columns) else None
+        lo, hi = limit.lo[columns], limit.hi[columns]
+        if np.any(limit.absent[columns] | (lo < -_BLUR * np.abs(hi))):
+            return False
+        # A trough below 1e-300 may be deepening for ever, as along a heteroclinic cycle.
+        return True if np.all(lo > 0) else None
+
+    def bent(self, limit: Limit, case: Cases) -> Keeps:
+        k = self._columns(case.space)[0]
+        return Keeps([_above(symbol(self.names[0]), limit.lo[k] + BEND * limit.hi[k])], False)
 
 
 @dataclass(frozen=True)
-class Bounded(_OfAllSolutions):
+class Bounded(OfAllSolutions):
     text = "every solution stays bounded"
 
-    def judge(self, course: Course, constants: Array, states: tuple[str, ...]) -> bool | None:
-        return course.is_settled(_LOOSELY) or None
+    def meets(self, cases: Cases, x: Array) -> NDArray[np.bool_]:
+        return np.ones(x.shape[:2], bool)
+
+    def margins(self, space: Space) -> list[Margin]:
+        return []
+
+    def judge(self, limit: Limit, case: Cases) -> bool | None:
+        return None if limit.kind == "undecided" else limit.is_bounded
+
+    def bent(self, limit: Limit, case: Cases) -> Keeps:
+        k = int(np.argmax(np.abs(limit.hi)))
+        ceiling = limit.hi[k] - BEND * (abs(limit.hi[k]) or 1.0)
+        return Keeps([_above(-case.space.model.state_symbols[k], -ceiling)], False)

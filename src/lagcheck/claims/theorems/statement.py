@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,22 +14,38 @@ from lagcheck.analysis.steady import at_rest
 from lagcheck.claims.custom import find_function
 from lagcheck.claims.inequalities import Inequality
 from lagcheck.claims.paper import Paper
-from lagcheck.claims.theorems.cases import DEFAULT_LEVELS, EQUILIBRIA, Range, Space
+from lagcheck.claims.quantities import target_window
 from lagcheck.claims.theorems.local import Holds, Stability
-from lagcheck.claims.theorems.longterm import Bounded, Keeps, Permanent, TendsTo
+from lagcheck.claims.theorems.longterm import Bounded, Keeps, Permanent
+from lagcheck.claims.theorems.space import EQUILIBRIA, Range, Space
+from lagcheck.claims.theorems.tendency import TendsTo
 from lagcheck.claims.theorems.theorem import Conclusion, Theorem
-from lagcheck.errors import unknown
+from lagcheck.errors import InputError, unknown
 from lagcheck.model import Model
 from lagcheck.model.document import Entry, items_at, mapping_at
 from lagcheck.model.latex import expression_to_latex, name_to_latex
 from lagcheck.model.letters import in_ascii
+from lagcheck.solve.plan import plan_of
 
+_WIDER, _WIDER_FOR_A_DELAY = 3, 4
+"""Decades either way, of the ranges that a search goes on to where the claim gives none."""
 _ONE_WORD = ("stable", "unstable", "bounded")
 
 
 def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
     fields = entry.fields(
-        ["then"], ["over", "let", "at", "if", "tightened", "histories", "example", "standing"]
+        ["then"],
+        [
+            "over",
+            "let",
+            "at",
+            "if",
+            "tightened",
+            "histories",
+            "histories if",
+            "example",
+            "standing",
+        ],
     )
     standing = _standing(paper, model, fields)
     named = _merged([*items_at(standing, "let"), *items_at(fields, "let")])
@@ -53,7 +71,10 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
         raise fields.get("over", entry).error(
             "'over' needs a parameter with a range, such as r: [0.1, 10]"
         )
-    levels = {name: reader.range(e) for name, e in reader.states(fields.get("histories")).items()}
+    histories = reader.states(fields.get("histories"))
+    levels = {name: reader.range(e) for name, e in histories.items() if not e.is_text}
+    ties = {name: reader.tie(e, histories) for name, e in histories.items() if e.is_text}
+    constraints = [reader.inequality(each) for each in items_at(fields, "histories if")]
     if "at" in fields and fields["at"].is_text:
         fields.pop("at").choice("equilibrium", ["positive"])
     point = reader.states(fields.get("at"))
@@ -65,9 +86,9 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
         for name, e in named.items()
         if not e.is_text and "second" in e.mapping()
     }
-    levels = dict.fromkeys(model.states, DEFAULT_LEVELS) | levels
-    space = Space(model, ranges, formulas, levels, entry, seconds)
-    return Theorem(
+    space = Space(model, ranges, formulas, levels, entry, seconds, ties, constraints)
+    has_example = "example" in fields and fields["example"].flag()
+    theorem = Theorem(
         space,
         list(
             dict.fromkeys(map(reader.inequality, items_at(standing, "if") + items_at(fields, "if")))
@@ -76,8 +97,32 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
         reader.conclusion(fields["tightened"]) if "tightened" in fields else None,
         [_meaning(name, e) for name, e in _used(named, [fields, standing, over, point]).items()]
         + [_equation(name, e) for name, e in (over | point).items() if e.is_text],
-        "example" in fields and fields["example"].flag(),
+        has_example,
+        standing=len(set(map(reader.inequality, items_at(standing, "if")))),
+        examples=_examples(paper, model, has_example),
     )
+    if "over" in fields:
+        return theorem
+    return replace(theorem, wider=replace(theorem, space=_widened(space)))
+
+
+def _examples(paper: Paper, model: Model, is_counterexample: bool) -> list[dict[str, float]]:
+    """The claim's parameters and the paper's. The search is not told of a known counterexample."""
+    found, file = [dict(model.parameters)], Path(model.file).name
+    for name in (None, *paper.sets):
+        with suppress(InputError):  # a set may be meant for another of the paper's models
+            found.append(dict(paper.model(name, file).parameters))
+    return [each for each in found if not (is_counterexample and each == found[0])]
+
+
+def _widened(space: Space) -> Space:
+    model = space.model
+    delays = {s.name for slot in plan_of(model)[0].slots for s in slot.free_symbols}
+    # With an exponent of 1000 or 0.001, an equilibrium lies beyond the range of floats.
+    powers = {s.name for e in sp.Tuple(*model.equations).atoms(sp.Pow) for s in e.exp.free_symbols}
+    decades = dict.fromkeys(delays, _WIDER_FOR_A_DELAY) | dict.fromkeys(powers, 1)
+    ranges = {k: _around(model.parameters[k], decades.get(k, _WIDER)) for k in space.ranges}
+    return replace(space, ranges=ranges)
 
 
 def _standing(paper: Paper, model: Model, fields: dict[str, Entry]) -> dict[str, Entry]:
@@ -95,8 +140,8 @@ def _standing(paper: Paper, model: Model, fields: dict[str, Entry]) -> dict[str,
     return paper.standing.fields(["if"], ["let"])
 
 
-def _around(value: float) -> Range:
-    lo, hi = sorted([f"{value / 10:.3g}", f"{value * 10:.3g}"], key=float)
+def _around(value: float, decades: int = 1) -> Range:
+    lo, hi = sorted([f"{value / 10**decades:.3g}", f"{value * 10**decades:.3g}"], key=float)
     return Range(sp.Rational(lo), sp.Rational(hi), True, f"{lo} to {hi}")
 
 
@@ -155,6 +200,17 @@ class _Reader:
             raise entry.error(f"the range of '{entry.label}' must rise")
         return Range(lo, hi, not is_linear, f"{parts[0].text()} to {parts[1].text()}")
 
+    def tie(self, entry: Entry, histories: dict[str, Entry]) -> sp.Expr:
+        """A history as a formula in the parameters and in the histories that are not tied."""
+        formula = at_rest(self.model.scope.read(entry), self.model.state_symbols)
+        for name in sorted(s.name for s in formula.free_symbols):
+            if name == "t" or (name in histories and histories[name].is_text):
+                raise entry.error(
+                    f"the history of '{entry.label}' cannot be tied to '{name}'; use the "
+                    "parameters and the states whose histories are free"
+                )
+        return formula
+
     def conclusion(self, entry: Entry) -> Conclusion:
         if entry.is_text:
             word = entry.choice("conclusion", _ONE_WORD)
@@ -175,13 +231,21 @@ class _Reader:
             entry.choice("limit", ["equilibrium"])
             states = zip(self.model.states, self.model.state_symbols, strict=True)
             return TendsTo({name: (state, state) for name, state in states}, "the equilibrium")
-        targets, shown = {}, []
+        targets, shown, slack = {}, [], {}
         for name, target in self.states(entry).items():
             ends = target.items()
             if len(ends) not in (1, 2):
                 raise target.error("a limit is a value, or the [least, greatest] of an orbit")
             targets[name] = self.formula(ends[0]), self.formula(ends[-1])
             lo, hi = (expression_to_latex(end.text()) for end in (ends[0], ends[-1]))
+            slack[name] = max(self._slack(end) for end in ends)
             swing = f"${name_to_latex(name)}$ swinging from ${lo}$ to ${hi}$"
             shown.append(swing if len(ends) == 2 else _equation(name, target))
-        return TendsTo(targets, ", ".join(shown))
+        return TendsTo(targets, ", ".join(shown), slack)
+
+    def _slack(self, target: Entry) -> float:
+        """How far a limit may lie from a decimal, by its digits. A whole number is exact here."""
+        if not (self.formula(target).is_number and "." in target.text()):
+            return 0.0
+        lo, hi = target_window(target, self.model)
+        return (hi - lo) / 1.5

@@ -1,17 +1,24 @@
 """A theorem, and what any kind of conclusion must be able to do."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Final, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lagcheck.analysis.numeric import Array
 from lagcheck.claims.inequalities import Inequality
 from lagcheck.claims.theorems.cases import Cases, Space
 
 LOCAL_CASES, GLOBAL_CASES = 1000, 200
 """The cases that must hold before a theorem is `supported`."""
+BEND = 0.02
+"""The share by which a conclusion is bent, to show that the search can tell the difference."""
+
+OUTSIDE: Final = "outside"
+Outcome = bool | Literal["outside"] | None
+"""Whether a conclusion holds in a case; None if it stays open; OUTSIDE if it leaves the model."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,19 @@ class Sighting:
     run: dict[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Margin:
+    """A number for each case, free of scale, that turns positive where the conclusion may fail.
+
+    `aim` gives cases the histories most likely to show that failure. A margin that `takes_runs` is
+    a hundred times as dear as the others.
+    """
+
+    of: Callable[[Cases], Array]
+    aim: Callable[[Cases], Cases] = lambda cases: cases
+    takes_runs: bool = False
+
+
 class Conclusion(Protocol):
     @property
     def is_global(self) -> bool:
@@ -39,15 +59,28 @@ class Conclusion(Protocol):
     def applies(self, cases: Cases) -> NDArray[np.bool_]:
         """Where what it speaks of exists."""
 
-    def outcomes(self, cases: Cases) -> Iterator[bool | None]:
-        """Whether it holds in each case, or None. The dear work waits until it is asked for."""
+    def outcomes(self, cases: Cases, roughly: bool = False) -> Iterator[Outcome]:
+        """Whether it holds in each case. The dear work waits until it is asked for.
+
+        `roughly` spares a violation its closer look.
+        """
+
+    def margins(self, space: Space) -> list[Margin]: ...
+
+    def fails_when_bent(self, case: Cases) -> bool:
+        """Whether it is seen to fail once it is bent to miss this case by a little."""
 
     def look_at(self, case: Cases) -> Sighting: ...
 
 
 @dataclass(frozen=True)
 class Theorem:
-    """`equations` shows the names that the theorem defines, and the parameters that it fixes."""
+    """`equations` shows the names that the theorem defines, and the parameters that it fixes.
+
+    `wider` is the same theorem over far wider ranges, if the claim left the ranges to us.
+    `examples` are the sets of parameters that the paper itself names. The first `standing`
+    hypotheses are those that it makes for all its theorems.
+    """
 
     space: Space
     hypotheses: list[Inequality]
@@ -55,6 +88,9 @@ class Theorem:
     tightened: Conclusion | None
     equations: list[str]
     has_example: bool = False
+    wider: "Theorem | None" = None
+    standing: int = 0
+    examples: list[dict[str, float]] = field(default_factory=list)
 
     @property
     def needed(self) -> int:
@@ -64,7 +100,8 @@ class Theorem:
         """The cases that meet every hypothesis, or all but number `broken`, which they fail."""
         for number, hypothesis in enumerate(self.hypotheses):
             cases = cases.subset(cases.truth(hypothesis) == (number != broken))
-        return cases.subset(cases.are_in_range())
+        cases = cases.subset(cases.are_in_range())
+        return cases.subset(cases.have_fit_histories()) if self.conclusion.is_global else cases
 
     def admitted(self, cases: Cases, broken: int | None = None) -> Cases:
         """Of those, the ones in which the conclusion has a subject."""

@@ -1,58 +1,19 @@
-"""Deciding whether an equilibrium or an orbit that has been solved for is where a run ends."""
+"""Deciding whether an orbit that has been solved for is where a run ends."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lagcheck.analysis import search
-from lagcheck.analysis.equilibria import Equilibrium
+from lagcheck.analysis.asymptotics.ending import Ending, Mask
 from lagcheck.analysis.numeric import Array
-from lagcheck.analysis.periodic.collocation import Mask
 from lagcheck.analysis.periodic.orbit import Orbit
-from lagcheck.analysis.periodic.runs import Ending
-from lagcheck.analysis.steady import steady_field
-from lagcheck.errors import NumericalError, UnsupportedModel
 
-_AT_REST = 3e-5
+_FALLEN = 3e-5
 _ON_IT, _NEAR, _WITHIN_SIGHT = 1e-3, 0.05, 0.5
 """Distances from an orbit, as `distance` measures them."""
 _ROUNDING_GROWS = 50
 """In e-folds: enough to make a rounding error as large as the state."""
-
-
-def resting_place(ending: Ending) -> Equilibrium | None:
-    """The equilibrium at which the run has come to rest for now, if any."""
-    model, last = ending.run.model, ending.states[-1]
-    if np.any(np.ptp(ending.states, axis=0) > _AT_REST * ending.largest):
-        return None
-    [x] = search.newton(
-        steady_field(model), np.where(ending.is_fading, 0, last)[None], model.parameters
-    )
-    x[(x < 0) & (x > -1e-9 * ending.largest)] = 0  # what a conserved total leaves is rounding
-    # A state that tends to zero has only its past to be measured against.
-    sizes = np.where((x == 0) | (ending.states.min(axis=0) <= 0), ending.largest, 0) + np.abs(x)
-    is_there = np.abs(ending.states - x).max(axis=0) <= 1e-3 * sizes
-    return Equilibrium(model, x) if is_there.all() else None
-
-
-def stays_at(ending: Ending, rest: Equilibrium) -> bool:
-    """Whether the run remains at its resting place.
-
-    A long trough looks like rest too, but lies by an equilibrium that repels. Such an equilibrium
-    counts only if nothing grows away from it in the longest run, as when the invader is absent.
-    """
-    try:
-        if rest.stable:
-            return True
-    except (NumericalError, UnsupportedModel):
-        pass
-    is_growing = (ending.peaks[2] > 2 * ending.peaks[1]) & (ending.peaks[1] > 2 * ending.peaks[0])
-    if not ending.is_last or is_growing.any():
-        return False
-    hidden = ending.has_underflowed
-    slopes = steady_field(rest.model).jacobian(rest.x, rest.model.parameters)[hidden][:, hidden]
-    return bool(np.isfinite(slopes).all() and np.all(np.linalg.eigvals(slopes).real <= 0))
 
 
 @dataclass(frozen=True)
@@ -75,7 +36,7 @@ class Approach:
 
 def approach_to(orbit: Orbit, ending: Ending) -> Approach:
     end = ending.run.until
-    begin = min(ending.begin, end - orbit.period)
+    begin = min(ending.thirds[0], end - orbit.period)
     if begin < ending.run.start + orbit.period:  # too short a run to tell
         return Approach(math.inf, math.inf, math.inf, end - begin)
     early, middle, late = (distance(orbit, ending, t) for t in (begin, (begin + end) / 2, end))
@@ -112,7 +73,7 @@ def _growth_rate(orbit: Orbit, states: Mask) -> float:
 
 def _dies_out(state: int, orbit: Orbit, ending: Ending) -> bool:
     """Whether a state that the orbit lacks is zero in the run, or tends to it and cannot invade."""
-    if ending.is_lacking[state]:
+    if ending.is_frozen[state]:
         return True
     only = np.eye(len(orbit.model.states), dtype=bool)
     if np.any(np.abs(orbit.multipliers_of(only[state])) >= 1 - orbit.margin):
@@ -122,8 +83,8 @@ def _dies_out(state: int, orbit: Orbit, ending: Ending) -> bool:
     rates = np.array([_growth_rate(orbit, states) for states in only[orbit.profile.is_absent]])
     if np.any(np.abs(ending.decay_rates[state] + rates) < 0.1 * np.abs(rates)):
         return True
-    lowest, peaks = ending.states[:, state].min(), ending.peaks[:, state]
-    is_falling = peaks[2] < _AT_REST * peaks[0]
+    lowest, peaks = ending.states[..., state].min(), ending.peaks[:, state]
+    is_falling = peaks[2] < _FALLEN * peaks[0]
     return bool(ending.is_gone[state] and (lowest <= 0 or is_falling or ending.is_last))
 
 

@@ -1,0 +1,91 @@
+"""The histories of a theorem's cases: their size, their pace, and where they must stay."""
+
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from lagcheck.analysis.asymptotics.spans import longest_delay
+from lagcheck.analysis.numeric import Array, as_function
+from lagcheck.analysis.steady import history_state
+
+if TYPE_CHECKING:
+    from lagcheck.claims.theorems.cases import Cases
+
+_REACH = 100.0
+"""How far a history lies below and above both the model's scale and its own history."""
+_WIDEST_SWING = 2.0
+
+
+def bound_of_history(cases: "Cases", name: str) -> Array:
+    """The value of a name in the ranges of `Space.histories`."""
+    model, (_, kind, *rest) = cases.space.model, name.split("_", 2)
+    if kind == "pace":
+        states = dict(zip(model.states, cases.scales.typical.T, strict=True))
+        delay = longest_delay(model, {**cases.parameters, **states, "t": model.start_time})
+        return np.asarray(1 / np.where(delay > 0, delay, 1.0))
+    [state] = rest
+    if kind == "room":
+        return _room(cases, state)
+    column = model.states.index(state)
+    typical = cases.scales.typical[:, column]
+    own = history_state(model, cases.parameters)[..., column]
+    sizes = typical, np.where(own > 0, own, typical)
+    return np.asarray(
+        np.minimum(*sizes) / _REACH if kind == "floor" else np.maximum(*sizes) * _REACH
+    )
+
+
+def _room(cases: "Cases", state: str) -> Array:
+    """The widest swing that keeps a history inside its range at every time."""
+    if state not in cases.space.levels:
+        return np.full(len(cases), _WIDEST_SWING)
+    span, level = cases.space.levels[state], cases[f"_level_{state}"]
+    with np.errstate(all="ignore"):
+        ratios = np.array([cases.value(span.lo), cases.value(span.hi)]) / level
+        # An end at zero, or beyond it, is never reached.
+        rooms = np.where(ratios > 0, np.abs(np.log(ratios)), np.inf)
+    return np.asarray(np.minimum(rooms.min(axis=0), _WIDEST_SWING))
+
+
+def _ends(cases: "Cases", state: str) -> tuple[Array, Array]:
+    """A history's two extremes."""
+    level, swing = cases[f"_level_{state}"], f"_swing_{state}"
+    factor = np.exp(cases[swing]) if swing in cases.space.histories else 1.0
+    return level / factor, level * factor
+
+
+def are_fit(cases: "Cases") -> NDArray[np.bool_]:
+    """Whether each case's histories keep to their ranges and constraints, at every time."""
+    space, is_fit = cases.space, np.ones(len(cases), bool)
+    if not len(cases):
+        return is_fit
+    for state, span in space.levels.items():
+        lo, hi = cases.value(span.lo), cases.value(span.hi)
+        for end in _ends(cases, state):
+            is_fit &= (lo <= end) & (end <= hi)
+    gaps = [*space.ties.values(), *(b - a for c in space.constraints for a, b, _ in c.links)]
+    for gap in gaps:
+        is_fit &= (
+            _least(cases, gap.xreplace({s: space.ties.get(s.name, s) for s in gap.free_symbols}))
+            >= 0
+        )
+    if level := space.level:
+        sizes = np.column_stack([cases[name] for name in level.names])
+        is_fit &= level.holds(sizes, {name: cases[name] for name in level.inputs}) > 0
+    return is_fit
+
+
+def _least(cases: "Cases", expression: sp.Expr) -> Array:
+    """The least value with each history at either extreme, which bounds a monotone expression."""
+    names = {s.name for s in expression.free_symbols}
+    states = sorted(names & set(cases.space.model.states))
+    others = {name: cases[name] for name in names - set(states)}
+    corners = product(*(_ends(cases, state) for state in states))
+    with np.errstate(all="ignore"):
+        values = [
+            as_function(expression)(others | dict(zip(states, c, strict=True))) for c in corners
+        ]
+    return np.asarray(np.min(values, axis=0))

@@ -1,0 +1,158 @@
+"""What a theorem ranges over: its parameters, the names that it defines, and its histories."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from lagcheck.analysis.conservation import conserved_totals
+from lagcheck.analysis.levels import Level
+from lagcheck.analysis.steady import SteadyField, is_autonomous, moving_level_field
+from lagcheck.claims.inequalities import Inequality
+from lagcheck.model import Model
+from lagcheck.model.document import Entry
+from lagcheck.model.nodes import TIME, Past, symbol
+
+EQUILIBRIA = "equilibria"
+"""The name of the number of positive equilibria."""
+WHICH = "_which"
+"""The axis that picks one of several positive equilibria."""
+
+
+@dataclass(frozen=True)
+class Range:
+    """Even in the logarithm if `may_be_log` and both ends are positive."""
+
+    lo: sp.Expr
+    hi: sp.Expr
+    may_be_log: bool
+    text: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """`formulas` gives names, and may give parameters and states.
+
+    `seconds` has, for some names that come from Python, a second way to compute them. A state's
+    history stays within its range in `levels`, or is the formula in `ties` of the other states'
+    histories, or else follows the model's scale. Together the histories meet the `constraints`.
+    """
+
+    model: Model
+    ranges: dict[str, Range]
+    formulas: dict[str, sp.Expr | Callable[..., Any]]
+    levels: dict[str, Range]
+    entry: Entry
+    seconds: dict[str, Callable[..., Any]] = field(default_factory=dict)
+    ties: dict[str, sp.Expr] = field(default_factory=dict)
+    constraints: list[Inequality] = field(default_factory=list)
+
+    def rests_on(self, expression: sp.Expr, pending: frozenset[str] = frozenset()) -> set[str]:
+        """The names in an expression, with those in their formulas and ranges, and so on."""
+        names = {s.name for s in expression.free_symbols} - pending
+        for name in set(names):
+            span, formula = self.ranges.get(name), self.formulas.get(name)
+            parts = sp.Tuple(span.lo, span.hi) if span else formula
+            if isinstance(parts, sp.Basic):
+                names |= self.rests_on(parts, pending | {name})
+        return names
+
+    def functions_in(self, expression: sp.Expr) -> set[str]:
+        """The names from Python on which an expression rests."""
+        named = self.rests_on(expression) & set(self.formulas)
+        return {name for name in named if not isinstance(self.formulas[name], sp.Expr)}
+
+    def needs_equilibrium(self, expression: sp.Expr) -> bool:
+        """Whether it rests on a state of the positive equilibrium, which no formula gives."""
+        return bool(self.rests_on(expression) & set(self.model.states) - set(self.formulas))
+
+    @cached_property
+    def free_states(self) -> list[str]:
+        return [state for state in self.model.states if state not in self.ties]
+
+    @cached_property
+    def histories(self) -> dict[str, Range]:
+        """A history is level*exp(swing*sin(speed*t + phase)), or level where no past is read.
+
+        histories.py works out the names in these ranges.
+        """
+        read = sp.Tuple(*self.model.equations, *self.model.initial).atoms(Past)
+        waving = sorted({self.model.states[past.args[0]] for past in read} - set(self.ties))
+        axes = {}
+        for state in waving:
+            axes[f"_swing_{state}"] = Range(sp.S.Zero, symbol(f"_room_{state}"), False)
+            axes[f"_speed_{state}"] = Range(symbol("_pace"), 10 * symbol("_pace"), True)
+            axes[f"_phase_{state}"] = Range(sp.S.Zero, sp.Integer(6), False)
+        for state in self.free_states:
+            own = Range(symbol(f"_floor_{state}"), symbol(f"_ceiling_{state}"), True)
+            axes[f"_level_{state}"] = self.levels.get(state, own)
+        return axes
+
+    @cached_property
+    def axes(self) -> dict[str, Range]:
+        return self.ranges | self.histories | {WHICH: Range(sp.S.Zero, sp.S.One, False)}
+
+    @cached_property
+    def waving_model(self) -> Model:
+        """With its history's numbers as parameters, so that one compilation serves every case."""
+        waves = {}
+        for state in self.free_states:
+            parts = ("level", "swing", "speed", "phase")
+            level, swing, speed, phase = (symbol(f"_{part}_{state}") for part in parts)
+            wave = sp.exp(swing * sp.sin(speed * TIME + phase))
+            waves[symbol(state)] = level * wave if swing.name in self.histories else level
+        history = (self.ties.get(s.name, s).xreplace(waves) for s in self.model.state_symbols)
+        parameters = {**self.model.parameters, **dict.fromkeys(self.histories, 1.0)}
+        return replace(self.model, parameters=parameters, history=tuple(history))
+
+    @cached_property
+    def ordinary_model(self) -> Model:
+        """With parameters from inside their ranges, where a total is not conserved by chance."""
+        from lagcheck.claims.theorems.cases import Cases
+
+        shares = (0.4142 + 0.618 * np.arange(len(self.axes))) % 1
+        case, model = Cases(self, 0.1 + 0.8 * shares[None]), self.model
+        # A formula for a delay may rest on the equilibrium, which is not known yet.
+        unknown = {*model.states, EQUILIBRIA}
+        plain = (
+            name
+            for name in model.parameters
+            if not (self.rests_on(symbol(name)) & unknown or self.functions_in(symbol(name)))
+        )
+        numbers = case.numbers(0, plain)
+        return model.with_parameters({k: v for k, v in numbers.items() if np.isfinite(v)})
+
+    @cached_property
+    def has_equilibria(self) -> bool:
+        return is_autonomous(self.model)
+
+    @cached_property
+    def has_positive_equilibria(self) -> bool:
+        """Whether the model has one anywhere in the ranges, whatever the hypotheses."""
+        from lagcheck.claims.theorems.cases import Cases
+
+        cases = Cases(self, np.random.default_rng(0).random((512, len(self.axes))))
+        return bool(np.isfinite(cases.equilibria_on(np.empty((0, len(self.model.states))))).any())
+
+    @cached_property
+    def rates(self) -> SteadyField:
+        """The steady field. Conserved totals have the values that the model's own history gives."""
+        return moving_level_field(self.ordinary_model)
+
+    @cached_property
+    def level(self) -> Level | None:
+        """The histories with those same totals. None if no total is conserved."""
+        model = self.ordinary_model
+        totals = [
+            total
+            for total in conserved_totals(model)
+            if total.survives_impulses(model) and total.level(model) is not None
+        ]
+        free = [f"_level_{state}" for state in self.free_states if state not in self.levels]
+        if not (totals and free) or self.ties:
+            return None
+        family = replace(self.waving_model, parameters=model.parameters)
+        return Level(model, family, totals, free)

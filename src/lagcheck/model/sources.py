@@ -1,0 +1,39 @@
+"""Which states can grow only from themselves, as an infection or a species without immigrants."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+import sympy as sp
+
+from lagcheck.model.model import Model
+from lagcheck.model.nodes import Past, symbol
+
+
+def without_source(
+    model: Model, states: Iterable[int], *, past: bool = True, impulses: bool = True
+) -> frozenset[int]:
+    """The most of these states that stay zero once all of them are.
+
+    Their `past` is taken as zero too, and the periodic `impulses` must leave them at zero, unless
+    these are False. A parameter that is zero switches its terms off.
+    """
+    rules = [model.equations, *(i.values for i in model.periodic_impulses if impulses)]
+    zeros = tuple(name for name, value in model.parameters.items() if value == 0)
+    return _closed(model.states, tuple(rules), zeros, frozenset(map(int, states)), past)
+
+
+@lru_cache(maxsize=4096)
+def _closed(
+    names: tuple[str, ...],
+    rules: tuple[tuple[sp.Expr, ...], ...],
+    zeros: tuple[str, ...],
+    group: frozenset[int],
+    past: bool,
+) -> frozenset[int]:
+    gone = {symbol(name): sp.S.Zero for name in (*zeros, *(names[i] for i in group))}
+    if past:
+        read = sp.Tuple(*(rule[i] for rule in rules for i in group)).atoms(Past)
+        gone |= {part: sp.S.Zero for part in read if int(part.args[0]) in group}
+    # A ratio such as x*y/(x + y) has no value at zero, but tends to it.
+    fed = {i for rule in rules for i in group if rule[i].xreplace(gone) not in (0, sp.nan)}
+    return _closed(names, rules, zeros, group - fed, past) if fed else group
