@@ -7,13 +7,14 @@ import numpy as np
 import sympy as sp
 
 from lagcheck.analysis import equilibrium_near, evaluate
+from lagcheck.analysis.asymptotics import Limit
 from lagcheck.analysis.steady import steady_equations, with_factors_outside
 from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
 from lagcheck.claims.identities import is_identity
 from lagcheck.claims.kinds import SETTLED
+from lagcheck.claims.limits import bounded_limit
 from lagcheck.model import Model
 from lagcheck.model.nodes import Quadrature, symbol
-from lagcheck.solve import Trajectory
 
 ADULTS = ("x", "y", "z")
 RECRUITMENT = ("K1", "K2", "K3")
@@ -185,56 +186,45 @@ def reduced_system(trial: Trial) -> Finding:
     )
 
 
-def _runs(trial: Trial) -> list[Trajectory]:
-    """Every run at the claim's parameters, which are those its hypotheses are checked at."""
-    runs = trial.paper.runs
-    names = [name for name in runs if runs[name].model.parameters == trial.model.parameters]
-    if not names:
+def _limits(trial: Trial) -> list[Limit]:
+    """Where each run ends that has the claim's parameters, at which its hypotheses are checked."""
+    models = [run.model for run in trial.paper.runs.values()]
+    models = [model for model in models if model.parameters == trial.model.parameters]
+    if not models:
         raise Undecided("no run has the parameters of this claim")
-    return [trial.runs[name] for name in names]
+    return list(map(bounded_limit, models))
 
 
-def _late(run: Trajectory) -> Trajectory:
-    return run.between(run.t[-1] - (run.t[-1] - run.t[0]) / 10)
-
-
-def _extent(runs: list[Trajectory]) -> str:
-    return (
-        f"One set of parameters, and {len(runs)} constant histories run to $t$ = {runs[0].t[-1]:g}."
-    )
+def _extent(limits: list[Limit]) -> str:
+    return f"One set of parameters, and {len(limits)} constant histories."
 
 
 def permanence(trial: Trial) -> Finding:
-    values, runs = _numbers(trial.model, H1 | UPPER | LOWER), _runs(trial)
+    values, limits = _numbers(trial.model, H1 | UPPER | LOWER), _limits(trial)
     inside = all(
-        0 < values[f"n{i}"] <= late[name].min() and late[name].max() <= values[f"N{i}"]
-        for late in map(_late, runs)
-        for i, name in enumerate(ADULTS, start=1)
+        0 < values[f"n{i}"] <= limit.lo[k] and limit.hi[k] <= values[f"N{i}"]
+        for limit in limits
+        for i, k in enumerate(map(trial.model.states.index, ADULTS), start=1)
     )
     return Finding(
         values,
         holds=inside,
-        evidence=f"{_extent(runs)} In its last tenth, {'each' if inside else 'not every'} run "
-        "keeps all adults between the proof's bounds.",
+        evidence=f"{_extent(limits)} {'Each' if inside else 'Not every'} run ends with all adults "
+        "between the proof's bounds.",
     )
 
 
 def _tends_to(trial: Trial, point: Mapping[str, str], **more: str) -> Finding:
-    closed, runs = _numbers(trial.model, point), _runs(trial)
+    states, closed, limits = trial.model.states, _numbers(trial.model, point), _limits(trial)
     closed |= _numbers(trial.model, YOUNG, **closed)
-    reached = True
-    for run in runs:
-        for name in closed:
-            band = SETTLED * np.abs(run[name]).max()
-            if np.ptp(_late(run)[name]) > band:
-                raise Undecided(f"{name} has not settled by the end of a run")
-            reached &= bool(abs(run.final[name] - closed[name]) <= band)
-    limits = {f"{name}_limit": value for name, value in closed.items()}
+    target = [closed[name] for name in states]
+    reached = all(np.allclose([end.lo, end.hi], target, rtol=SETTLED, atol=0) for end in limits)
+    formulas = {f"{name}_limit": value for name, value in closed.items()}
     return Finding(
-        runs[0].final | limits | _numbers(trial.model, more),
+        dict(zip(states, limits[0].hi, strict=True)) | formulas | _numbers(trial.model, more),
         holds=reached,
-        evidence=f"{_extent(runs)} {'Each' if reached else 'Not every'} run settles at the closed "
-        "form, to a millionth of each density's peak.",
+        evidence=f"{_extent(limits)} {'Each' if reached else 'Not every'} run tends to the closed "
+        "form.",
     )
 
 

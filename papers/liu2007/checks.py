@@ -9,9 +9,10 @@ from lagcheck.analysis.periodic import branch_from_orbit, find_orbit
 from lagcheck.claims.evidence import Finding, Trial, Undecided
 from lagcheck.claims.identities import is_identity
 from lagcheck.claims.kinds import SETTLED
+from lagcheck.claims.limits import bounded_limit
 from lagcheck.model import Model
 from lagcheck.model.nodes import TIME, symbol
-from lagcheck.solve import Trajectory, simulate
+from lagcheck.solve import Trajectory
 
 # In the orbits, t is the time since the last stocking.
 V_STAR = "((a + b*mu + sqrt((a + b*mu)^2 + 4*a*b*mu/(exp(a*tau) - 1)))/(2*b))"
@@ -122,24 +123,22 @@ def vanishing_loss(trial: Trial) -> Finding:
 
 def extinction(trial: Trial) -> Finding:
     model = trial.model
-    fates = [_lasts(model, trial.runs[name]) for name in ("counterexample", "counterexample-rare")]
-    # The stored run is too coarse to show where x3 peaks between two stockings.
     run = trial.paper.run("counterexample")
-    solution = simulate(run.model, run.until, rtol=1e-11)
-    times = np.linspace(run.until - model.parameters["tau"], run.until, 5001)
-    adults = solution(times)[:, model.states.index("x3")]
+    fates = [_lasts(run.model), _lasts(trial.paper.run("counterexample-rare").model)]
+    limit, adults = bounded_limit(run.model), model.states.index("x3")
+    least, greatest = limit.lo[adults], limit.hi[adults]
     values = {
         "bound": value(model, effort_bound(v_orbit("tau"))),
         "repaired_bound": value(model, effort_bound(V_STAR)),
-        "x3_min": adults.min(),
-        "x3_max": adults.max(),
+        "x3_min": least,
+        "x3_max": greatest,
     }
     return Finding(
         values,
         holds=not any(fates),
-        evidence=f"In {sum(fates)} of {len(fates)} runs to $t$ = {run.until:g}, one from common "
+        evidence=f"In {sum(fates)} of {len(fates)} runs, one from common "
         "and one from rare predators, the predator settles on a positive cycle. In the first, "
-        f"$x_3$ ends between {adults.min():.5g} and {adults.max():.5g}.",
+        f"$x_3$ ends between {least:.5g} and {greatest:.5g}.",
         counterexample={
             "parameters": dict(model.parameters),
             "history": {s: float(run.model.history[model.states.index(s)]) for s in ("x1", "x3")},
@@ -149,25 +148,25 @@ def extinction(trial: Trial) -> Finding:
 
 def repaired_extinction(trial: Trial) -> Finding:
     model = trial.model
-    runs = [trial.runs[f"heavy-{start}"] for start in ("few", "some", "many")]
-    ends = [not _lasts(model, run) and _ends_on(model, run, v_orbit()) for run in runs]
+    runs = [trial.paper.run(f"heavy-{start}").model for start in ("few", "some", "many")]
+    ends = [not _lasts(run) and _ends_on(run, v_orbit()) for run in runs]
     return Finding(
         {"bound": value(model, effort_bound(V_STAR))},
         holds=all(ends),
         evidence=f"In our example, in {sum(ends)} of {len(runs)} runs from different "
-        "starts, both stages of the predator fall below a millionth of their peak and the prey "
+        "starts, the predator dies out and the prey "
         "ends on the orbit of Lemma 3.5.",
     )
 
 
 def stocking_rescues(trial: Trial) -> Finding:
-    stocked, bare = (_lasts(trial.model, trial.runs[n]) for n in ("counterexample", "unstocked"))
+    stocked, bare = (_lasts(trial.paper.run(n).model) for n in ("counterexample", "unstocked"))
     if bare or not stocked:  # the paper says only that it can happen, so no run refutes it
         raise Undecided("These parameters give no example.")
     return Finding(
         holds=True,
         evidence="One example: two runs that differ only in the stocking. Without it the predator "
-        "falls below a millionth of its peak, and with it settles on a positive cycle.",
+        "dies out, and with it settles on a positive cycle.",
     )
 
 
@@ -187,7 +186,7 @@ def _threshold(model: Model, name: str, lo: float, hi: float, *, lasts_below: bo
         raise Undecided(f"A multiplier crosses 1 {len(events)} times for {name} from {lo} to {hi}.")
     value = events[0].value
     sides = (model.with_parameters({name: value * share}) for share in (0.9, 1.1))
-    fates = [_lasts(side, simulate(side, 5000).sample(1, both_sides=True)) for side in sides]
+    fates = list(map(_lasts, sides))
     below, above = ("lasts" if fate else "dies out" for fate in fates)
     return Finding(
         {name: value},
@@ -226,18 +225,15 @@ def last_period(run: Trajectory) -> Trajectory:
     return Trajectory(run.t[rows] - run.t[first], {s: x[rows] for s, x in run.states.items()})
 
 
-def _ends_on(model: Model, run: Trajectory, formula: str) -> bool:
-    late = last_period(run)
-    prey = late[model.states[0]]
-    return bool(np.abs(prey - curve(model, formula, late.t)).max() < SETTLED * prey.max())
+def _ends_on(model: Model, formula: str) -> bool:
+    """Whether the prey ends on the orbit that a formula gives."""
+    orbit = find_orbit(model)
+    phases = np.linspace(0, orbit.period, 101)[1:]
+    return bool(
+        np.allclose(orbit(phases)[:, 0], curve(model, formula, phases), rtol=SETTLED, atol=0)
+    )
 
 
-def _lasts(model: Model, run: Trajectory) -> bool:
-    """Whether the predator ends on a positive cycle, or else dies out. Slow decay is neither."""
-    late = run.between(0.9 * run.t[-1])
-    if all(np.abs(late[s]).max() < SETTLED * run[s].max() for s in ("x2", "x3")):
-        return False
-    at_stockings = late["x3"][np.flatnonzero(np.diff(late.t) == 0)]
-    if len(at_stockings) > 2 and np.ptp(at_stockings) < SETTLED * late["x3"].min():
-        return True
-    raise Undecided(f"The predator has not settled by $t$ = {run.t[-1]:g}.")
+def _lasts(model: Model) -> bool:
+    """Whether the predator is present where the run ends."""
+    return not bounded_limit(model).absent[model.states.index("x3")]

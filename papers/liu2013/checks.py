@@ -6,6 +6,7 @@ from lagcheck.analysis import evaluate, find_equilibria
 from lagcheck.analysis.steady import steady_field
 from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
 from lagcheck.claims.kinds import SETTLED
+from lagcheck.claims.limits import bounded_limit
 from lagcheck.model import Model
 
 from .formulas import P0, P1
@@ -44,18 +45,14 @@ def none_missing(trial: Trial) -> Finding:
 
 
 def all_converge(trial: Trial) -> Finding:
-    target = the_equilibrium(trial.model).state
-    runs = [trial.runs[name] for name in STARTS]
-    ends = [run.between(0.9 * run.t[-1]) for run in runs]
-    arrived = sum(
-        all(np.allclose(end[state], value, rtol=SETTLED, atol=0) for state, value in target.items())
-        for end in ends
-    )
+    target = the_equilibrium(trial.model).x
+    limits = [bounded_limit(trial.paper.run(name).model) for name in STARTS]
+    arrived = sum(np.allclose([end.lo, end.hi], target, rtol=SETTLED, atol=0) for end in limits)
     return Finding(
         {"arrived": arrived},
-        holds=arrived == len(runs),
-        evidence=f"Of {len(runs)} runs from constant histories, {arrived} stay within a millionth "
-        "of $P^*$ through their last tenth. So few starts cannot show that every start does.",
+        holds=arrived == len(limits),
+        evidence=f"Of {len(limits)} runs from constant histories, {arrived} tend to $P^*$. So few "
+        "starts cannot show that every start does.",
     )
 
 
@@ -63,14 +60,13 @@ def stays_bounded(trial: Trial) -> Finding:
     model = trial.model
     most_prey = _number(model, "(r1 + d)^2/(4*b*d)")
     most_predators = _number(model, f"(r2 - q*E)*({most_prey!r} + k2)/a2")
-    runs = [trial.runs[name] for name in STARTS]
-    ends = [run.between(run.t[-1] / 2) for run in runs]
-    prey = max(float(np.max(end["x1"] + end["x2"])) for end in ends)
-    predators = max(float(np.max(end["y"])) for end in ends)
+    highs = np.array([bounded_limit(trial.paper.run(name).model).hi for name in STARTS])
+    young, adults, hunters = highs.T
+    prey, predators = float(np.max(young + adults)), float(hunters.max())
     return Finding(
         {"R1": most_prey, "R2": most_predators},
         holds=prey <= most_prey and predators <= most_predators,
-        evidence=f"In the second half of {len(runs)} runs, all at the example's parameters, the "
+        evidence=f"In the limits of {len(STARTS)} runs, all at the example's parameters, the "
         f"prey total at most {prey:.5g} against $R_1$ = {most_prey:.5g}, and the predators "
         f"{predators:.5g} against $R_2$ = {most_predators:.5g}.",
     )

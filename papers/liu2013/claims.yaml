@@ -445,7 +445,7 @@ claims:
     where: Theorem 5 (a), mended
     repairs: theorem-5a
     says: $P_0$ is unstable for all parameters, as adult prey die only of crowding and predation.
-    theorem: {over: *all, at: *P0, then: unstable, tightened: stable}
+    theorem: {over: *all, at: *P0, then: unstable}
     expect: supported
 
   - id: characteristic-prey-free

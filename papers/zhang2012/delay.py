@@ -11,6 +11,7 @@ from scipy.optimize import brentq, minimize_scalar
 from lagcheck.analysis import Crossing, hopf_points
 from lagcheck.analysis.linearise import linear_terms
 from lagcheck.claims.evidence import Finding, Trial, Undecided, the_equilibrium
+from lagcheck.claims.limits import bounded_limit
 from lagcheck.claims.paper import Paper
 from lagcheck.model import Model
 from lagcheck.solve import simulate
@@ -144,21 +145,17 @@ def cosine_formula(trial: Trial) -> Finding:
 
 def cycle_at_printed_delay(trial: Trial) -> Finding:
     equilibrium = the_equilibrium(trial.model)
-    root, runs = equilibrium.roots[0], [trial.runs["printed-delay"], trial.runs["few-boats"]]
-    has_died = equilibrium.stable and all(
-        np.ptp(run.between(run.t[-1] - 100)["x"]) < 1e-6 * np.ptp(run["x"]) for run in runs
-    )
-    if equilibrium.stable and not has_died:
-        raise Undecided("the equilibrium is stable, but a run has not settled")
+    root, few_boats = equilibrium.roots[0], trial.runs["few-boats"]
+    limits = [bounded_limit(trial.paper.run(name).model) for name in ("printed-delay", "few-boats")]
+    has_died = all(limit.kind == "equilibrium" for limit in limits)
     half_life = math.log(2) / abs(root.real)
     values = {"growth": root.real, "omega": root.imag, "half_life": half_life}
-    values["widest_time"] = runs[1].t[runs[1]["x"].argmax()]
+    values["widest_time"] = few_boats.t[few_boats["x"].argmax()]
     return Finding(
         values | {"periods_to_halve": half_life * root.imag / (2 * math.pi)},
         holds=not has_died,
-        evidence=f"The rightmost roots are {root.real:.6f} ± {root.imag:.6f}i. By "
-        f"t = {runs[0].t[-1]:g} the swing of the prey is {'' if has_died else 'not '}below a "
-        "millionth of its widest in both of our runs.",
+        evidence=f"The rightmost roots are {root.real:.6f} ± {root.imag:.6f}i, and "
+        f"{'both' if has_died else 'not both'} of our runs tend to the equilibrium.",
     )
 
 

@@ -20,6 +20,7 @@ from lagcheck.model.nodes import (
     floor_points,
     peak_points,
     real_value,
+    subexpressions,
     switch_points,
     symbol,
 )
@@ -135,12 +136,36 @@ def _integral(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> F
     def of_numbers(*numbers: float) -> Any:
         return integral(dict(zip(names, map(np.float64, numbers), strict=True)))
 
+    key = _key(body, variable, lo, hi)
+
     def remembered(values: Values) -> Any:
+        if key in values:
+            return values[key]
         inputs = [values[name] for name in names]
         is_plain = PATH not in values and all(isinstance(each, float) for each in inputs)
         return of_numbers(*inputs) if is_plain else integral(values)
 
     return remembered
+
+
+def _key(*parts: sp.Expr) -> str:
+    return f"_integral{parts}"
+
+
+def integrals_of(expressions: Iterable[sp.Expr], changing: Iterable[sp.Symbol]) -> Function:
+    """Give values -> the integrals in these expressions that hold no `changing` symbol, by key.
+
+    Put among the values, they are not worked out again at each step of an iteration.
+    """
+    found = {}
+    for part in subexpressions(*expressions):
+        if isinstance(part, Quadrature):
+            body, variable, lo, hi = part.args
+            parts = body.as_independent(variable, as_Add=False)[1], variable, lo, hi
+            free = Quadrature(*parts).free_symbols
+            if not (any(s in free for s in changing) or any(s.name[:2] == "_s" for s in free)):
+                found[_key(*parts)] = _integral(*parts)
+    return lambda values: {key: integral(values) for key, integral in found.items()}
 
 
 def integration_rule(

@@ -8,7 +8,14 @@ import numpy as np
 import sympy as sp
 
 from lagcheck.analysis.conservation import Total, conserved_totals
-from lagcheck.analysis.numeric import Array, Values, as_function, as_joint_function
+from lagcheck.analysis.numeric import (
+    Array,
+    Function,
+    Values,
+    as_function,
+    as_joint_function,
+    integrals_of,
+)
 from lagcheck.analysis.resting import at_rest as at_rest
 from lagcheck.analysis.resting import looking_back as looking_back
 from lagcheck.analysis.resting import term_sizes
@@ -74,6 +81,16 @@ class SteadyField:
         columns = x if x.ndim == 1 else np.moveaxis(x, -1, 0)
         values.update(zip(self._names, columns, strict=True))
         return values
+
+    def with_integrals(self, parameters: Values) -> Values:
+        """The parameters, with the integrals that they alone decide worked out once for all."""
+        with np.errstate(all="ignore"):
+            numbers = {name: np.float64(value) for name, value in parameters.items()}
+            return {**parameters, **self._integrals(numbers)}
+
+    @cached_property
+    def _integrals(self) -> Function:
+        return integrals_of(self.equations, self.states)
 
     def residual(self, x: Array, parameters: Values) -> Array:
         return self._evaluate(self._rates, x, parameters)

@@ -1,7 +1,53 @@
-"""Where a run ends, in words for the record."""
+"""Where a run ends, as a check needs it: decided, and in words for the record."""
 
-from lagcheck.analysis.asymptotics import Limit
+import numpy as np
+
+from lagcheck.analysis import find_equilibria
+from lagcheck.analysis.asymptotics import Limit, limit_of
+from lagcheck.analysis.steady import is_autonomous
+from lagcheck.claims.evidence import Undecided
+from lagcheck.errors import FutureDelay, NotANumber
+from lagcheck.model import Model
 from lagcheck.model.latex import name_to_latex
+
+SEEN = 1e-4
+"""The relative accuracy of a limit that was read from a run, and not solved for."""
+
+
+def decided_limit(model: Model, may_lose_digits: bool = False) -> Limit:
+    """Where the model's own run ends. Raises Undecided, with the reason, if that is not known.
+
+    With `may_lose_digits`, the swings in the limit need not be those of this very history.
+    """
+    limit = limit_of(model)
+    if limit.kind == "undecided":
+        if isinstance(limit.error, NotANumber | FutureDelay):  # a fault of the model, not a doubt
+            raise limit.error
+        raise Undecided(limit.reason)
+    if limit.has_lost_digits and not _has_no_rival(limit, may_lose_digits):
+        raise Undecided(
+            "a state comes back from below 1e-300, and where the run then ends may depend on the "
+            "digits that were lost"
+        )
+    return limit
+
+
+def _has_no_rival(limit: Limit, may_swing: bool) -> bool:
+    """Whether no stable equilibrium other than the limit could have drawn the true solution."""
+    assert limit.ending
+    model = limit.ending.run.model
+    if not (is_autonomous(model) and limit.is_bounded and (limit.equilibrium or may_swing)):
+        return False
+    stable = (found for found in find_equilibria(model) if found.stable)
+    return all(np.allclose(found.x, limit.hi, rtol=SEEN, atol=0) for found in stable)
+
+
+def bounded_limit(model: Model) -> Limit:
+    """The same, for a check that goes on to use the limit's `lo`, `hi` and `absent`."""
+    limit = decided_limit(model)
+    if not limit.is_bounded:
+        raise Undecided(limit.reason)
+    return limit
 
 
 def described(limit: Limit) -> str:

@@ -3,21 +3,18 @@
 import numpy as np
 
 from lagcheck.analysis import equilibrium_near, find_equilibria
-from lagcheck.analysis.asymptotics import Limit, limit_of
+from lagcheck.analysis.asymptotics import Limit
 from lagcheck.analysis.steady import is_autonomous
 from lagcheck.claims.claim import Claim
 from lagcheck.claims.evidence import Finding, Trial, Undecided
 from lagcheck.claims.kinds.options import Options, states_in
-from lagcheck.claims.limits import described
+from lagcheck.claims.limits import SEEN, decided_limit, described
 from lagcheck.claims.quantities import target_window
-from lagcheck.errors import FutureDelay, NotANumber
 from lagcheck.model import Model
 from lagcheck.model.document import items_at
 
 SETTLED = 1e-6
 """A state is at rest if it moves by less than this share of its size."""
-_SEEN = 1e-4
-"""The relative accuracy of a limit that was read from a run, and not solved for."""
 
 
 def check_limit(trial: Trial, options: Options, claim: Claim) -> Finding:
@@ -26,7 +23,7 @@ def check_limit(trial: Trial, options: Options, claim: Claim) -> Finding:
     entries = states_in(model, options["to"]) if "to" in options else {}
     windows = {state: target_window(entry, model) for state, entry in entries.items()}
     watched = list(windows or [s for s in claim.printed if s in model.states] or model.states)
-    limit = _decided_limit(model)
+    limit = decided_limit(model)
     said = f"One run from this history. {described(limit)}"
     if limit.kind == "unbounded":
         return _without_bound(model, limit, watched, said)
@@ -37,7 +34,7 @@ def check_limit(trial: Trial, options: Options, claim: Claim) -> Finding:
     if not set(watched) <= set(ends):
         _require_no_transient(limit)
         return Finding(holds=False, evidence=said)
-    error = SETTLED if limit.is_solved else _SEEN
+    error = SETTLED if limit.is_solved else SEEN
     reached = (
         lo - error * abs(lo) <= ends[s] <= hi + error * abs(hi) for s, (lo, hi) in windows.items()
     )
@@ -51,7 +48,7 @@ def check_extinction(trial: Trial, options: Options, claim: Claim) -> Finding:
         for key in ("dies", "survives")
     )
     dying = dying if dying or living else list(model.states)
-    limit = _decided_limit(model, may_lose_digits=True)
+    limit = decided_limit(model, may_lose_digits=True)
     said = f"One run from this history. {described(limit)}"
     if limit.kind == "unbounded":
         if dying or not all(limit.growing[model.states.index(state)] for state in living):
@@ -60,30 +57,6 @@ def check_extinction(trial: Trial, options: Options, claim: Claim) -> Finding:
     is_absent = dict(zip(model.states, limit.absent, strict=True))
     holds = all(is_absent[s] for s in dying) and not any(is_absent[s] for s in living)
     return Finding(holds=holds, evidence=said)
-
-
-def _decided_limit(model: Model, may_lose_digits: bool = False) -> Limit:
-    limit = limit_of(model)
-    if limit.kind == "undecided":
-        if isinstance(limit.error, NotANumber | FutureDelay):  # a fault of the model, not a doubt
-            raise limit.error
-        raise Undecided(limit.reason)
-    if limit.has_lost_digits and not _has_no_rival(limit, may_lose_digits):
-        raise Undecided(
-            "a state comes back from below 1e-300, and where the run then ends may depend on the "
-            "digits that were lost"
-        )
-    return limit
-
-
-def _has_no_rival(limit: Limit, may_swing: bool) -> bool:
-    """Whether no stable equilibrium other than the limit could have drawn the true solution."""
-    assert limit.ending
-    model = limit.ending.run.model
-    if not (is_autonomous(model) and limit.is_bounded and (limit.equilibrium or may_swing)):
-        return False
-    stable = (found for found in find_equilibria(model) if found.stable)
-    return all(np.allclose(found.x, limit.hi, rtol=_SEEN, atol=0) for found in stable)
 
 
 def _without_bound(model: Model, limit: Limit, watched: list[str], said: str) -> Finding:

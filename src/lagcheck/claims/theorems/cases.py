@@ -1,6 +1,6 @@
 """Many choices of parameters and histories at once. Each value is worked out when first needed."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -59,6 +59,12 @@ class Cases:
 
     def first(self, count: int) -> "Cases":
         return self.subset(np.arange(min(count, len(self))))
+
+    def one_by_one(self) -> Iterator["Cases"]:
+        """Each case alone, for a run. Their histories are worked out together, which is quicker."""
+        for name in self.space.waving_model.parameters:
+            self._get(name)
+        return (self.subset([row]) for row in range(len(self)))
 
     def with_known(self, values: Mapping[str, Any]) -> "Cases":
         """The same cases with these values, such as the states of another equilibrium."""
@@ -246,7 +252,11 @@ class Cases:
     def _steady_inputs(self) -> dict[str, Any]:
         """The parameters that an equilibrium depends on. A delay may itself depend on one."""
         names = {s.name for e in self.space.rates.equations for s in e.free_symbols}
-        return {name: self._get(name) for name in sorted(names - set(self.space.model.states))}
+        inputs = {name: self._get(name) for name in sorted(names - set(self.space.model.states))}
+        # They are kept with the cases, and so are the integrals among them.
+        inputs |= {k: value for k, value in self.known.items() if k.startswith("_integral")}
+        self.known |= (inputs := dict(self.space.rates.with_integrals(inputs)))
+        return inputs
 
     def _newton(self, tries: int, faces: Array | None = None) -> Array:
         """Shape (cases, tries, states): the distinct finds in order of size, and then NaN."""

@@ -102,8 +102,7 @@ class Keeps(OfAllSolutions):
         """By what share of its terms the tightest inequality fails in each case's run."""
         heights = np.full(len(cases), np.nan)
         if any(gap.is_Add for gap in self._gaps):  # a bare x > 0 has no share to speak of
-            for row in range(len(cases)):
-                case = cases.subset([row])
+            for row, case in enumerate(cases.one_by_one()):
                 gaps, sizes = self._least(limit_of(case.model_with_history(0), quick=True), case)
                 with np.errstate(all="ignore"):
                     heights[row] = np.fmax.reduce(-gaps / sizes) - _BLUR

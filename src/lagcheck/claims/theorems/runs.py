@@ -55,8 +55,8 @@ class OfAllSolutions(ABC):
         return local_margins(self.meets, self.names_a_limit) if space.has_equilibria else []
 
     def outcomes(self, cases: Cases, roughly: bool = False) -> Iterator[Outcome]:
-        for row in range(len(cases)):
-            yield self._outcome(cases.subset([row]), roughly)
+        for case in cases.one_by_one():
+            yield self._outcome(case, roughly)
 
     def _outcome(self, case: Cases, roughly: bool) -> Outcome:
         model = case.model_with_history(0)

@@ -112,8 +112,8 @@ class TendsTo(OfAllSolutions):
         return self._stabilities(case) == [True]
 
     def outcomes(self, cases: Cases, roughly: bool = False) -> Iterator[Outcome]:
-        for row, is_stable in enumerate(self._stabilities(cases)):
-            yield False if is_stable is False else self._outcome(cases.subset([row]), roughly)
+        for is_stable, case in zip(self._stabilities(cases), cases.one_by_one(), strict=True):
+            yield False if is_stable is False else self._outcome(case, roughly)
 
     def look_at(self, case: Cases) -> Sighting:
         at_target = self._at_target(case)
