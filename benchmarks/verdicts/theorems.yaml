@@ -252,11 +252,11 @@ seasons:
 allee:
   says: With a strong Allee effect, a population that starts above the threshold tends to K.
   why: The growth rate is positive between A and K, and negative above K.
-  model:
+  model: &allee
     equations: {x: r*x*(x/A - 1)*(1 - x/K)}
     parameters: {r: 1, A: 2, K: 10}
     history: {x: 5}
-  units: {1/time: [r], size: [x, A, K]}
+  units: &allee-units {1/time: [r], size: [x, A, K]}
   theorem:
     histories: {x: [A/10, 3*K]}
     histories if: [x > A]
@@ -265,6 +265,20 @@ allee:
   twins:
     - {lower: A, in: histories if, why: A population that starts below A dies out.}
     - {drop: A < K, why: "If K < A, a population that starts above A tends to A."}
+
+below-threshold:
+  says: With a strong Allee effect, a population that starts below the threshold dies out.
+  why: The growth rate is negative between 0 and A.
+  model: *allee
+  units: *allee-units
+  theorem:
+    over: {r: [0.1, 10], A: [0.5, 5], K: [1, 20]}
+    histories: {x: [A/10, A]}
+    histories if: [x < A]
+    if: [A < K]
+    then: {tends to: {x: 0}}
+  twins:
+    - {drop: A < K, why: "If K < A, a population that starts below A tends to K."}
 
 uniform-kernel:
   says: The logistic equation with a uniform kernel is stable if r*tau < pi^2/2.

@@ -57,8 +57,8 @@ def test_other_units_state_the_same_theorem(name, tmp_path):
     model, numbers = first.space.model, {**first.space.model.parameters, "t": 0.3}
     scaled = {key: value * factors.get(key, 1) for key, value in numbers.items()}
     for state, equation in zip(model.states, model.equations, strict=True):
-        before = rate(equation, numbers, dict.fromkeys(model.states, 1.0))
-        after = rate(equation, scaled, {key: factors[key] for key in model.states})
+        before = rate(equation, numbers, dict.fromkeys(model.states, 1.3))
+        after = rate(equation, scaled, {key: 1.3 * factors[key] for key in model.states})
         assert after == pytest.approx(before * factors[state] / factors["t"], rel=1e-9, abs=0)
 
 
