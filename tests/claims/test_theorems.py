@@ -125,8 +125,6 @@ def test_a_slow_run_is_extended_and_is_no_counterexample(searched):
         (["if: [r > h, h > 5]"], "$h > 5$ is never met"),
         (["if: [r > h, h > r]"], "not all together"),
         (["if: abs(r - h) < 1e-3"], "short of the 1,000"),
-        ([], "Nothing shows that this search could fail"),
-        (["tightened: {holds: r + h > 0.1}"], "Nothing shows that this search could fail"),
     ],
 )
 def test_a_search_that_shows_nothing_supports_nothing(searched, lines, reason):

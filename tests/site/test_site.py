@@ -18,12 +18,6 @@ UNFOLD = "document.querySelectorAll('details').forEach(d => d.open = true)"
 PLOTTED = "[...document.querySelectorAll('.plots > div')].map(plot => plot.data.at(-1))"
 
 
-def one_report_always(names):
-    """The reports share one template, so on a slow machine CI opens only one."""
-    others = tuple(set(PAPERS) - {"xiao2018"})
-    return [pytest.param(n, marks=[pytest.mark.lengthy] * n.startswith(others)) for n in names]
-
-
 def at_the_slider(page):
     page.locator(".explorer").scroll_into_view_if_needed()
     page.wait_for_selector(".plots .main-svg")
@@ -31,7 +25,7 @@ def at_the_slider(page):
 
 
 @pytest.mark.parametrize(("width", "scheme"), [(1440, "light"), (375, "dark")])
-@pytest.mark.parametrize("name", one_report_always(PAGES))
+@pytest.mark.parametrize("name", PAGES)
 def test_a_page_fits_and_is_accessible(visit, site, name, width, scheme):
     page = visit((site / name).as_uri(), width, color_scheme=scheme)
     if page.locator(".explorer").count():
@@ -79,7 +73,7 @@ def test_every_link_leads_somewhere_from_a_sub_path(visit, hosted):
     assert len(links) > 300
 
 
-@pytest.mark.parametrize("paper", one_report_always(PAPERS))
+@pytest.mark.parametrize("paper", PAPERS)
 def test_the_slider_moves_the_run_and_the_mark_by_keyboard(visit, hosted, site, paper):
     page = visit(f"{hosted}/{paper}.html")
     page.wait_for_load_state("networkidle")

@@ -85,7 +85,6 @@ def test_the_wheel_has_the_five_papers(lagcheck, installed, tmp_path):
     assert not any(tmp_path.iterdir())
 
 
-@pytest.mark.lengthy
 def test_a_shipped_paper_is_built_from_the_wheel(lagcheck, tmp_path):
     lagcheck("lagcheck reproduce --out 'my site' -- --config papers=xiao2018")
     assert [path.name for path in tmp_path.iterdir()] == ["my site"]

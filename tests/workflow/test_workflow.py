@@ -97,7 +97,6 @@ def test_a_change_turns_the_workflow_red_and_names_the_claim(project, file, old,
     assert "<failure" in (project / "results/junit.xml").read_text()
 
 
-@pytest.mark.lengthy
 def test_one_paper_alone_keeps_the_whole_summary(project):
     before = (project / "results/SUMMARY.md").read_text()
     assert snakemake(project, "--config", "papers=two")[0] == 0
@@ -110,7 +109,6 @@ def test_one_paper_alone_keeps_the_whole_summary(project):
     assert (project / "results/SUMMARY.md").read_text() == before
 
 
-@pytest.mark.lengthy
 def test_a_sweep_in_chunks_gives_the_same_file(built, project):
     sweep = "results/two/sweeps/delays.csv"
     (project / sweep).unlink()
@@ -121,7 +119,6 @@ def test_a_sweep_in_chunks_gives_the_same_file(built, project):
     assert (built / sweep).read_text().count("FutureDelay") == 2
 
 
-@pytest.mark.lengthy
 def test_a_thorough_search_is_shared_among_jobs_and_goes_100_times_as_far(project):
     wright = "{over: {r: [0.1, 10], tau: [0.1, 3]}, if: [r*tau < 1.5], then: {holds: [r < 2/tau]}}"
     with (project / "papers/one/claims.yaml").open("a") as claims:
@@ -134,7 +131,6 @@ def test_a_thorough_search_is_shared_among_jobs_and_goes_100_times_as_far(projec
     assert cases == 100 * check_paper(project / "papers/one")["c"].search["cases"]
 
 
-@pytest.mark.lengthy
 def test_a_job_keeps_to_its_threads(project):
     probe = "import os\nfrom lagcheck.process import available_threads\n"
     probe += "assert (available_threads(), os.environ['OPENBLAS_NUM_THREADS']) == (3, '3')\n"
@@ -150,7 +146,6 @@ def test_an_unknown_paper_is_named(built):
     assert "did you mean 'two'" in log
 
 
-@pytest.mark.lengthy
 def test_a_killed_run_resumes_to_the_same_bytes(built, tmp_path):
     folder = new_project(tmp_path / "killed")
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
