@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from support import MODEL, write_paper
 
+from lagcheck.analysis.asymptotics import Limit, limit_of
 from lagcheck.claims.checking import check_paper
 from lagcheck.claims.paper import Paper
 from lagcheck.claims.searching import Searches
-from lagcheck.claims.theorems import longterm
+from lagcheck.claims.theorems import runs
 
 HARVESTED = "equations: {x: r*x*(1 - x) - h*x}\nparameters: {r: 1, h: 0.5}\nhistory: {x: 1}"
 VITAL_SIR = """\
@@ -20,7 +21,7 @@ history: {S: 0.9, I: 0.001}
 CLOSED_SIS = """\
 equations: {S: g*I - b*S*I, I: b*S*I - g*I}
 parameters: {b: 1, g: 1, N: 3}
-history: {S: 2, I: 1}
+history: {S: N - 1, I: 1}
 """
 CULLED = """\
 equations: {x: r*x*(1 - x)}
@@ -89,7 +90,7 @@ def test_without_ranges_the_search_goes_past_a_decade_and_comes_back(searched):
     claim = searched(model, "then: stable")
     found = claim.counterexample["parameters"]
     assert "ranges that we chose" in claim.evidence
-    assert math.pi / 2 < found["r"] * found["tau"] < 10
+    assert math.pi / 2 < found["r"] * found["tau"] <= 2.5 * math.pi / 2
     assert found["K"] == 2
 
 
@@ -114,14 +115,10 @@ def test_cases_with_no_equilibrium_and_what_was_fixed_are_on_record(searched):
 
 
 def test_with_over_a_quarter_open_nothing_is_supported(searched, monkeypatch):
-    real = longterm.limit_of
+    def stuck_at_large_r(model, **options):
+        return Limit("undecided") if model.parameters["r"] > 1.5 else limit_of(model, **options)
 
-    def stuck_at_large_r(model, *arguments, **options):
-        if model.parameters["r"] > 0.5:
-            options["max_work"] = 1
-        return real(model, *arguments, **options)
-
-    monkeypatch.setattr(longterm, "limit_of", stuck_at_large_r)
+    monkeypatch.setattr(runs, "limit_of", stuck_at_large_r)
     claim = searched(HARVESTED, RH, "if: h < r", "then: {permanent: x}")
     assert claim.verdict == "unchecked"
     assert "open, it is not supported" in claim.evidence

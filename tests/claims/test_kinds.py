@@ -65,7 +65,7 @@ def test_a_cycle_has_its_period_and_extremes(tmp_path):
         ("check: {kind: extinction, dies: y}, parameters: {d: 1.9}", "refuted"),
         ("check: extinction, parameters: {d: 3}", "refuted"),
         ("check: {kind: extinction, dies: y}, history: {y: 1e-20}", "refuted"),
-        ("check: {kind: extinction, dies: y}, parameters: {d: 2}", "unchecked"),  # y falls as 1/t
+        ("check: {kind: extinction, dies: y}, parameters: {d: 2}", "supported"),  # y falls as 1/t
         ("check: {kind: limit, to: {x: d/c, y: 1 - d/c}}", "supported"),
         ("check: {kind: limit, to: {x: 0.501}}", "refuted"),
         ("check: limit, printed: {y: 0.500000}", "reproduced"),

@@ -106,17 +106,16 @@ def test_each_kind_of_conclusion(searched, model, hypotheses, conclusion, verdic
     assert verdict == "supported" or claim.counterexample["confirmed"]
 
 
-def test_wrights_theorem_holds_and_a_wider_one_ends_in_a_cycle(searched):
+def test_wrights_theorem_holds_and_a_wider_one_has_an_unstable_limit(searched):
     limit = "then: {tends to: {x: K}}", "histories: {x: [0.01*K, 3*K]}"
     assert searched(HUTCHINSON, "if: r*tau < 3/2", *limit).verdict == "supported"
-    assert "stays in" in searched(HUTCHINSON, "if: r*tau < 2", *limit).counterexample["seen"]
+    assert "unstable" in searched(HUTCHINSON, "if: r*tau < 2", *limit).counterexample["seen"]
 
 
 def test_a_slow_run_is_extended_and_is_no_counterexample(searched):
     over = "over: {r: [1e-9, 1e-2], h: [r/10, 2*r]}"
     claim = searched(over, "if: h < r", "then: {tends to: {x: 1 - h/r}}", model="harvested")
-    assert claim.verdict == "supported"
-    assert claim.search["open"] > 0
+    assert (claim.verdict, claim.search["open"]) == ("supported", 0)
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,8 @@ from lagcheck.claims.theorems.space import Space as Space
 from lagcheck.errors import InputError, unknown
 from lagcheck.model import Model
 
+INSET = 1e-3
+"""No case lies nearer the end of a range, as a share of it: a paper's ranges are mostly open."""
 _STARTS, _STARTS_TO_COUNT, _STARTS_TO_DENY, _STARTS_ON_A_FACE = 4, 12, 48, 2
 _ITERATIONS, _ITERATIONS_ON_A_FACE = 45, 20
 _ROUNDING = 1e-11
@@ -78,7 +80,9 @@ class Cases:
         for state in space.free_states:
             level = x[:, space.model.states.index(state)]
             if span := space.levels.get(state):
-                level = level.clip(self.value(span.lo), self.value(span.hi))
+                lo, hi = self.value(span.lo), self.value(span.hi)
+                lo_in, hi_in = (INSET * np.minimum(hi - lo, np.abs(end)) for end in (lo, hi))
+                level = level.clip(lo + lo_in, hi - hi_in)
             levels[f"_level_{state}"] = level
         still = {name: np.zeros(len(self)) for name in space.histories if name.startswith("_swing")}
         moved = self.with_known(still | levels)

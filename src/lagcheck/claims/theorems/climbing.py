@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from lagcheck.analysis.numeric import Array
-from lagcheck.claims.theorems.cases import Cases
-from lagcheck.claims.theorems.drawing import INSET
+from lagcheck.claims.theorems.cases import INSET, Cases
 from lagcheck.claims.theorems.theorem import Margin, Theorem
 
 _CLIMBERS, _GENERATIONS = 48, 70

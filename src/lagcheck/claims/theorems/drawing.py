@@ -6,11 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from lagcheck.analysis.numeric import Array
-from lagcheck.claims.theorems.cases import Cases
+from lagcheck.claims.theorems.cases import INSET, Cases
 from lagcheck.claims.theorems.theorem import Margin, Theorem
 
-INSET = 1e-3
-"""No case lies nearer the end of a range, as a share of it: a paper's ranges are mostly open."""
 _FIRST_DRAW, _MOST_DRAWN, _AT_ONCE = 2**8, 2**18, 512
 _BISECTIONS = 12
 _OUTSIDE_TRIED, _RARE, _WALKS, _HALVINGS = 1024, 0.1, 512, 8

@@ -65,13 +65,14 @@ def are_fit(cases: "Cases") -> NDArray[np.bool_]:
     for state, span in space.levels.items():
         lo, hi = cases.value(span.lo), cases.value(span.hi)
         for end in _ends(cases, state):
-            is_fit &= (lo <= end) & (end <= hi)
-    gaps = [*space.ties.values(), *(b - a for c in space.constraints for a, b, _ in c.links)]
-    for gap in gaps:
-        is_fit &= (
-            _least(cases, gap.xreplace({s: space.ties.get(s.name, s) for s in gap.free_symbols}))
-            >= 0
-        )
+            # The end of a range is often an equilibrium, which the paper does not mean to include.
+            is_fit &= ((lo < end) & (end < hi)) | ((lo == end) & (end == hi))
+    gaps = [(tie, True) for tie in space.ties.values()]
+    gaps += [(b - a, may_equal) for c in space.constraints for a, b, may_equal in c.links]
+    for gap, may_equal in gaps:
+        untied = gap.xreplace({s: space.ties.get(s.name, s) for s in gap.free_symbols})
+        least = _least(cases, untied)
+        is_fit &= least >= 0 if may_equal else least > 0
     if level := space.level:
         sizes = np.column_stack([cases[name] for name in level.names])
         is_fit &= level.holds(sizes, {name: cases[name] for name in level.inputs}) > 0

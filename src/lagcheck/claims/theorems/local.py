@@ -17,6 +17,7 @@ from lagcheck.analysis.linearise import linearise
 from lagcheck.analysis.margins import invasion_margins, oscillation_margins
 from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.resting import term_sizes
+from lagcheck.analysis.search import select
 from lagcheck.analysis.spectrum import smooth_roots
 from lagcheck.analysis.stability import roots_right_of, stabilities
 from lagcheck.analysis.steady import state_scales, steady_field
@@ -197,8 +198,21 @@ class Holds:
             return Margin(shares)
 
         links = [link for each in self.inequalities for link in each.links]
-        # A count, or a value from Python against zero, has no share that could guide a climb.
-        return [of(a, b) for a, b, _ in links if _has_terms(_written_out(a - b, space))]
+        gaps = {(a, b): _written_out(a - b, space) for a, b, _ in links}
+        counts = {link for link, gap in gaps.items() if gap.has(symbol(EQUILIBRIA))}
+        # A value from Python against zero has no share that could guide a climb.
+        shares = [of(*link) for link, gap in gaps.items() if gap.has(sp.Add) and link not in counts]
+        return shares + [Margin(self._nearness_to_a_fold)] * bool(counts)
+
+    def _nearness_to_a_fold(self, cases: Cases) -> Array:
+        """The count of equilibria changes where one of them has a real root at zero."""
+        x = cases.equilibria_on(np.empty((0, len(cases.space.model.states))))
+        exists = np.isfinite(x).all(axis=2)
+        gaps, rows = np.ones(exists.shape), np.nonzero(exists)[0]
+        if len(rows):
+            parameters = select(cases.parameters, rows)
+            gaps[exists] = np.abs(invasion_margins(cases.space.model, x[exists], parameters))
+        return np.where(self._truth(cases) == 0, 1.0, -np.fmin.reduce(gaps, axis=1))
 
     def fails_when_bent(self, case: Cases) -> bool:
         smaller, larger, _ = self.inequalities[0].links[0]
@@ -253,10 +267,6 @@ def _written_out(expression: sp.Expr, space: Space) -> sp.Expr:
     for _ in formulas:
         expression = expression.xreplace(formulas)
     return expression
-
-
-def _has_terms(expression: sp.Expr) -> bool:
-    return bool(expression.has(sp.Add)) and not expression.has(symbol(EQUILIBRIA))
 
 
 def has_exact_value(case: Cases, expression: sp.Expr) -> bool:

@@ -10,11 +10,14 @@ from numpy.typing import NDArray
 from lagcheck.analysis import find_equilibria
 from lagcheck.analysis.asymptotics import Limit
 from lagcheck.analysis.numeric import Array
+from lagcheck.analysis.steady import history_state
 from lagcheck.claims.theorems.cases import Cases, Space
 from lagcheck.claims.theorems.local import Stability, has_exact_value, is_at_rest
 from lagcheck.claims.theorems.runs import ARRIVED, MISSED, OfAllSolutions
 from lagcheck.claims.theorems.theorem import BEND, Outcome, Sighting
+from lagcheck.model.latex import name_to_latex
 from lagcheck.model.nodes import symbol
+from lagcheck.model.sources import without_source
 
 
 @dataclass(frozen=True)
@@ -113,9 +116,29 @@ class TendsTo(OfAllSolutions):
 
     def outcomes(self, cases: Cases, roughly: bool = False) -> Iterator[Outcome]:
         for is_stable, case in zip(self._stabilities(cases), cases.one_by_one(), strict=True):
-            yield False if is_stable is False else self._outcome(case, roughly)
+            fails = is_stable is False or self._out_of_reach(case)
+            yield False if fails else self._outcome(case, roughly)
+
+    def _out_of_reach(self, case: Cases) -> str:
+        """A state with a negative target, whose own equation keeps it positive; or else ""."""
+        for name, target in zip(self.targets, self._ends(case)[0, 0], strict=True):
+            if target + self.slack.get(name, 0.0) < 0:
+                model = case.model_with_history(0)
+                k = model.states.index(name)
+                keeps_its_sign = not model.impulses and without_source(model, [k], past=False)
+                if (
+                    keeps_its_sign
+                    and history_state(model)[k] > 0
+                    and model.initial[k] == symbol(name)
+                ):
+                    return name
+        return ""
 
     def look_at(self, case: Cases) -> Sighting:
+        if name := self._out_of_reach(case):
+            seen = f"The limit of ${name_to_latex(name)}$ would be negative here."
+            why = "But it starts positive, and its rate is zero wherever it is, so it stays so."
+            return Sighting(False, seen, why)
         at_target = self._at_target(case)
         if at_target is None or self._stabilities(case) != [False]:
             return super().look_at(case)

@@ -103,12 +103,13 @@ def _first_confirmed(theorem: Theorem, tally: Tally, command: str) -> dict[str, 
 
 
 def _places(theorem: Theorem, tally: Tally) -> Iterator[dict[str, float]]:
-    """Each violation in its simplest form first; that may fail by too little to be confirmed."""
+    """The violations in their simplest forms first; those may fail by too little to confirm."""
     for place in tally.violations:
+        rounded = simplified(theorem, place)
         if theorem.wider:
-            yield simplified(theorem, nearer_the_paper(theorem, place))
-        yield simplified(theorem, place)
-        yield place
+            yield nearer_the_paper(theorem, rounded)
+        yield rounded
+    yield from tally.violations
 
 
 def _fixed(theorem: Theorem) -> dict[str, float]:
