@@ -129,7 +129,7 @@ def test_the_multiplier_of_a_fast_invader():
         (case("gestation", tau=0.8734), "settles at the equilibrium x = 0.88474"),
         (case("logistic", tau=4).with_history({"u": 1}), "settles at the equilibrium u = 1"),
         (scalar("2*x(t - 2)/(1 + x(t - 2)^9.65) - x", "0.5"), "chaotic"),
-        (scalar("1"), "unbounded"),
+        (scalar("1"), "grows without bound"),
     ],
 )
 def test_where_there_is_no_cycle_it_says_what_there_is(model, reason):

@@ -4,10 +4,13 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from lagcheck.analysis.asymptotics.ending import Ending, Mask
 from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.periodic.orbit import Orbit
+from lagcheck.model import Model
+from lagcheck.model.nodes import Past
 
 _FALLEN = 3e-5
 _ON_IT, _NEAR, _WITHIN_SIGHT = 1e-3, 0.05, 0.5
@@ -85,7 +88,15 @@ def _dies_out(state: int, orbit: Orbit, ending: Ending) -> bool:
         return True
     lowest, peaks = ending.states[..., state].min(), ending.peaks[:, state]
     is_falling = peaks[2] < _FALLEN * peaks[0]
-    return bool(ending.is_gone[state] and (lowest <= 0 or is_falling or ending.is_last))
+    is_spent = lowest <= 0 or is_falling or not _acts_on_itself(orbit.model, state)
+    return bool(ending.is_gone[state] and (is_spent or ending.is_last))
+
+
+def _acts_on_itself(model: Model, state: int) -> bool:
+    """If not, as with a stage that is left after a delay, the solver's error stays in it."""
+    rate = model.equations[state]
+    read = {int(past.args[0]) for past in rate.atoms(Past)}
+    return rate.has(model.state_symbols[state]) or state in read
 
 
 def distance(orbit: Orbit, ending: Ending, time: float) -> float:
@@ -124,4 +135,12 @@ def distance(orbit: Orbit, ending: Ending, time: float) -> float:
         if has_stalled:
             break
         shift += np.clip(np.sum(gaps * slopes) / np.sum(slopes**2), -1 / count, 1 / count)
-    return least / min(1.0, profile.amplitude)
+    unit = min(1.0, profile.amplitude)
+    if _ON_IT < least / unit < _WITHIN_SIGHT:  # a spike between two samples misleads those steps
+        near = minimize_scalar(
+            lambda by: size_of(gaps_at(shift + by / count)),
+            bounds=(-3, 3),
+            options={"xatol": 1e-3},
+        )
+        least = min(least, float(near.fun))
+    return least / unit
