@@ -213,3 +213,20 @@ def test_a_positive_population_never_comes_out_negative(numbers, rtol):
     except (errors.Underflow, errors.Stiffness, errors.TooManySteps) as error:
         run = simulate(model, error.time, rtol=rtol)
     assert run(np.union1d(run.mesh, np.linspace(0, run.until, 4001))).min() >= 0
+
+
+def test_a_run_through_a_trough_owns_up_to_its_lost_digits():
+    deep = HUTCHINSON.with_parameters(r=8)
+    with pytest.raises(errors.Underflow):
+        simulate(deep, 600)
+    run = simulate(deep, 600, through_troughs=True)
+    assert run.has_lost_digits
+    assert run(run.mesh[run.mesh > 30]).max() == relatively(math.exp(7), 0.01)
+    with pytest.raises(errors.Underflow):  # the next run does not inherit the setting
+        simulate(deep, 600)
+
+
+def test_going_through_troughs_changes_no_run_that_keeps_its_digits():
+    run = simulate(HUTCHINSON, 100, through_troughs=True)
+    assert not run.has_lost_digits
+    assert run.final == simulate(HUTCHINSON, 100).final
