@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from lagcheck.analysis.asymptotics.extremes import extremes
 from lagcheck.analysis.numeric import Array
 from lagcheck.solve import Solution
+from lagcheck.solve.layout import BACK_FROM_UNDERFLOW
 
 Mask = NDArray[np.bool_]
 
@@ -66,6 +67,12 @@ class Ending:
     def is_frozen(self) -> Mask:
         """The states that are truly zero, and not merely too small for the arithmetic."""
         return np.asarray(self.is_zero & ~self.run.has_underflowed)
+
+    @property
+    def is_sunk(self) -> Mask:
+        """The states that are zero, or that each good season lifts only just out of underflow."""
+        keeps_sinking = (self.extremes[0] == 0).all(axis=0) & self.is_gone
+        return np.asarray(self.is_zero | (keeps_sinking & (self.peaks[-1] < BACK_FROM_UNDERFLOW)))
 
     @property
     def is_gone(self) -> Mask:

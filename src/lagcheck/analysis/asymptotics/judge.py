@@ -9,6 +9,7 @@ import numpy as np
 from lagcheck.analysis.asymptotics.ending import Ending
 from lagcheck.analysis.asymptotics.extremes import extremes
 from lagcheck.analysis.asymptotics.limit import Limit
+from lagcheck.analysis.asymptotics.outlook import meets_a_ceiling
 from lagcheck.analysis.asymptotics.recurrence import growing_state, irregular_limit, repeating_limit
 from lagcheck.analysis.asymptotics.rest import attracting_equilibrium
 from lagcheck.analysis.asymptotics.spans import driving_period, first_span, least_span
@@ -121,12 +122,16 @@ def _blown_up(model: Model, error: BlowUp, last: Ending | None) -> Limit:
     else:
         return doubt
     try:
-        is_sudden = _run(model, error.time - 1e-7 * span, THOROUGH).largest.max() < _OVERFLOWING
+        latest = _run(model, error.time - 1e-7 * span, THOROUGH)
         run = _run(model, error.time - 1e-3 * span, THOROUGH)
     except SolverError:
         return doubt
+    is_sudden = latest.largest.max() < _OVERFLOWING
     if not (is_sudden or _grows_steadily(run)):
         return doubt
+    if is_sudden and meets_a_ceiling(model, latest.until, run(run.until), latest(latest.until)):
+        steep = f"at t = {error.time:.6g} the solution rises to a level too steeply to follow"
+        return replace(doubt, reason=steep, error=None)
     how = f"blows up at t = {error.time:.6g}" if is_sudden else "grows without bound"
     found = replace(doubt, kind="unbounded", ending=Ending(run, None), reason=f"the solution {how}")
     return replace(found, ends_in_finite_time=bool(is_sudden))

@@ -7,6 +7,7 @@ import numpy as np
 
 from lagcheck.analysis.asymptotics.ending import Ending, Mask
 from lagcheck.analysis.asymptotics.limit import Limit
+from lagcheck.analysis.asymptotics.outlook import forcing_has_settled, keep_falling
 from lagcheck.analysis.asymptotics.spans import slowest_time
 from lagcheck.analysis.numeric import Array
 from lagcheck.model.sources import without_source
@@ -29,7 +30,7 @@ def repeating_limit(ending: Ending, is_autonomous: bool) -> Limit | None:
     is_still = (np.maximum(earlier, later) <= _SOLVER_NOISE) | (
         np.maximum(later, to_come) <= _ALIKE
     )
-    if not (np.all(is_still | absent) and _is_long_enough(ending)):
+    if not (np.all((is_still & ~_is_drifting(lo, hi)) | absent) and _will_last(ending, absent)):
         return None
     lo, hi = lo[2] * ~absent + 0.0, hi[2] * ~absent + 0.0
     if np.any(hi - lo > (_SWINGING if is_autonomous else _ALIKE) * np.abs(hi)):
@@ -47,7 +48,9 @@ def irregular_limit(ending: Ending, shorter: Ending) -> Limit | None:
     trends = np.sign(np.diff(swings, axis=0))
     has_trend = (np.abs(trends.sum(axis=0)) == len(trends)).any()
     is_within = np.all((_changes(bands[0], bands[1], of_swing=True) <= _BAND).all(axis=0) | absent)
-    if has_trend or not is_within or _turns(ending) < _LEAST_TURNS or not _is_long_enough(ending):
+    if has_trend or not is_within or np.any(_is_drifting(*ending.extremes) & ~absent):
+        return None
+    if _turns(ending) < _LEAST_TURNS or not _will_last(ending, absent):
         return None
     least, greatest = lo[3:].min(axis=0) * ~absent + 0.0, hi[3:].max(axis=0) * ~absent + 0.0
     return Limit("irregular", ending, least, greatest, absent=absent)
@@ -80,9 +83,20 @@ def _changes(lo: Array, hi: Array, of_swing: bool = False) -> Array:
     return np.asarray(np.maximum(np.nan_to_num(moves), np.where(lo.min(axis=0) > 0, depths, 0.0)))
 
 
+def _is_drifting(lo: Array, hi: Array) -> Mask:
+    """The states whose whole swing moves one way at an even pace, however slow that is.
+
+    The solver's error is uneven, or else far smaller than the swing.
+    """
+    moves = np.diff([lo, hi], axis=1).reshape(4, -1)
+    pace = np.abs(moves.mean(axis=0))
+    is_even = np.ptp(moves, axis=0) < 0.1 * pace
+    return np.asarray(is_even & (pace > 1e-3 * (hi - lo)[-1] + 1e-14 * np.abs(hi[-1])))
+
+
 def _dying(ending: Ending) -> Mask:
     """The states that are zero, or fall steadily with no source that could stop their fall."""
-    falling = np.flatnonzero((ending.is_fading & ending.is_gone) | ending.is_zero)
+    falling = np.flatnonzero((ending.is_fading & ending.is_gone) | ending.is_sunk)
     dying = np.isin(np.arange(len(ending.largest)), [*without_source(ending.run.model, falling)])
     return np.asarray(dying | ending.is_zero | ending.is_noise)
 
@@ -94,6 +108,15 @@ def _turns(ending: Ending) -> int:
     noise = 1e-6 * np.abs(states).max(axis=0)
     signs = (np.sign(move[np.abs(move) > least]) for move, least in zip(moves, noise, strict=True))
     return int(max(np.count_nonzero(np.diff(sign)) for sign in signs))
+
+
+def _will_last(ending: Ending, absent: Mask) -> bool:
+    """Whether nothing in the equations speaks against the run going on as it does."""
+    return (
+        _is_long_enough(ending)
+        and keep_falling(ending, absent)
+        and forcing_has_settled(ending, absent)
+    )
 
 
 def _is_long_enough(ending: Ending) -> bool:

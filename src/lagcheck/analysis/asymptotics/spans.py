@@ -93,15 +93,20 @@ def first_span(model: Model, period: float | None) -> float:
 _field = lru_cache(maxsize=64)(SteadyField)
 
 
+def timed_field(model: Model) -> SteadyField:
+    """The rates with the delays and impulses left out. They may depend on the parameter `t`."""
+    return _field(model.state_symbols, model.equations)
+
+
 def _rates_at(model: Model, x: Array, t: Array | float) -> Array:
     """The sizes of the eigenvalues at states (..., n), with the delays and impulses left out."""
-    slopes = _field(model.state_symbols, model.equations).jacobian(x, {**model.parameters, "t": t})
+    slopes = timed_field(model).jacobian(x, {**model.parameters, "t": t})
     return np.abs(np.linalg.eigvals(np.where(np.isfinite(slopes), slopes, 0.0)))
 
 
 def _shortest_time(model: Model) -> float:
     """The shortest time in which the history changes markedly; zero if it does not change."""
-    field, x = _field(model.state_symbols, model.equations), history_state(model)
+    field, x = timed_field(model), history_state(model)
     parameters = {**model.parameters, "t": model.start_time}
     rates = field.residual(x, parameters)
     speeds = np.abs([*_rates_at(model, x, model.start_time), *(rates / np.where(x, x, np.inf))])
