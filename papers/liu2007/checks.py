@@ -55,10 +55,10 @@ def curve(model: Model, formula: str, phases: NDArray[np.float64]) -> NDArray[np
 
 def prey_orbit(trial: Trial) -> Finding:
     model = trial.model
-    runs = [trial.runs[f"prey-{start}"] for start in ("low", "middle", "high")]
+    runs = [trial.paper.run(f"prey-{start}").model for start in ("low", "middle", "high")]
     exact = is_periodic_solution(model, v_orbit())
-    follows = all(_ends_on(model, run, v_orbit()) for run in runs)
-    prey = last_period(runs[0])["x1"]
+    follows = all(_ends_on(run, v_orbit()) for run in runs)
+    prey = last_period(trial.runs["prey-low"])["x1"]
     return Finding(
         {"after": prey[0], "before": prey[-1], "formula": value(model, V_STAR)},
         identity=exact,
@@ -77,7 +77,7 @@ def comparison_orbit(trial: Trial) -> Finding:
         for factor in (4, 8)
         for shifted in (False, True)
     }
-    follows = _ends_on(model, run, u_orbit(8, shifted=True))
+    follows = _ends_on(trial.paper.run("comparison").model, u_orbit(8, shifted=True))
     values = {
         "formula": value(model, u_star(4)),
         "orbit": last_period(run)["u"][0],
