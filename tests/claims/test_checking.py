@@ -74,7 +74,7 @@ HOPF = "{kind: hopf, vary: {tau: [0, 9]}"
         ("{kind: limit, run: settling, to: {x: K}}", [], "supported"),
         ("{kind: limit, run: settling, to: {x: 0}}", [], "refuted"),
         ("{kind: limit, run: settling, to: {x: K}}", ["given: [tau > 1]"], "unchecked"),
-        ("{kind: limit, run: cycling, to: {x: K}}", [], "unchecked"),
+        ("{kind: limit, run: cycling, to: {x: K}}", [], "refuted"),
         ("{kind: inequality, holds: [0 < r <= 1]}", [], "supported"),
         ("{kind: inequality, holds: [r < 2, x < 1], near: {x: K}}", [], "refuted"),
         ("{kind: formula, equilibrium: {x: K*r/r}}", [], "reproduced"),

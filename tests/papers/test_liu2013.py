@@ -253,3 +253,8 @@ def test_it_is_a_longer_delay_that_unsettles(record):
 def test_the_fit_of_the_delay_counts_once(record):
     assert record["delay-range"].ours
     assert not record["equilibrium"].ours
+
+
+def test_the_search_finds_with_no_hint_that_a_moving_delay_can_unsteady(record):
+    # About one random case in twenty thousand fails.
+    assert record["slope-steadies"].search["counterexample"]["confirmed"]

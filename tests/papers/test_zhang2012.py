@@ -172,3 +172,7 @@ def test_at_the_best_tax_a_long_delay_still_settles(record):
     tax = record["delay-at-best-tax"].computed["sigma"]
     model = Paper(ROOT / "papers/zhang2012").model("A").with_parameters(sigma=tax, tau=30)
     assert simulate(model, 20_000).final["y2"] == pytest.approx(0.67988470, abs=1e-6)
+
+
+def test_the_search_finds_with_no_hint_the_cycle_among_the_examples(record):
+    assert record["no-cycle-in-examples"].search["counterexample"]["confirmed"]

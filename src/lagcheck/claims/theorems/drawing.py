@@ -85,9 +85,9 @@ class Drawer:
         of the hypotheses would end where it matters.
         """
         space = self.theorem.space
-        inside, beyond = self._on_each_side()[0], self._beyond
+        (inside, outside), beyond = self._on_each_side(), self._beyond
         failing = beyond.unit[margin.of(beyond) > 0] if len(beyond) else beyond.unit
-        if not (len(inside) and 0 < len(failing) < _RARE * len(beyond)):
+        if not (len(inside) and 0 < len(failing) < _RARE * len(outside[:_OUTSIDE_TRIED])):
             return Cases(space, inside[:0])
         start, end = (self.random.choice(points, _WALKS) for points in (inside, failing))
         left = np.ones((_WALKS, 1))
