@@ -119,10 +119,10 @@ report.show_claims("no-cycle-in-examples")
 # %%
 report.show_counterexample(
     "no-cycle-in-examples",
-    "**Ours.** With no delay, and each parameter taken from set A or set B but for a high tax, the "
-    "populations circle the equilibrium (dashed) for good.",
-    "Four time courses that oscillate with an even swing.",
-    until=60,
+    "**Ours.** With no delay, and each parameter taken from set A or set B but for a high tax, a "
+    "small push from the equilibrium (dashed) grows into a lasting cycle.",
+    "Four time courses whose swings widen and then level off.",
+    until=1800,
 )
 
 # %%

@@ -33,7 +33,7 @@ from lagcheck.solve.layout import FLOAT, FLOATS, NODE_COUNT, RUN
 from lagcheck.solve.plan import Plan
 
 _C_FUNCTIONS = {
-    **{f: f.__name__ for f in (sp.exp, sp.log, expm1, log1p, sp.sinh, sp.cosh, sp.tanh)},
+    **{f: f.__name__ for f in (sp.exp, sp.log, log1p, sp.sinh, sp.cosh, sp.tanh)},
     **{f: f.__name__ for f in (sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.atan2)},
     sp.gamma: "tgamma",
 }
@@ -134,7 +134,19 @@ class Block:
             return first.compare(">", 0.0).choose(self.code.number(1.0), 0.0)
         if isinstance(expression, sp.cot):  # and of tan(x + pi/2)
             return 1.0 / first.pure_call("tan")
+        if isinstance(expression, expm1):
+            return self._expm1(first)
         return first.pure_call(_C_FUNCTIONS[type(expression)], *others)
+
+    def _expm1(self, x: Value) -> Value:
+        """C's expm1 is far slower than its exp, which beyond 1/8 loses at most three bits."""
+        result = self.code.local(1)
+        with self.code.branches(abs(x).compare("<", 0.125)) as (then, or_else):
+            with then:
+                result[0] = x.pure_call("expm1")
+            with or_else:
+                result[0] = x.pure_call("exp") - 1.0
+        return result[0]
 
     def _operands(self, operation: Any, parts: tuple[sp.Expr, ...]) -> list[Value]:
         """The constants as one, and then the others, the simplest first as they are ready first."""
