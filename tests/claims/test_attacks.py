@@ -156,3 +156,17 @@ def test_a_harvest_of_over_all_is_outside_the_model(searched):
 def test_no_counterexample_breaks_a_standing_hypothesis(searched, own, verdict):
     lines = RH, "then: {holds: equilibria > 0}", own
     assert searched(HARVESTED, *lines, paper="standing: [h < r]").verdict == verdict
+
+
+@pytest.mark.parametrize(("bound", "verdict"), [(2, "supported"), (2.05, "unchecked")])
+def test_a_heteroclinic_cycle_bars_support_though_few_cases_stay_open(searched, bound, verdict):
+    # May and Leonard (1975): the three competitors are permanent only if a + b < 2.
+    model = (
+        "equations: {x: x*(1 - x - a*y - b*z), y: y*(1 - b*x - y - a*z),"
+        " z: z*(1 - a*x - b*y - z)}\n"
+        "parameters: {a: 0.8, b: 1.1}\nhistory: {x: 0.3, y: 0.2, z: 0.1}"
+    )
+    lines = "over: {a: [0.1, 1], b: [1, 3]}", f"if: a + b < {bound}", "then: {permanent: [x, y, z]}"
+    claim = searched(model, *lines)
+    assert claim.verdict == verdict
+    assert ("heteroclinic" in claim.evidence) == (verdict == "unchecked")

@@ -12,10 +12,11 @@ from lagcheck.analysis.asymptotics import Limit, limit_of
 from lagcheck.analysis.asymptotics.extremes import extremes
 from lagcheck.analysis.asymptotics.judge import QUICK
 from lagcheck.analysis.asymptotics.spans import driving_period
+from lagcheck.analysis.asymptotics.troughs import troughs_deepen
 from lagcheck.claims.limits import described
 from lagcheck.claims.theorems.cases import Cases, Space
 from lagcheck.claims.theorems.consequences import local_margins
-from lagcheck.claims.theorems.theorem import OUTSIDE, Margin, Outcome, Sighting
+from lagcheck.claims.theorems.theorem import OUTSIDE, SINKING, Margin, Outcome, Sighting
 from lagcheck.errors import NumericalError, SolverError
 from lagcheck.model import Model
 from lagcheck.solve import Solution, simulate
@@ -69,6 +70,13 @@ class OfAllSolutions(ABC):
         if holds is False and not roughly and self._needs_a_closer_look(limit):
             limit = limit_of(model)
             holds = self.judge(limit, case)
+        if (
+            not holds
+            and limit.ending
+            and limit.has_lost_digits
+            and troughs_deepen(limit.ending.run)
+        ):
+            return SINKING
         # Such a run shows that its history has neighbours that hold, but is no counterexample.
         return None if holds is False and limit.has_lost_digits else holds
 

@@ -14,7 +14,14 @@ from lagcheck.analysis.numeric import Array
 from lagcheck.claims.theorems.cases import Cases
 from lagcheck.claims.theorems.climbing import climb
 from lagcheck.claims.theorems.drawing import Drawer
-from lagcheck.claims.theorems.theorem import LOCAL_CASES, OUTSIDE, Conclusion, Margin, Theorem
+from lagcheck.claims.theorems.theorem import (
+    LOCAL_CASES,
+    OUTSIDE,
+    SINKING,
+    Conclusion,
+    Margin,
+    Theorem,
+)
 
 VIOLATIONS_KEPT = 3
 MOST_OPEN = 0.25
@@ -30,7 +37,7 @@ class Tally:
     """`violations` holds each one's place on the axes of the theorem's space.
 
     In an `outside` case an impulse makes a population negative. A `screened` one had only its
-    margins worked out.
+    margins worked out. The `sinking` ones are among the open ones.
     """
 
     held: int = 0
@@ -38,6 +45,7 @@ class Tally:
     violations: list[dict[str, float]] = field(default_factory=list)
     outside: int = 0
     screened: int = 0
+    sinking: int = 0
 
     def __add__(self, other: "Tally") -> "Tally":
         violations = [*self.violations, *other.violations][:VIOLATIONS_KEPT]
@@ -202,7 +210,8 @@ def _tally(
             first += len(cases)
             for row, holds in enumerate(conclusion.outcomes(cases)):
                 tally.held += holds is True
-                tally.open += holds is None
+                tally.open += holds is None or holds == SINKING
+                tally.sinking += holds == SINKING
                 tally.outside += holds == OUTSIDE
                 if holds is False:
                     tally.violations.append(cases.numbers(row, cases.space.axes))

@@ -17,8 +17,12 @@ BEND = 0.02
 """The share by which a conclusion is bent, to show that the search can tell the difference."""
 
 OUTSIDE: Final = "outside"
-Outcome = bool | Literal["outside"] | None
-"""Whether a conclusion holds in a case; None if it stays open; OUTSIDE if it leaves the model."""
+SINKING: Final = "sinking"
+Outcome = bool | Literal["outside", "sinking"] | None
+"""Whether a conclusion holds in a case; None if it stays open; OUTSIDE if it leaves the model.
+
+A SINKING case stays open too, but its troughs seem to deepen for ever.
+"""
 
 
 @dataclass(frozen=True)

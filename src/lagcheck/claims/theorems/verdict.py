@@ -219,6 +219,11 @@ def _doubt(theorem: Theorem, found: Search) -> str:
         return "In every case an impulse makes a population negative, which is outside the model."
     if not total.held + total.open:
         return f"No case meets the hypotheses: {_never_met(theorem)}."
+    if sinking := total.sinking + found.aimed.sinking + found.wide.sinking:
+        return (
+            f"But in {_cases(sinking)} a population's troughs deepen ever faster until they pass "
+            "1e-300, as they do near a heteroclinic cycle. The theorem may well fail there."
+        )
     if total.open > MOST_OPEN * (total.held + total.open):
         return (
             f"With {total.open:,} of {_cases(total.held + total.open)} open, it is not supported."
