@@ -230,13 +230,13 @@ class Cases:
             self.known = states | self.known
         return states | {EQUILIBRIA: count.astype(float)}
 
-    def equilibria_on(self, faces: Array) -> Array:
+    def equilibria_on(self, faces: Array | None = None) -> Array:
         """Shape (cases, k, n): the positive equilibria that a quick search finds, and NaN.
 
         After them come some on each of these faces: rows with 0 for an absent state, and else 1.
         """
         found = [self._positive()]
-        if len(faces):
+        if faces is not None and len(faces):
             found.append(self._newton(len(faces) * _STARTS_ON_A_FACE, faces))
         if self.space.model.states[0] in self.space.formulas:
             stated = self.equilibrium[:, None]

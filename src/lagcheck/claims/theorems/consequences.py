@@ -50,7 +50,7 @@ def local_margins(meets: Meets, names_a_limit: bool) -> list[Margin]:
     def rivals(cases: Cases) -> Array:
         """For each equilibrium that breaks the conclusion, how surely a solution can end there."""
         x, _, is_wrong = found(cases)
-        heights = -_instabilities(cases, x, is_wrong, invasion_margins)
+        heights = -instabilities(cases, x, is_wrong, invasion_margins)
         return np.where(is_wrong & (x > 0).all(axis=2), 1 + heights.clip(-0.9, 1), heights)
 
     def beside_a_rival(cases: Cases) -> Cases:
@@ -62,7 +62,7 @@ def local_margins(meets: Meets, names_a_limit: bool) -> list[Margin]:
     def limit_fails(estimate: Estimate) -> Margin:
         def least(cases: Cases) -> Array:
             x, is_right, _ = found(cases)
-            return np.asarray(np.fmin.reduce(_instabilities(cases, x, is_right, estimate), axis=1))
+            return np.asarray(np.fmin.reduce(instabilities(cases, x, is_right, estimate), axis=1))
 
         return Margin(least)
 
@@ -73,7 +73,8 @@ def local_margins(meets: Meets, names_a_limit: bool) -> list[Margin]:
     return margins
 
 
-def _instabilities(cases: Cases, x: Array, chosen: NDArray[np.bool_], estimate: Estimate) -> Array:
+def instabilities(cases: Cases, x: Array, chosen: NDArray[np.bool_], estimate: Estimate) -> Array:
+    """The estimate at each chosen equilibrium of x, shape (cases, k, n), and NaN at the others."""
     heights, rows = np.full(chosen.shape, np.nan), np.nonzero(chosen)[0]
     if len(rows):
         heights[chosen] = estimate(cases.space.model, x[chosen], select(cases.parameters, rows))

@@ -17,7 +17,6 @@ from lagcheck.analysis.linearise import linearise
 from lagcheck.analysis.margins import invasion_margins, oscillation_margins
 from lagcheck.analysis.numeric import Array
 from lagcheck.analysis.resting import term_sizes
-from lagcheck.analysis.search import select
 from lagcheck.analysis.spectrum import smooth_roots
 from lagcheck.analysis.stability import roots_right_of, stabilities
 from lagcheck.analysis.steady import state_scales, steady_field
@@ -25,6 +24,7 @@ from lagcheck.claims.balls import BITS, Ball, Unproved, as_written, enclose
 from lagcheck.claims.custom import CheckCrashed
 from lagcheck.claims.inequalities import Inequality
 from lagcheck.claims.theorems.cases import EQUILIBRIA, Cases, Space
+from lagcheck.claims.theorems.consequences import instabilities
 from lagcheck.claims.theorems.theorem import BEND, Margin, Outcome, Sighting
 from lagcheck.errors import NumericalError
 from lagcheck.model import Model
@@ -206,12 +206,9 @@ class Holds:
 
     def _nearness_to_a_fold(self, cases: Cases) -> Array:
         """The count of equilibria changes where one of them has a real root at zero."""
-        x = cases.equilibria_on(np.empty((0, len(cases.space.model.states))))
-        exists = np.isfinite(x).all(axis=2)
-        gaps, rows = np.ones(exists.shape), np.nonzero(exists)[0]
-        if len(rows):
-            parameters = select(cases.parameters, rows)
-            gaps[exists] = np.abs(invasion_margins(cases.space.model, x[exists], parameters))
+        x = cases.equilibria_on()
+        exists = np.asarray(np.isfinite(x).all(axis=2))
+        gaps = np.where(exists, np.abs(instabilities(cases, x, exists, invasion_margins)), 1.0)
         return np.where(self._truth(cases) == 0, 1.0, -np.fmin.reduce(gaps, axis=1))
 
     def fails_when_bent(self, case: Cases) -> bool:

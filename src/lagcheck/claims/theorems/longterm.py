@@ -113,14 +113,15 @@ class Keeps(OfAllSolutions):
 
     def _until(self, limit: Limit, case: Cases) -> float:
         """With `always`, a little past the first failure."""
+        if not self.always:
+            return super()._until(limit, case)
         assert limit.ending
         run = limit.ending.run
-        times = np.sort(
-            np.append(run.mesh[:20_000], run.mesh[:20_000][1:] - np.diff(run.mesh[:20_000]) / 2)
-        )
+        mesh = run.mesh[:20_000]
+        times = np.sort(np.append(mesh, mesh[1:] - np.diff(mesh) / 2))
         gaps, sizes = np.split(self._watched_in(case)(run(times)), 2, axis=1)
         fails = (gaps < -_BLUR * sizes.max(axis=0)).any(axis=1)
-        if not (self.always and fails.any()):
+        if not fails.any():
             return super()._until(limit, case)
         worst = times[
             np.argmin((gaps / (sizes.max(axis=0) + 1e-300)).min(axis=1)[: 4 * fails.argmax() + 400])

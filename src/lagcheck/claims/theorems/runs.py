@@ -70,15 +70,12 @@ class OfAllSolutions(ABC):
         if holds is False and not roughly and self._needs_a_closer_look(limit):
             limit = limit_of(model)
             holds = self.judge(limit, case)
-        if (
-            not holds
-            and limit.ending
-            and limit.has_lost_digits
-            and troughs_deepen(limit.ending.run)
-        ):
-            return SINKING
-        # Such a run shows that its history has neighbours that hold, but is no counterexample.
-        return None if holds is False and limit.has_lost_digits else holds
+        # A run that has lost digits can show that its history has neighbours that hold,
+        # but is no counterexample.
+        if holds or not limit.has_lost_digits:
+            return holds
+        assert limit.ending
+        return SINKING if troughs_deepen(limit.ending.run) else None
 
     def _needs_a_closer_look(self, limit: Limit) -> bool:
         return limit.is_bounded and not limit.is_solved
@@ -123,9 +120,8 @@ class OfAllSolutions(ABC):
         if limit.orbit:
             return "Collocation finds that orbit, and its Floquet multipliers fit the run."
         assert limit.ending
-        run = limit.ending.run
-        edges = np.array([(run.start + self._until(limit, case)) / 2, self._until(limit, case)])
-        edges = edges.clip(max=run.until)
+        run, until = limit.ending.run, self._until(limit, case)
+        edges = np.array([(run.start + until) / 2, until]).clip(max=run.until)
         if not (second := second_run(run, edges[1])):
             return ""
         ours, theirs = (np.array(extremes(each, each.mesh, edges)) for each in (run, second))

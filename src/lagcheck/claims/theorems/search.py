@@ -177,10 +177,10 @@ def _attack(drawer: Drawer, count: int = LOCAL_CASES, climbs: bool = True) -> Ta
         landmarks = landmarks.first(len(theorem.examples) + _CORNERS_TO_RUN)
     tally += _tally(conclusion, [landmarks], len(landmarks))
     for margin, unit, heights in starts:
-        if not (tally.violations or margin.takes_runs) and len(
-            past := drawer.past_the_zero(margin)
-        ):
-            tally += _try_worst(drawer, margin, past, margin.of(past))
+        if not (tally.violations or margin.takes_runs):
+            past = drawer.past_the_zero(margin)
+            if len(past):
+                tally += _try_worst(drawer, margin, past, margin.of(past))
         if not tally.violations:
             summits = climb(theorem, margin, unit, heights, drawer.random)
             tally += _try_worst(drawer, margin, *summits)

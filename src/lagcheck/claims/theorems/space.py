@@ -135,7 +135,7 @@ class Space:
         from lagcheck.claims.theorems.cases import Cases
 
         cases = Cases(self, np.random.default_rng(0).random((512, len(self.axes))))
-        return bool(np.isfinite(cases.equilibria_on(np.empty((0, len(self.model.states))))).any())
+        return bool(np.isfinite(cases.equilibria_on()).any())
 
     @cached_property
     def rates(self) -> SteadyField:

@@ -88,17 +88,16 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
     }
     space = Space(model, ranges, formulas, levels, entry, seconds, ties, constraints)
     has_example = "example" in fields and fields["example"].flag()
+    assumed, own = (list(map(reader.inequality, items_at(f, "if"))) for f in (standing, fields))
     theorem = Theorem(
         space,
-        list(
-            dict.fromkeys(map(reader.inequality, items_at(standing, "if") + items_at(fields, "if")))
-        ),
+        list(dict.fromkeys(assumed + own)),
         reader.conclusion(fields["then"]),
         reader.conclusion(fields["tightened"]) if "tightened" in fields else None,
         [_meaning(name, e) for name, e in _used(named, [fields, standing, over, point]).items()]
         + [_equation(name, e) for name, e in (over | point).items() if e.is_text],
         has_example,
-        standing=len(set(map(reader.inequality, items_at(standing, "if")))),
+        standing=len(set(assumed)),
         examples=_examples(paper, model, has_example),
     )
     if "over" in fields:
