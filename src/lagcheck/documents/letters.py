@@ -15,7 +15,7 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("×·⋅∙∗•✕", "*")
     | dict.fromkeys("÷⁄∕", "/")
     | {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "√": "sqrt", "ˆ": "^", "∆": "Δ"}
-    | {"⌊": "floor(", "⌋": ")"}
+    | {"⌊": "floor(", "⌋": ")", "∞": "inf"}
 )
 _RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FRACTION = re.compile(r"(\d*)([¼-¾⅐-⅞])")

@@ -10,6 +10,7 @@ import sympy as sp
 from lagcheck.documents.entries import items_at, mapping_at
 from lagcheck.documents.letters import GREEK
 from lagcheck.model.language.functions import FUNCTIONS, RESERVED
+from lagcheck.model.language.integrals import INFINITY
 from lagcheck.model.language.nodes import to_plain_sympy
 from lagcheck.model.language.syntax import Tree, parse
 from lagcheck.model.written import WrittenModel
@@ -25,6 +26,7 @@ _OPERATOR_NAMES = {
     "mod": r"\operatorname{mod}",
     "gamma": r"\Gamma",
 }
+_INFINITE = re.compile(rf"\\mathrm{{(?:{'|'.join(INFINITY)})}}$")
 OPERATORS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "=": "="}
 
 
@@ -96,8 +98,9 @@ def model_to_latex(model: WrittenModel) -> list[tuple[str, str]]:
         that order, as LaTeX with no dollar signs.
     """
     typeset = partial(expression_to_latex, declared=model.scope.declared)
+    mark = "(t + 1)" if "next" in model.written else "'"
     rows = [
-        (rf"{name_to_latex(name)}'", typeset(entry.formula()))
+        (name_to_latex(name) + mark, typeset(entry.formula()))
         for name, entry in model.written["equations"].mapping().items()
     ]
     for name, entry in model.scope.definitions.items():
@@ -109,6 +112,8 @@ def model_to_latex(model: WrittenModel) -> list[tuple[str, str]]:
         fields = impulse.mapping()
         if "every" in fields:
             when = rf"\text{{every}}\ {typeset(fields['every'].formula())}"
+        elif "when" in fields:
+            when = rf"\text{{when}}\ {typeset(fields['when'].formula())}"
         else:
             times = ", ".join(typeset(time.formula()) for time in fields["at"].items())
             when = rf"\text{{at}}\ t = {times}"
@@ -205,6 +210,7 @@ def _call(name: str, parts: tuple[Tree, ...]) -> str:
             return rf"\frac{{\partial}}{{\partial {arguments[1]}}}" + _bracketed(arguments[0])
         case "integral":
             body, variable, lo, hi = arguments
+            lo, hi = (_INFINITE.sub(r"\\infty", limit) for limit in (lo, hi))
             body = _bracketed(body) if parts[0].kind in ("sum", "group") else body
             return rf"\int_{{{lo}}}^{{{hi}}} {body}\, d{variable}"
     return _OPERATOR_NAMES[name] + _bracketed(", ".join(arguments))

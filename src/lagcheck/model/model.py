@@ -19,24 +19,27 @@ Source = Entry | str | float
 
 @dataclass(frozen=True)
 class Impulse:
-    """A jump of the states, at given times or periodically.
+    """A jump of the states, at given times, periodically, or at a threshold.
 
     Attributes:
         values: Each state's value after the jump, in the order of the model's states.
         at: The times of the jumps, if they are listed.
         every: The period, if there is one. The first jump comes one period after the start.
         line: The impulse's line in the model file.
+        when: For a jump at a threshold, an expression that is positive where its condition holds.
+            The jump comes each time that this turns positive.
     """
 
     values: tuple[sp.Expr, ...]
     at: tuple[sp.Expr, ...] = ()
     every: sp.Expr | None = None
     line: int | None = field(default=None, compare=False)
+    when: sp.Expr | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """A system of delay or ordinary differential equations, with its parameters and history.
+    """A system of delay or ordinary differential equations, or a map, with its parameters.
 
     Get one from `load_model` or `parse_model`. A model never changes: the `with_` methods return
     copies. `str(model)` is a model file that states it, and a notebook shows it typeset.
@@ -46,6 +49,7 @@ class Model:
         states: The states' names. Each tuple of expressions below is in this order.
         parameters: Each parameter's value, by its name.
         equations: Each state's derivative in time, in sympy, with the definitions written out.
+            For a map it is the change in one step, so its zeros are the fixed points.
         history: Each state up to the start, as an expression in `t` and the parameters.
         initial: Each state at the start, in terms of its history. This is the state's own symbol
             unless the file gives it an `initial` value.
@@ -54,6 +58,8 @@ class Model:
         scope: What each name means, for reading further expressions.
         written: The file's entries, which serve for typesetting and for the lines of errors.
         rewritten: The formulas that `with_history` and `with_initial` have put in their place.
+        next: For a map, each state's value one step on. For differential equations it is empty.
+        period: The period of the coefficients, in the parameters, if the file states one.
 
     Example:
         >>> from lagcheck import parse_model
@@ -87,6 +93,8 @@ class Model:
     scope: Scope = field(repr=False)
     written: Mapping[str, Entry] = field(repr=False)
     rewritten: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    next: tuple[sp.Expr, ...] = ()
+    period: sp.Expr | None = None
 
     def __str__(self) -> str:
         return model_to_yaml(self)
@@ -102,7 +110,8 @@ class Model:
 
         Args:
             section: "equations", "definitions", "history" or "initial". The last two include
-                the changes made by `with_history` and `with_initial`.
+                the changes made by `with_history` and `with_initial`. A map's "equations" are
+                its formulas under `next`.
         """
         written = mapping_at(dict(self.written), section)
         return {k: e.formula() for k, e in written.items()} | dict(self.rewritten.get(section, {}))
@@ -113,8 +122,18 @@ class Model:
         return tuple(map(symbol, self.states))
 
     @property
+    def is_map(self) -> bool:
+        """Whether time goes in whole steps, by `next`, and the equations are no derivatives."""
+        return bool(self.next)
+
+    @property
+    def threshold_impulses(self) -> tuple[Impulse, ...]:
+        """The impulses that come when a condition turns true."""
+        return tuple(impulse for impulse in self.impulses if impulse.when is not None)
+
+    @property
     def periodic_impulses(self) -> tuple[Impulse, ...]:
-        """The impulses that recur for ever, and so shape the long-term behaviour."""
+        """The impulses that come at a fixed period for ever."""
         return tuple(impulse for impulse in self.impulses if impulse.every is not None)
 
     @property

@@ -16,15 +16,16 @@ def model_to_yaml(model: WrittenModel) -> str:
     """
     written = dict(model.written)
     sections = {
-        "equations": _texts(written, "equations"),
+        "next" if "next" in written else "equations": _texts(written, "equations"),
         "definitions": _texts(written, "definitions"),
         "parameters": {k: repr(float(v)).removesuffix(".0") for k, v in model.parameters.items()},
         "history": model.texts("history"),
         "initial": model.texts("initial"),
     }
     lines = [line for key, values in sections.items() for line in _section(key, values, "")]
-    if "start" in written:
-        lines.append(f"start: {_quoted(written['start'].formula())}")
+    for key in ("start", "period"):
+        if key in written:
+            lines.append(f"{key}: {_quoted(written[key].formula())}")
     if impulses := items_at(written, "impulses"):
         lines += ["impulses:", *(line for entry in impulses for line in _impulse(entry))]
     return "\n".join(lines) + "\n"
@@ -44,6 +45,8 @@ def _impulse(entry: Entry) -> Iterator[str]:
     fields = entry.mapping()
     if "every" in fields:
         yield f"  - every: {_quoted(fields['every'].formula())}"
+    elif "when" in fields:
+        yield f"  - when: {_quoted(fields['when'].formula())}"
     else:
         times = (_quoted(time.formula(), is_listed=True) for time in fields["at"].items())
         yield f"  - at: [{', '.join(times)}]"

@@ -1,5 +1,6 @@
 """The model file: its keys, and the checks that span them."""
 
+import operator
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -14,10 +15,12 @@ from lagcheck.model.language.functions import RESERVED
 from lagcheck.model.language.nodes import symbol
 from lagcheck.model.language.scope import Scope, read_number
 from lagcheck.model.language.syntax import NAME, tokens_of
+from lagcheck.model.maps import require_map
 from lagcheck.model.model import Impulse, Model, assigned, read_constant
 
-_OPTIONAL_KEYS = ("history", "definitions", "parameters", "initial", "start", "impulses")
+_OPTIONAL_KEYS = ("history", "definitions", "parameters", "initial", "start", "impulses", "period")
 _DERIVATIVE = re.compile(r"d ?([^ /()]+)(?:\(t\))? ?/ ?d ?t|([^ '′’()]+) ?['′’](?:\(t\))?")
+_NEXT_VALUE = re.compile(r"([^ ()\[\]]+) ?[(\[] ?t ?\+ ?1 ?[)\]]")
 
 
 def load_model(path: str | Path, also_used: Collection[str] = ()) -> Model:
@@ -74,8 +77,16 @@ def parse_model(text: str, file: str = "<model>") -> Model:
 
 
 def _read(document: Entry, also_used: Collection[str] = ()) -> Model:
-    fields = document.fields(["equations"], _OPTIONAL_KEYS)
-    fields["equations"] = _keyed_by_state(fields["equations"])
+    fields = document.fields([], ["equations", "next", *_OPTIONAL_KEYS])
+    if "equations" in fields and "next" in fields:
+        raise fields["next"].error("a model has either 'equations' or, if it is a map, 'next'")
+    if "next" in fields:
+        # Later stages find a state's line under "equations", whichever kind the model is.
+        fields["equations"] = fields["next"] = _keyed_by_state(fields["next"], _NEXT_VALUE)
+    elif "equations" in fields:
+        fields["equations"] = _keyed_by_state(fields["equations"], _DERIVATIVE)
+    else:
+        raise document.error(f"'equations' is missing from {document.label}")
     return _model_of(fields, document.file, also_used)
 
 
@@ -112,24 +123,29 @@ def _joined(place: Entry, entries: Mapping[str, Entry]) -> Entry:
 def _model_of(fields: dict[str, Entry], file: str, also_used: Collection[str]) -> Model:
     equations = fields["equations"].mapping()
     if not equations:
-        raise fields["equations"].error("'equations' needs at least one state")
+        raise fields["equations"].error(f"'{fields['equations'].label}' needs at least one state")
     parameters, definitions = mapping_at(fields, "parameters"), mapping_at(fields, "definitions")
     _check_names({"state": equations, "parameter": parameters, "definition": definitions})
     scope = Scope(equations, parameters, definitions)
     unchanged = tuple(map(symbol, equations))
     history = mapping_at(fields, "history")
+    rules, is_map = tuple(map(scope.read, equations.values())), "next" in fields
     model = Model(
         file=file,
         states=tuple(equations),
         parameters={name: _parameter(entry, scope) for name, entry in parameters.items()},
-        equations=tuple(map(scope.read, equations.values())),
+        equations=tuple(map(operator.sub, rules, unchanged)) if is_map else rules,
         history=assigned(scope, unchanged, history, is_history=True),
         initial=assigned(scope, unchanged, mapping_at(fields, "initial")),
         impulses=tuple(_impulse(entry, scope) for entry in items_at(fields, "impulses")),
         start=read_constant(scope, fields["start"]) if "start" in fields else scope.read("0"),
         scope=scope,
         written=fields,
+        next=rules if is_map else (),
+        period=read_constant(scope, fields["period"]) if "period" in fields else None,
     )
+    if is_map:
+        require_map(model)
     for name, equation in equations.items():
         if name not in history:
             raise fields.get("history", equation).error(
@@ -143,17 +159,16 @@ def _model_of(fields: dict[str, Entry], file: str, also_used: Collection[str]) -
     return model
 
 
-def _keyed_by_state(equations: Entry) -> Entry:
-    """With x for each key dx/dt or x', so that all later stages find an equation by its state."""
+def _keyed_by_state(equations: Entry, left_side: re.Pattern[str]) -> Entry:
+    """With x for each key such as dx/dt, so that later stages find an equation by its state."""
     node = equations.node
     if not isinstance(node, yaml.MappingNode):
         return equations
     pairs = []
     for key, value in node.value:
-        if isinstance(key, yaml.ScalarNode) and (
-            found := _DERIVATIVE.fullmatch(in_ascii(key.value))
-        ):
-            key = yaml.ScalarNode(key.tag, found[1] or found[2], key.start_mark, key.end_mark)
+        if isinstance(key, yaml.ScalarNode) and (found := left_side.fullmatch(in_ascii(key.value))):
+            name = next(filter(None, found.groups()))
+            key = yaml.ScalarNode(key.tag, name, key.start_mark, key.end_mark)
         pairs.append((key, value))
     renamed = yaml.MappingNode(node.tag, pairs, node.start_mark, node.end_mark, node.flow_style)
     return replace(equations, node=renamed)
@@ -199,13 +214,14 @@ def _parameter(entry: Entry, scope: Scope) -> float:
 
 
 def _impulse(entry: Entry, scope: Scope) -> Impulse:
-    fields = entry.fields(["set"], ["at", "every"])
-    if ("at" in fields) == ("every" in fields):
-        raise entry.error("an impulse needs either 'every: T' or 'at: [times]'")
+    fields = entry.fields(["set"], ["at", "every", "when"])
+    if len(fields) != 2:
+        raise entry.error("an impulse needs either 'every: T' or 'at: [times]' or 'when: x > h'")
     times = fields["at"].numbers() if "at" in fields else []
     return Impulse(
         values=assigned(scope, tuple(map(symbol, scope.states)), fields["set"].mapping()),
         at=tuple(read_constant(scope, time) for time in times),
         every=read_constant(scope, fields["every"]) if "every" in fields else None,
         line=entry.line,
+        when=scope.read_condition(fields["when"]) if "when" in fields else None,
     )

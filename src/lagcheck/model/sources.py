@@ -20,12 +20,13 @@ def without_source(
         model: The model, at the parameters of interest.
         states: The candidates, as indices into `model.states`.
         past: Whether the group's past is taken to be zero too.
-        impulses: Whether the periodic impulses must also leave the group at zero.
+        impulses: Whether the impulses that recur must also leave the group at zero.
 
     Returns:
         The indices of the group, which may be empty.
     """
-    rules = [model.equations, *(i.values for i in model.periodic_impulses if impulses)]
+    lasting = (*model.periodic_impulses, *model.threshold_impulses) if impulses else ()
+    rules = [model.equations, *(impulse.values for impulse in lasting)]
     zeros = tuple(name for name, value in model.parameters.items() if value == 0)
     return _closed(model.states, tuple(rules), zeros, frozenset(map(int, states)), past)
 

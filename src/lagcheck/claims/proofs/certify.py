@@ -22,6 +22,7 @@ from lagcheck.claims.records.record import ClaimRecord
 from lagcheck.claims.theorems.statement import read_theorem
 from lagcheck.documents.entries import Entry
 from lagcheck.errors import LagcheckError, NumericalError, UnsupportedModel
+from lagcheck.model.classes import ModelClass, refuse
 
 WRONG = ("refuted", "differs")
 """The verdicts that a certificate can prove."""
@@ -74,6 +75,10 @@ def certify(
     `found` has the values of the claim's check. A false step is a problem of the record; true
     steps that do not reach the verdict only leave it uncertified.
     """
+    try:
+        refuse(claim.model, "ball arithmetic", *ModelClass)
+    except UnsupportedModel as reason:
+        return replace(record, certificate=[f"The certificate does not apply: {reason.cause}."])
     accused = accuse(record, claim, trial, found)
     with ctx.workprec(BITS), entry.blamed():
         run = partial(_run, find_function(trial.paper, entry))

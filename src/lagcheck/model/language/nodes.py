@@ -69,7 +69,10 @@ class Floor(sp.Function):  # type: ignore[misc]
 
 
 class Quadrature(sp.Function):  # type: ignore[misc]
-    """Quadrature(body, s, lo, hi): the integral of body over s."""
+    """Quadrature(body, s, lo, hi): the integral of body over s.
+
+    One over the whole past is always read as running from 0 to sympy's `oo`.
+    """
 
     is_real = True
 
@@ -123,6 +126,12 @@ def subexpressions(*expressions: sp.Expr) -> Iterator[sp.Expr]:
 
     for expression in expressions:
         yield from visit(expression)
+
+
+def endless_integrals(*expressions: sp.Expr) -> list[Quadrature]:
+    """The integrals in these expressions that run over the whole past, inner ones first."""
+    parts = subexpressions(*(each for each in expressions if each.has(sp.oo)))
+    return [part for part in parts if isinstance(part, Quadrature) and part.args[3] == sp.oo]
 
 
 def at_time(expression: sp.Expr, time: sp.Expr, states: Sequence[sp.Symbol]) -> sp.Expr:

@@ -18,6 +18,7 @@ from lagcheck.model.language.functions import (
     applied,
     require_arguments,
 )
+from lagcheck.model.language.integrals import INFINITY, integral_of, is_infinite
 from lagcheck.model.language.mending import (
     inverse_or_product,
     mended,
@@ -88,6 +89,24 @@ class Scope:
         """The expression in `source`, with every definition written out."""
         with self.reading(source, f"{source.label}: " if isinstance(source, Entry) else "") as tree:
             return self.translate(tree)
+
+    def read_condition(self, entry: Entry) -> sp.Expr:
+        """An expression that is positive where the comparison in `entry` holds.
+
+        A chain such as a < x < b gives the least of its gaps.
+        """
+        with self.reading(entry, f"{entry.label}: ") as tree:
+            if tree.kind != "compare" or "=" in tree.text.split():
+                raise InputError(
+                    "a threshold needs the side from which it is reached: write x > h for a "
+                    "state that rises to h, or x < h for one that falls to it"
+                )
+            sides = [self.translate(part) for part in tree.parts]
+            gaps = [
+                left - right if ">" in sign else right - left
+                for sign, left, right in zip(tree.text.split(), sides, sides[1:], strict=False)
+            ]
+            return gaps[0] if len(gaps) == 1 else applied("min", gaps)
 
     @contextmanager
     def reading(self, text: Entry | str, label: str = "") -> Iterator[Tree]:
@@ -187,6 +206,8 @@ class Scope:
             return sp.pi
         if name in RESERVED:
             raise InputError(f"'{name}' is a function; write {name}(...)")
+        if name in INFINITY:
+            raise InputError(f"'{name}' can only be a limit, as in integral(f, s, 0, inf)")
         raise self._unknown(name, bound, is_called=False)
 
     def _unknown(self, word: str, bound: Bound, is_called: bool) -> InputError:
@@ -301,12 +322,20 @@ class Scope:
         body, variable, lo, hi = tree.parts
         if variable.kind != "name" or variable.text == "t" or variable.text in self.states:
             raise InputError("the second argument of integral must be a new name, such as s")
-        return Quadrature(
-            self.translate(body, (*bound, variable.text)),
-            _variable(len(bound)),
-            self.translate(lo, bound),
-            self.translate(hi, bound),
+        integrand = self.translate(body, (*bound, variable.text))
+        return integral_of(
+            integrand, _variable(len(bound)), self._limit(lo, bound), self._limit(hi, bound)
         )
+
+    def _limit(self, tree: Tree, bound: Bound) -> sp.Expr:
+        if tree.kind == "group":
+            return self._limit(tree.parts[0], bound)
+        if tree.kind == "negative":
+            return -self._limit(tree.parts[0], bound)
+        is_ours = not self._declares(tree.text) and tree.text not in bound
+        if tree.kind == "name" and tree.text in INFINITY and is_ours:
+            return sp.oo
+        return self.translate(tree, bound)
 
 
 def read_number(source: Entry | str) -> float:
@@ -352,8 +381,8 @@ def _real(expression: sp.Expr, what: str) -> sp.Expr:
     if factor.is_Rational and factor.p.bit_length() + factor.q.bit_length() > 2 * _MAX_BITS:
         raise InputError(f"{what} has too many digits")
     is_constant = expression.is_number and not expression.has(Quadrature, Past)
-    if expression.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo) or (
-        is_constant and not math.isfinite(real_value(expression))
-    ):
+    if expression.has(sp.I, sp.zoo, sp.nan):
+        raise InputError(f"{what} has no finite real value")
+    if is_infinite(expression) or (is_constant and not math.isfinite(real_value(expression))):
         raise InputError(f"{what} has no finite real value")
     return expression

@@ -17,6 +17,7 @@ from lagcheck.claims.proofs.demands import Accused, obligations_of
 from lagcheck.claims.proofs.values import Values, shown, written_parameters
 from lagcheck.claims.records.record import ClaimRecord
 from lagcheck.errors import LagcheckError
+from lagcheck.model.classes import classes_of
 
 _WORK = 24_000
 """For one claim, in the units of `balls.budget`. It takes a second or two."""
@@ -34,7 +35,7 @@ def with_certificate(
     """
     if claim.certificate:
         record = certify(record, claim, trial, found, claim.certificate)
-    if record.certified or record.verdict not in WRONG or claim.infer:
+    if record.certified or record.verdict not in WRONG or claim.infer or classes_of(claim.model):
         return record
     with ctx.workprec(BITS), budget(_WORK), np.errstate(all="ignore"), suppress(*_FAILURES):
         for accused, parameters, preface in _places(accuse(record, claim, trial, found)):

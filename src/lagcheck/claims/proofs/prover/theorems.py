@@ -43,6 +43,7 @@ from lagcheck.claims.theorems.space import EQUILIBRIA
 from lagcheck.claims.theorems.theorem import Theorem
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.classes import ModelClass, refuse
 from lagcheck.model.language.nodes import Where, symbol
 from lagcheck.model.latex import sympy_to_latex
 
@@ -110,6 +111,7 @@ def _doubts(premises: Premises) -> list[dict[str, float]]:
 
 def _prove_conclusion(premises: Premises, steps: Steps) -> None:
     conclusion = premises.theorem.conclusion
+    refuse(premises.model, "the prover", *ModelClass)
     if EQUILIBRIA in premises.model.scope.declared:
         raise NoMethod(f"the model has its own meaning for '{EQUILIBRIA}'")
     if isinstance(conclusion, Stability):
