@@ -10,13 +10,14 @@ import yaml
 
 from lagcheck.documents.entries import Entry, items_at, load_document, mapping_at, parse_document
 from lagcheck.documents.letters import in_ascii
-from lagcheck.errors import warn
+from lagcheck.errors import InputError, warn
 from lagcheck.model.language.functions import RESERVED
 from lagcheck.model.language.nodes import symbol
 from lagcheck.model.language.scope import Scope, read_number
 from lagcheck.model.language.syntax import NAME, tokens_of
 from lagcheck.model.maps import require_map
 from lagcheck.model.model import Impulse, Model, assigned, read_constant
+from lagcheck.model.uncovered import refuse_uncovered
 
 _OPTIONAL_KEYS = ("history", "definitions", "parameters", "initial", "start", "impulses", "period")
 _DERIVATIVE = re.compile(r"d ?([^ /()]+)(?:\(t\))? ?/ ?d ?t|([^ '′’()]+) ?['′’](?:\(t\))?")
@@ -77,6 +78,14 @@ def parse_model(text: str, file: str = "<model>") -> Model:
 
 
 def _read(document: Entry, also_used: Collection[str] = ()) -> Model:
+    try:
+        return _model_of(_fields_of(document), document.file, also_used)
+    except InputError:
+        refuse_uncovered(document)
+        raise
+
+
+def _fields_of(document: Entry) -> dict[str, Entry]:
     fields = document.fields([], ["equations", "next", *_OPTIONAL_KEYS])
     if "equations" in fields and "next" in fields:
         raise fields["next"].error("a model has either 'equations' or, if it is a map, 'next'")
@@ -87,7 +96,7 @@ def _read(document: Entry, also_used: Collection[str] = ()) -> Model:
         fields["equations"] = _keyed_by_state(fields["equations"], _DERIVATIVE)
     else:
         raise document.error(f"'equations' is missing from {document.label}")
-    return _model_of(fields, document.file, also_used)
+    return fields
 
 
 def with_tied(model: Model, formulas: Mapping[str, Entry]) -> Model:
