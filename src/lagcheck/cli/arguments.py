@@ -214,6 +214,22 @@ def build_parser() -> argparse.ArgumentParser:
             "--force", action="store_true", help="replace files that lagcheck did not write"
         )
 
+    importing = command(
+        "import",
+        "write a model file from a system in LaTeX, or from XPPAUT's .ode",
+        "paper.tex --near 'eq:model' --set r=1.5 --history x=0.5",
+        on_model=False,
+    )
+    importing.add_argument("file", metavar="FILE", help="a manuscript, one system, or an .ode file")
+    importing.add_argument(
+        "--near", metavar="TEXT", help="take the system at or nearest this text, such as its label"
+    )
+    importing.add_argument(
+        "--out", default="model.yaml", metavar="F.yaml", help="where to write (default: model.yaml)"
+    )
+    _add_changes(importing)
+    importing.add_argument("--force", action="store_true", help="replace that file if it exists")
+
     schema = command("schema", "print a file's JSON Schema, for editors", "claims", on_model=False)
     schema.add_argument("file", choices=("model", "paper", "claims"))
     return parser
@@ -230,5 +246,6 @@ def _add_changes(sub: argparse.ArgumentParser) -> None:
 
 
 def _lazily(name: str) -> Callable[[argparse.Namespace], int]:
-    module = f"lagcheck.cli.{'papers' if name in _ON_PAPERS else 'models'}.{name}"
+    stem = "importing" if name == "import" else name  # a keyword cannot name a module
+    module = f"lagcheck.cli.{'papers' if name in _ON_PAPERS else 'models'}.{stem}"
     return lambda arguments: int(importlib.import_module(module).run(arguments))

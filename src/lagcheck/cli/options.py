@@ -18,7 +18,8 @@ from lagcheck.model.language.scope import read_number
 
 
 @contextmanager
-def _option(flag: str, text: str) -> Iterator[None]:
+def about_option(flag: str, text: str) -> Iterator[None]:
+    """Blame this option for any input error raised inside."""
     try:
         yield
     except InputError as error:
@@ -31,11 +32,11 @@ def read_model(arguments: argparse.Namespace) -> Model:
 
 def with_changes(model: Model, arguments: argparse.Namespace) -> Model:
     for text in getattr(arguments, "history", ()):
-        with _option("--history", text):
-            model = model.with_history(dict([_split(text, "STATE=EXPRESSION")]))
+        with about_option("--history", text):
+            model = model.with_history(dict([split_option(text, "STATE=EXPRESSION")]))
     for text in arguments.set:
-        with _option("--set", text):
-            name, value = _split(text, "NAME=VALUE")
+        with about_option("--set", text):
+            name, value = split_option(text, "NAME=VALUE")
             model = model.with_parameters({name: read_number(value)})
     return model
 
@@ -50,7 +51,7 @@ def _model(name: str) -> Model:
 
 
 def read_option(flag: str, text: str) -> float:
-    with _option(flag, text):
+    with about_option(flag, text):
         return read_number(text)
 
 
@@ -63,8 +64,8 @@ def read_axes(texts: Sequence[str], form: str) -> dict[str, list[float | str]]:
     """Each --vary of a sweep, in this form and perhaps with ":log"."""
     axes: dict[str, list[float | str]] = {}
     for text in texts:
-        with _option("--vary", text):
-            name, span = _split(text, form)
+        with about_option("--vary", text):
+            name, span = split_option(text, form)
             numbers = span.removesuffix(":log").split(":")
             if len(numbers) != form.count(":") + 1:
                 raise InputError(f"write it as {form}, or {form}:log")
@@ -77,10 +78,10 @@ def read_axes(texts: Sequence[str], form: str) -> dict[str, list[float | str]]:
 def read_near(text: str | None, model: Model) -> dict[str, float] | None:
     if text is None:
         return None
-    with _option("--near", text):
+    with about_option("--near", text):
         if is_decimal_comma(text):
             raise InputError(comma_advice(text) or "")
-        pairs = [_split(part, "x=1,y=2") for part in text.split(",")]
+        pairs = [split_option(part, "x=1,y=2") for part in text.split(",")]
         for name, _ in pairs:
             if name not in model.states:
                 raise InputError(unknown("state", name, model.states))
@@ -88,8 +89,8 @@ def read_near(text: str | None, model: Model) -> dict[str, float] | None:
 
 
 def read_range(text: str, model: Model, flag: str = "--vary") -> tuple[str, float, float]:
-    with _option(flag, text):
-        name, span = _split(text, "NAME=LO:HI")
+    with about_option(flag, text):
+        name, span = split_option(text, "NAME=LO:HI")
         model.require_parameter(name)
         if span.count(":") != 1:
             raise InputError("write it as NAME=LO:HI")
@@ -116,7 +117,7 @@ def refuse_overwriting(arguments: argparse.Namespace) -> None:
             require_replaceable(Path(name), is_picture=option == "plot")
 
 
-def _split(text: str, form: str) -> tuple[str, str]:
+def split_option(text: str, form: str) -> tuple[str, str]:
     name, _, value = (part.strip() for part in text.partition("="))
     if not (name and value):
         raise InputError(f"write it as {form}")

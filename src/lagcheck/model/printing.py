@@ -25,7 +25,7 @@ def model_to_yaml(model: WrittenModel) -> str:
     lines = [line for key, values in sections.items() for line in _section(key, values, "")]
     for key in ("start", "period"):
         if key in written:
-            lines.append(f"{key}: {_quoted(written[key].formula())}")
+            lines.append(f"{key}: {quoted(written[key].formula())}")
     if impulses := items_at(written, "impulses"):
         lines += ["impulses:", *(line for entry in impulses for line in _impulse(entry))]
     return "\n".join(lines) + "\n"
@@ -38,22 +38,23 @@ def _texts(fields: dict[str, Entry], key: str) -> dict[str, str]:
 def _section(key: str, values: Mapping[str, str], indent: str) -> Iterator[str]:
     if values:
         yield f"{indent}{key}:"
-    yield from (f"{indent}  {name}: {_quoted(text)}" for name, text in values.items())
+    yield from (f"{indent}  {name}: {quoted(text)}" for name, text in values.items())
 
 
 def _impulse(entry: Entry) -> Iterator[str]:
     fields = entry.mapping()
     if "every" in fields:
-        yield f"  - every: {_quoted(fields['every'].formula())}"
+        yield f"  - every: {quoted(fields['every'].formula())}"
     elif "when" in fields:
-        yield f"  - when: {_quoted(fields['when'].formula())}"
+        yield f"  - when: {quoted(fields['when'].formula())}"
     else:
-        times = (_quoted(time.formula(), is_listed=True) for time in fields["at"].items())
+        times = (quoted(time.formula(), is_listed=True) for time in fields["at"].items())
         yield f"  - at: [{', '.join(times)}]"
     yield from list(_section("set", _texts(fields, "set"), "    ")) or ["    set: {}"]
 
 
-def _quoted(text: str, is_listed: bool = False) -> str:
+def quoted(text: str, is_listed: bool = False) -> str:
     """The text in quotes if YAML would otherwise misread it, alone or inside [...]."""
-    is_plain = re.match(r"-?[\w(.]", text) and not (is_listed and re.search(r"[,\[\]]", text))
+    special = r"[,\[\]#:]" if is_listed else "[#:]"
+    is_plain = re.match(r"-?[\w(.]", text) and not re.search(special, text)
     return text if is_plain else json.dumps(text, ensure_ascii=False)

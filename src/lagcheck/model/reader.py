@@ -135,6 +135,7 @@ def _model_of(fields: dict[str, Entry], file: str, also_used: Collection[str]) -
         raise fields["equations"].error(f"'{fields['equations'].label}' needs at least one state")
     parameters, definitions = mapping_at(fields, "parameters"), mapping_at(fields, "definitions")
     _check_names({"state": equations, "parameter": parameters, "definition": definitions})
+    _refuse_gaps(fields)
     scope = Scope(equations, parameters, definitions)
     unchanged = tuple(map(symbol, equations))
     history = mapping_at(fields, "history")
@@ -166,6 +167,24 @@ def _model_of(fields: dict[str, Entry], file: str, also_used: Collection[str]) -
             scope.read(entry)
     _warn_of_unused({k: e for k, e in parameters.items() if k not in also_used}, fields)
     return model
+
+
+def _refuse_gaps(fields: dict[str, Entry]) -> None:
+    """Name at once all the values that are left blank, as an import may leave them."""
+    gaps = {
+        key: [entry for entry in mapping_at(fields, key).values() if entry.node.value == ""]
+        for key in ("definitions", "parameters", "history")
+    }
+    blanks = sorted((entry for found in gaps.values() for entry in found), key=lambda e: e.line)
+    if len(blanks) == 1:
+        raise blanks[0].error(f"'{blanks[0].label}' has no value")
+    if blanks:
+        lists = [
+            f"under '{key}', {', '.join(entry.label for entry in found)}"
+            for key, found in gaps.items()
+            if found
+        ]
+        raise blanks[0].error(f"these have no value yet: {'; '.join(lists)}")
 
 
 def _keyed_by_state(equations: Entry, left_side: re.Pattern[str]) -> Entry:
