@@ -17,6 +17,7 @@ from lagcheck.model.language.scope import Scope, read_number
 from lagcheck.model.language.syntax import NAME, tokens_of
 from lagcheck.model.maps import require_map
 from lagcheck.model.model import Impulse, Model, assigned, read_constant
+from lagcheck.model.seasons import season_period
 from lagcheck.model.uncovered import refuse_uncovered
 
 _OPTIONAL_KEYS = ("history", "definitions", "parameters", "initial", "start", "impulses", "period")
@@ -162,6 +163,8 @@ def _model_of(fields: dict[str, Entry], file: str, also_used: Collection[str]) -
                 f"the state '{name}' has no history; give its value up to the start, "
                 f"as in 'history: {{{name}: 1}}'"
             )
+    if model.period is not None:
+        season_period(model)  # which verifies it
     for name, entry in definitions.items():
         if not scope.is_used(name):  # a mistake in an unused definition is still a mistake
             scope.read(entry)
