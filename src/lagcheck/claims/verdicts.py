@@ -137,6 +137,7 @@ def judge(
     printed = {name: number.text for name, number in claim.printed.items()}
     record = ClaimRecord(claim.id, claim.where, claim.says, "unchecked", printed, {}, claim.assumes)
     record = replace(record, covers=[*claim.covers], ours=claim.ours, repairs=[*claim.repairs])
+    record = replace(record, title=claim.title, main=claim.main, follows=claim.follows)
     trial = Trial(claim.model, paper, runs, claim.printed)
     try:
         with claim.entry.blamed():
@@ -156,7 +157,7 @@ def judge(
         if inference and inference.is_untested and record.verdict == "reproduced":
             evidence = "Its one printed number fixes the parameter, and leaves nothing to check."
             return replace(record, verdict="unchecked", evidence=evidence)
-        if record.verdict in ("differs", "refuted"):  # by a check beside the theorem, perhaps
+        if record.is_negative:  # by a check beside the theorem, perhaps
             record = replace(record, certificate=[], proof=None)
         if record.certificate:  # what such a check decides is no part of the proof
             is_all = record.verdict == "supported" and not is_more_claimed
@@ -230,6 +231,7 @@ def _decided(record: ClaimRecord, claim: Claim, finding: Finding, runs: Runs) ->
         agreement=agreement,
         corrections=[dict(correction) for correction in finding.corrections],
         evidence=" ".join(filter(None, evidence)),
+        severity=claim.severity if is_wrong else None,
         cause=" ".join(filter(None, [claim.cause, finding.cause])) if is_wrong else "",
         counterexample=json.loads(json.dumps(counterexample, default=float))
         if verdict == "refuted"

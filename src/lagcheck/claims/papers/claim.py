@@ -8,7 +8,7 @@ from typing import Any
 from lagcheck.claims.papers.listing import read_numbers
 from lagcheck.claims.papers.paper import SETTING_KEYS, Paper, require_plain_name
 from lagcheck.claims.papers.printed import Printed
-from lagcheck.claims.records.record import VERDICTS
+from lagcheck.claims.records.claim import SEVERITIES, VERDICTS
 from lagcheck.documents.entries import Entry, items_at, load_document
 from lagcheck.documents.letters import canonical
 from lagcheck.errors import Mistakes, unknown
@@ -18,7 +18,7 @@ from lagcheck.model.language.scope import read_number
 REQUIRED_KEYS = ("id", "where", "says")
 OPTIONAL_KEYS = (
     *("check", "theorem", "certificate", "covers", "ours", "repairs", "command", "infer"),
-    *("also", "holds"),
+    *("also", "holds", "title", "main", "severity", "follows"),
     *(*SETTING_KEYS, "values", "printed", "given", "assumes", "cause", "expect", "recorded"),
 )
 
@@ -57,6 +57,10 @@ class Claim:
     stated: dict[str, Entry] = field(default_factory=dict)
     also: dict[str, Entry] = field(default_factory=dict)
     holds: list[Entry] = field(default_factory=list)
+    title: str = ""
+    main: bool = False
+    severity: str | None = None
+    follows: str | None = None
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,20 @@ def readable_claims(paper: Paper, mistakes: Mistakes) -> list[tuple[Claim, Expec
     for entry in entries:
         with mistakes.noted():
             claims.append(_read(entry, paper, lines))
+    with mistakes.noted():
+        _refuse_circle({claim.id: claim for claim, _ in claims})
     return claims
+
+
+def _refuse_circle(claims: dict[str, Claim]) -> None:
+    """Claims that follow from each other would have no cause, and so never be counted."""
+    for claim in claims.values():
+        chain = [claim.id]
+        while (cause := claims[chain[-1]].follows) in claims and cause not in chain:
+            chain.append(str(cause))
+        if cause == claim.id:
+            circle = " -> ".join([*chain, claim.id])
+            raise claim.entry.mapping()["follows"].error(f"'follows' goes in a circle: {circle}")
 
 
 def checked_fields(
@@ -180,6 +197,10 @@ def _read(entry: Entry, paper: Paper, ids: Collection[str]) -> tuple[Claim, Expe
         "repairs": tuple(choices("repairs", "claim", [other for other in ids if other != name])),
         "command": read("command", Entry.text, ""),
         "also": read("also", Entry.mapping, {}),
+        "title": read("title", Entry.text, ""),
+        "main": read("main", Entry.flag, False),
+        "severity": read("severity", lambda each: each.choice("severity", SEVERITIES), None),
+        "follows": read("follows", lambda each: each.choice("claim", ids), None),
     }
     expectation = Expectation(read("expect", _verdict, None), numbers("recorded"))
     with mistakes.noted():

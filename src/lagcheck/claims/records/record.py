@@ -7,65 +7,14 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from lagcheck.claims.records.claim import VERDICTS as VERDICTS
+from lagcheck.claims.records.claim import ClaimRecord as ClaimRecord
+from lagcheck.claims.records.faults import Fault, Weighing, faults_of, weigh
 from lagcheck.documents.files import read_text, write_json
 from lagcheck.documents.markdown import markdown_table
 from lagcheck.errors import InputError, unknown
 
 FORMAT = 1
-VERDICTS = ("reproduced", "differs", "supported", "refuted", "unchecked")
-
-
-@dataclass(frozen=True)
-class ClaimRecord:
-    """One claim's verdict, and all that it rests on. `docs/claims.md` describes each field.
-
-    Attributes:
-        verdict: One of `VERDICTS`.
-        printed: The paper's numbers by name, as text, since their digits count.
-        computed: What the check found, and the claim's `values`.
-        agreement: For each printed number, how it agrees: "exact", "rounded", "no" and so on.
-        evidence: What was done, in a sentence or two of Markdown.
-        problems: Why the claim turns the workflow red; empty if it does not.
-    """
-
-    id: str
-    where: str
-    says: str
-    verdict: str
-    printed: dict[str, str] = field(default_factory=dict)
-    computed: dict[str, float] = field(default_factory=dict)
-    assumes: list[str] = field(default_factory=list)
-    agreement: dict[str, str] = field(default_factory=dict)
-    evidence: str = ""
-    cause: str = ""
-    counterexample: dict[str, Any] | None = None
-    expect: str | None = None
-    problems: list[str] = field(default_factory=list)
-    covers: list[str] = field(default_factory=list)
-    ours: bool = False
-    repairs: list[str] = field(default_factory=list)
-    corrections: list[dict[str, str]] = field(default_factory=list)
-    theorem: dict[str, Any] | None = None
-    search: dict[str, Any] | None = None
-    certified: bool = False
-    certificate: list[str] = field(default_factory=list)
-    explanations: list[dict[str, Any]] = field(default_factory=list)
-    inferred: dict[str, Any] | None = None
-    proof: dict[str, Any] | None = None
-
-    def computed_text(self, name: str) -> str:
-        """A computed value, to two more digits than were printed for it and at least six."""
-        if name not in self.computed:
-            return "none"
-        mantissa = self.printed.get(name, "").lower().partition("e")[0]
-        digits = len("".join(filter(str.isdigit, mantissa)).lstrip("0"))
-        value = self.computed[name]
-        if self.agreement.get(name) == "exact" and not digits:
-            return "0"
-        form = f".{min(12, max(6, digits + 2))}g"
-        if self.printed.get(name, "").endswith("%"):
-            return f"{100 * value:{form}}%"
-        return f"{value:{form}}"
 
 
 @dataclass(frozen=True)
@@ -99,7 +48,27 @@ class PaperRecord:
     @property
     def proved(self) -> int:
         """How many of the paper's own supported claims are also proved."""
-        return sum(c.certified and c.verdict == "supported" and not c.ours for c in self.claims)
+        return sum(claim.is_proved and not claim.ours for claim in self.claims)
+
+    @property
+    def faults(self) -> list[Fault]:
+        """The paper's distinct faults, the gravest first."""
+        return faults_of(self.claims)
+
+    @property
+    def weighing(self) -> Weighing:
+        """The count in which no fault, and no support, comes twice."""
+        return weigh([self.claims])
+
+    def fault_of(self, claim_id: str) -> Fault | None:
+        """The fault that accounts for this claim's verdict, if it is a negative one."""
+        return next((f for f in self.faults if any(c.id == claim_id for c in f.claims)), None)
+
+    def severity_of(self, claim_id: str) -> str | None:
+        """A claim's own severity, or else its cause's. What follows from a doubt is in doubt."""
+        own, fault = self[claim_id].severity, self.fault_of(claim_id)
+        cause = fault.cause.severity if fault else None
+        return cause if cause == "copy" else own or cause
 
     @property
     def problems(self) -> list[str]:
@@ -163,7 +132,7 @@ def named_cells(claim: ClaimRecord) -> tuple[str, str]:
 
 def paper_markdown(record: PaperRecord) -> str:
     """The paper's title and tally, and a table with a row for each claim."""
-    rows = [["claim", "where", "printed", "computed", "verdict"]]
+    rows = [["claim", "where", "printed", "computed", "verdict", "weight"]]
     for claim in record.claims:
         marks = {
             "ours": claim.ours,
@@ -172,10 +141,18 @@ def paper_markdown(record: PaperRecord) -> str:
         }
         shown = ", ".join(mark for mark, applies in marks.items() if applies)
         verdict = f"{claim.verdict} ({shown})" if shown else claim.verdict
-        rows.append([f"`{claim.id}`", claim.where, *named_cells(claim), verdict])
+        rows.append([f"`{claim.id}`", claim.where, *named_cells(claim), verdict, _weight(claim)])
+    if not any(row[-1] for row in rows[1:]):
+        rows = [row[:-1] for row in rows]
     title = record.citation.get("title", record.paper)
-    text = f"{title}: {tally_text(record)}.\n\n{markdown_table(rows)}"
+    counts = f"{record.weighing} Claim by claim: {tally_text(record)}." if record.tally else ""
+    text = f"{title.rstrip('.')}. {counts}".strip() + f"\n\n{markdown_table(rows)}"
     return re.sub(r"<(?=[\w/!?])|!(?=\[)|^#", r"\\\g<0>", text)  # no tag, picture or heading
+
+
+def _weight(claim: ClaimRecord) -> str:
+    follows = f"follows `{claim.follows}`" if claim.follows else ""
+    return ", ".join(filter(None, [claim.severity, follows]))
 
 
 def _known(kind: type, data: dict[str, Any]) -> dict[str, Any]:

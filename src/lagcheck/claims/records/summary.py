@@ -9,7 +9,8 @@ from lagcheck.claims.records.record import ClaimRecord, PaperRecord, paper_markd
 SUMMARY_OPENING = "# Verdicts\n\nWritten by `snakemake`; do not edit."
 _HEADING = f"""\
 {SUMMARY_OPENING} The verdicts are computed, and the site's page on the method says
-what each one means. For the papers that ship with lagcheck, the reading is model-labelled.
+what each one means. For the papers that ship with lagcheck, the reading of the text and the
+weighing of each fault are model-labelled.
 """
 
 

@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
             f"{record.paper}, claim '{claim.id}': {claim.verdict}"
             for record in records
             for claim in record.claims
-            if claim.verdict in ("differs", "refuted") and not claim.problems
+            if claim.is_negative and not claim.problems
         ]
     for problem in problems:
         note(f"lagcheck: {problem}")
@@ -71,20 +71,21 @@ def _rows(claim: ClaimRecord, in_full: bool) -> list[list[str]]:
         mark = "<- differs" if claim.agreement.get(name) == "no" else ""
         numbers.append([name, claim.printed.get(name, ""), claim.computed_text(name), mark])
     first, *rest = numbers or [[""] * 4]
-    is_proved = claim.verdict == "supported" and claim.certified
-    verdict = "supported (proved)" if is_proved else claim.verdict
+    verdict = "supported (proved)" if claim.is_proved else claim.verdict
     return [[claim.id, verdict, *first], *(["", "", *row] for row in rest)]
 
 
 def _print(record: PaperRecord, in_full: bool) -> None:
     """`in_full` adds the evidence of the claims that hold, and all that each check found."""
     print(f"{record.paper}: {tally_text(record)}".removesuffix(": "))
+    if any(claim.severity or claim.follows for claim in record.claims) and not in_full:
+        print(textwrap.fill(str(record.weighing), 100))
     rows = [row for claim in record.claims for row in _rows(claim, in_full)]
     print_table(["claim", "verdict", "number", "printed", "computed", ""], rows)
     for claim in record.claims:
         example = claim.counterexample or {}
         remarks = claim.assumes[:1] if claim.inferred else []
-        if in_full or claim.verdict in ("differs", "refuted", "unchecked"):
+        if in_full or not claim.is_positive:
             remarks += [claim.evidence, example.get("seen", "")]
             remarks += [_corrected(correction) for correction in claim.corrections]
             remarks.append(claim.cause)

@@ -1,7 +1,7 @@
 """Results in a notebook's prose.
 
     {{ computed CLAIM NAME [FORMAT] }}   {{ printed CLAIM NAME }}   {{ verdict CLAIM }}
-    {{ parameter SET NAME [FORMAT] }}    {{ tally }}   {{ search CLAIM COUNT }}
+    {{ parameter SET NAME [FORMAT] }}    {{ tally }}   {{ faults }}   {{ search CLAIM COUNT }}
 
 SET is a parameter set, a run, or `default`. FORMAT is Python's, such as .4f.
 """
@@ -35,6 +35,8 @@ def _value(words: list[str], paper: Paper, record: PaperRecord) -> str:
     match words:
         case ["tally"]:
             return tally_text(record)
+        case ["faults"]:
+            return str(record.weighing)
         case ["verdict", claim]:
             return record[claim].verdict
         case ["search", claim, count]:
