@@ -1,8 +1,8 @@
 """A slow second solver, to confirm a run: the method of steps on scipy's RK45.
 
-It shares no numerical code with lagcheck.solve. It locates no discontinuity but the impulses, so
-it is good to about four digits. For the method, see Bellen and Zennaro, Numerical Methods for Delay
-Differential Equations (Oxford University Press, 2003).
+It shares no numerical code with lagcheck.solve. It locates no discontinuity but the impulses, so it
+is good to about four digits. For the method, see Bellen and Zennaro, Numerical Methods for Delay
+Differential Equations (Oxford University Press, 2003). A map is simply iterated.
 """
 
 import math
@@ -62,11 +62,16 @@ class SecondSolution:
         self._t, self._shortest_lag = model.start_time, math.inf
         self._y = np.array([past({**self._parameters, "t": self._t}) for past in self._history])
         with np.errstate(all="ignore"):
-            self._solve()
+            if model.is_map:
+                self._iterate()
+            else:
+                self._solve()
         self.mesh, self._coefficients = np.array(self._ends), np.array(self._pieces)
 
     def __call__(self, t: ArrayLike) -> Array:
         times = np.asarray(t, float)
+        if self.model.is_map:
+            return np.asarray(self._coefficients[np.rint(times - self.mesh[0]).astype(int), :, 0])
         pieces = np.searchsorted(self.mesh, times).clip(1, len(self._pieces)) - 1
         shares = (times - self.mesh[pieces]) / np.diff(self.mesh)[pieces]
         powers = shares[..., None, None] ** np.arange(len(_NODES))
@@ -81,6 +86,18 @@ class SecondSolution:
         for time, number in schedule:
             y = self._at(jumps[number], time, self._step_to(time, y))
         self._step_to(self.until, y)
+
+    def _iterate(self) -> None:
+        """Each piece holds one iterate, from the start on."""
+        rule = as_joint_function(self.model.next)
+        y = self._at(as_joint_function(self.model.initial), self._t, self._y)
+        self._pieces.append(y[:, None].tolist())
+        while self._ends[-1] + 1 <= self.until:
+            y = self._at(rule, self._ends[-1], y)
+            if not np.isfinite(y).all():
+                raise NumericalError(f"the second solver gave up at t = {self._t:.6g}")
+            self._ends.append(self._t + 1)
+            self._pieces.append(y[:, None].tolist())
 
     def _step_to(self, stop: float, y: Array) -> Array:
         if stop <= self._ends[-1]:
@@ -122,6 +139,8 @@ class SecondSolution:
         return self._value(state, time)
 
     def _value(self, state: int, time: float) -> Any:
+        if self.model.is_map and self._pieces and time >= self._ends[0]:
+            return self._pieces[round(time - self._ends[0])][state][0]
         if time >= self._t and self._t > self._ends[0]:
             return self._y[state]
         if time <= self._ends[0]:

@@ -87,6 +87,14 @@ def legend_above(axes: Axes) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=min(count, 6), borderaxespad=0.1)
 
 
+def run_style(run: Course) -> dict[str, Any]:
+    """Options for `Axes.plot`: none for a curve, and points for the iterates of a map."""
+    if not getattr(run, "is_discrete", False):
+        return {}
+    size = float(np.clip(40 / np.sqrt(len(run.t) or 1), 1, 4.5))
+    return {"linestyle": "", "marker": "o", "markersize": size, "markeredgewidth": 0}
+
+
 def time_course(axes: Axes, run: Course, states: Iterable[str] | None = None) -> None:
     """Draw states against time, each in the colour that it has in every figure.
 
@@ -103,7 +111,7 @@ def time_course(axes: Axes, run: Course, states: Iterable[str] | None = None) ->
         if name not in run.states:
             raise InputError(unknown("state", name, run.states))
         colour = COLOURS[list(run.states).index(name) % len(COLOURS)]
-        axes.plot(run.t, run.states[name], label=label(name), color=colour)
+        axes.plot(run.t, run.states[name], label=label(name), color=colour, **run_style(run))
     axes.set(xlabel="time $t$", ylabel=label(names[0]) if len(names) == 1 else "size")
     if 1 < len(names) <= 12:
         legend_above(axes)

@@ -36,6 +36,12 @@ def map_lags(model: Model) -> dict[Past, int]:
     return lags
 
 
+def step_parameters(model: Model) -> set[str]:
+    """The parameters in a map's lags and start. They count steps, so they cannot vary smoothly."""
+    times = [part.args[1] for part in subexpressions(*model.next) if isinstance(part, Past)]
+    return {s.name for time in (*times, model.start) for s in time.free_symbols - {TIME}}
+
+
 def _steps(lag: sp.Expr, model: Model) -> int:
     if lag.has(Past) or any(s.name not in model.parameters for s in lag.free_symbols):
         raise InputError("a lag in a map may use only numbers and parameters")

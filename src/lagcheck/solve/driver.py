@@ -9,7 +9,7 @@ from lagcheck.model import Model
 from lagcheck.solve.methods import DOP853, Method
 from lagcheck.solve.runtime.driving import solve_problem
 from lagcheck.solve.runtime.problem import check_span, loaded
-from lagcheck.solve.solution import Solution, output_times
+from lagcheck.solve.solution import Solution, table_times
 from lagcheck.solve.trajectory import Trajectory
 
 RTOL = 1e-8
@@ -34,6 +34,8 @@ def simulate(
     Each step, and the solution stored inside it, is kept within rtol*|y| for each state, down to
     1e-300 or to the rounding error of its equation. So units do not matter, and a population
     keeps its digits in a trough.
+
+    A map is iterated, up to the last whole step. The tolerances and `method` have no effect on it.
 
     Args:
         model: The equations, with their parameters, history and impulses.
@@ -94,7 +96,7 @@ def sample(
     Args:
         model, until, rtol, atol, max_step, method: As for `simulate`.
         step: The time between the rows, by default a thousandth of the run. It has no effect on
-            the solver's own steps.
+            the solver's own steps. For a map it is a whole number, by default 1.
 
     Returns:
         A `Trajectory` with a row at the start, at every `step` after it, and at `until`.
@@ -113,14 +115,14 @@ def sample(
         [1.0, 0.25, -0.375, -0.5]
     """
     check_span(model.start_time, until)
-    times = output_times(model.start_time, until, step, len(model.states))
+    times = table_times(model, until, step)
     values = np.empty((len(times), len(model.states)))
     with loaded(model, until, rtol, atol, max_step, method) as problem:
         problem.attach("outputs.times", times)
         problem.attach("outputs.values", values)
         problem.run.outputs.count = len(times)
         solve_problem(problem)
-    return Trajectory(times, dict(zip(model.states, values.T, strict=True)))
+    return Trajectory(times, dict(zip(model.states, values.T, strict=True)), model.is_map)
 
 
 keep_released_names(__name__)

@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lagcheck.errors import InputError
+from lagcheck.model import Model
 from lagcheck.solve.codegen.loading import load_kernel
 from lagcheck.solve.lowering.schedule import impulse_times
 from lagcheck.solve.methods import MAX_TERMS
+from lagcheck.solve.runtime.maps import last_step
 from lagcheck.solve.runtime.problem import Problem
 from lagcheck.solve.runtime.workspace import Memory
 from lagcheck.solve.state import ROUNDING
@@ -97,12 +99,14 @@ class Solution:
         """The states at `t`, with shape (*t.shape, n). At an impulse, the value from before it.
 
         Raises:
-            InputError: A time lies outside the run.
+            InputError: A time lies outside the run, or between two steps of a map.
         """
         times = np.asarray(t, dtype=float)
         slack = self._slack(times)
         if not np.all((times >= self.start - slack) & (times <= self.until + slack)):
             raise InputError(f"the solution runs from t = {self.start:g} to {self.until:g} only")
+        if self.model.is_map and np.any(times != times.round()):
+            raise InputError("a map has values at whole steps only")
         values = np.empty((*times.shape, len(self._y_start)))
         # The kernel reads the solution, from a run that has only the fields needed for that.
         memory = Memory(
@@ -133,14 +137,14 @@ class Solution:
         """The solution as a table: at the start, every `step` after it, and at the end.
 
         Args:
-            step: The time between the rows, by default a thousandth of the run.
+            step: The time between the rows, by default a thousandth of the run, or 1 for a map.
             both_sides: Whether each impulse adds two rows at its time, before and after, so that
                 a plot shows the jump.
 
         Raises:
             InputError: `step` is not positive, or gives too many rows.
         """
-        times = output_times(self.start, self.until, step, len(self._y_start))
+        times = table_times(self.model, self.until, step)
         jumps = self.jump_times if both_sides else np.empty(0)
         if len(jumps):
             next_jump = jumps[
@@ -152,10 +156,13 @@ class Solution:
         after[np.abs(after) < self._tolerances["tol.zero_below"]] = 0
         values, times = np.concatenate([self(times), after]), np.concatenate([times, jumps])
         order = np.argsort(times, kind="stable")
-        return Trajectory(times[order], dict(zip(self.model.states, values[order].T, strict=True)))
+        columns = dict(zip(self.model.states, values[order].T, strict=True))
+        return Trajectory(times[order], columns, self.model.is_map)
 
     def for_a_picture(self) -> Trajectory:
         """A table fine enough to show every step, with both sides of each jump."""
+        if self.model.is_map:
+            return self.sample()
         rows = min(max(4 * self.steps, 1000), 200_000, MAX_VALUES // (2 * len(self._y_start)))
         return self.sample((self.until - self.start) / rows or None, both_sides=True)
 
@@ -173,6 +180,15 @@ class Solution:
 
     def _slack(self, times: NDArray[np.float64]) -> NDArray[np.float64]:
         return ROUNDING * np.maximum(np.abs(times), abs(self.start))
+
+
+def table_times(model: Model, until: float, step: float | None) -> NDArray[np.float64]:
+    """The times of a table of this model's run. Those of a map are whole, by default all."""
+    if model.is_map:
+        until, step = last_step(model, until), 1.0 if step is None else step
+        if not float(step).is_integer():
+            raise InputError(f"the output step of a map must be a whole number, not {step:g}")
+    return output_times(model.start_time, until, step, len(model.states))
 
 
 def output_times(

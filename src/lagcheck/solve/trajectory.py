@@ -21,6 +21,7 @@ class Trajectory:
     Attributes:
         t: Shape (rows,). The times, in order. One comes twice where both sides of a jump are given.
         states: For each state's name, its values, with shape (rows,).
+        is_discrete: Whether the rows are a map's iterates, which a plot shows as points.
 
     Example:
         >>> table = Trajectory(np.array([0.0, 1, 2]), {"x": np.array([4.0, 2, 1])})
@@ -32,6 +33,7 @@ class Trajectory:
 
     t: NDArray[np.float64]
     states: dict[str, NDArray[np.float64]]
+    is_discrete: bool = False
 
     def __getitem__(self, state: str) -> NDArray[np.float64]:
         return self.states[state]
@@ -44,7 +46,8 @@ class Trajectory:
     def between(self, early: float = -np.inf, late: float = np.inf) -> "Trajectory":
         """The rows from the time `early` to the time `late`, both included."""
         keep = (self.t >= early) & (self.t <= late)
-        return Trajectory(self.t[keep], {name: row[keep] for name, row in self.states.items()})
+        states = {name: row[keep] for name, row in self.states.items()}
+        return Trajectory(self.t[keep], states, self.is_discrete)
 
     def plot(self, *states: str, axes: "Axes | None" = None) -> "Figure":
         """These states, or all, against time: in a new figure, or on your `axes`."""

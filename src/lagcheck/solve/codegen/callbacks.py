@@ -12,6 +12,7 @@ from lagcheck.solve.codegen.expressions import Block
 from lagcheck.solve.codegen.machine import exported
 from lagcheck.solve.codegen.rounding import RoundingBound
 from lagcheck.solve.codegen.unit import Unit
+from lagcheck.solve.lowering.maps import MapPlan
 from lagcheck.solve.lowering.plan import Plan
 from lagcheck.solve.state import CALLBACKS, Group
 
@@ -33,7 +34,9 @@ def emit_callbacks(plan: Plan, row_length: int) -> tuple[Unit, Any]:
     derivative.finish()
 
     rounding = callback(unit.module, "model.rounding")
-    for part in _parts(unit, dict(enumerate(plan.rates)), reads_fetched=True, of_rounding=True):
+    # An iterate is kept just as it is computed, so no part of it is put down to rounding.
+    rounded = [sp.S.Zero] * len(plan.rates) if isinstance(plan, MapPlan) else plan.rates
+    for part in _parts(unit, dict(enumerate(rounded)), reads_fetched=True, of_rounding=True):
         rounding.call(part, *rounding.arguments)
     rounding.finish()
 

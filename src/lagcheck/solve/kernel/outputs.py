@@ -141,6 +141,8 @@ def take_outputs(run: Run, limit: float) -> None:
         if limit == math.inf:
             for i in range(run.model.states):
                 _count(run, i, 0.0 if abs(run.y[i]) < run.tol.zero_below else run.y[i])
+                if run.method.fixed_step and late < run.start:  # no step of a map holds its start
+                    _count(run, i, run.y_start[i])
 
 
 @compiled

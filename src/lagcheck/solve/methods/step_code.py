@@ -129,15 +129,17 @@ class StepCode:
             total[0] += abs(block_at(i)) * self.weights[i]
         return _sum_of_lanes(total)
 
-    def store_polynomial(self, terms_at: Callable[[Index], Sequence[Value]]) -> None:
+    def store_polynomial(
+        self, terms_at: Callable[[Index], Sequence[Value]], constant: Value | None = None
+    ) -> None:
         """Store the dense output, and report how far it moved from what was stored before.
 
         `terms_at` gives one block of the coefficients of theta, theta^2 and so on, where theta
-        runs from 0 to 1 over the step. The constant term is `y`.
+        runs from 0 to 1 over the step. The constant term is the row `constant`, by default `y`.
         """
         correction = self._accumulator()
         for i in self.blocks():
-            terms = [self.y[i], *terms_at(i)]
+            terms = [(constant or self.y)[i], *terms_at(i)]
             if len(terms) > MAX_TERMS:
                 raise ValueError(f"a dense output may have at most {MAX_TERMS} terms")
             terms += [self.zero] * (MAX_TERMS - len(terms))

@@ -4,6 +4,7 @@ import numpy as np
 
 from lagcheck import errors
 from lagcheck.solve.lowering.schedule import impulse_times
+from lagcheck.solve.runtime.maps import failed_iteration
 from lagcheck.solve.runtime.problem import Problem, check_span
 from lagcheck.solve.state import Status
 
@@ -27,6 +28,8 @@ def diagnose(problem: Problem, status: Status) -> errors.LagcheckError:
         return not_finite(problem, what, problem.states_in(field))
     if status in (Status.FULL, Status.HOPELESS):
         return out_of_steps(problem, bool(run.monitor.is_stiff))
+    if problem.model.is_map:
+        return failed_iteration(problem.model, run.t, *map(problem.states_in, ("y", "slope")))
     return _failed_step(problem, status)
 
 
@@ -85,6 +88,9 @@ def not_finite(problem: Problem, what: str, values: np.ndarray) -> errors.NotANu
 
 def out_of_steps(problem: Problem, is_stiff: bool) -> errors.SolverError:
     run, file = problem.run, problem.model.file
+    if problem.model.is_map:
+        message = f"the run needs too many steps: it has reached t = {run.t:.0f}; shorten it"
+        return errors.TooManySteps(f"{file}: {message}", run.t)
     if _exploding_state(problem) is not None:
         return _failed_step(problem, Status.COLLAPSED)
     steps = run.past.dropped + run.past.steps

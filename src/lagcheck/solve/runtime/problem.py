@@ -8,8 +8,11 @@ from numpy.typing import NDArray
 
 from lagcheck.errors import InputError
 from lagcheck.model import Model
+from lagcheck.model.maps import require_map
+from lagcheck.solve.lowering.maps import map_plan_of
 from lagcheck.solve.lowering.plan import plan_of
-from lagcheck.solve.methods import DOP853, Method
+from lagcheck.solve.methods import DOP853, ITERATION, Method
+from lagcheck.solve.runtime.maps import last_step
 from lagcheck.solve.runtime.program import compile_plan
 from lagcheck.solve.runtime.workspace import Workspace
 from lagcheck.solve.state import CALLBACKS, from_python
@@ -57,7 +60,12 @@ def loaded(
 ) -> Problem:
     """A problem for one `with` block. It forgets its past, and has no output yet."""
     check_tolerances(rtol, atol, max_step)
-    plan, inputs = plan_of(model)
+    if model.is_map:
+        require_map(model)
+        plan, inputs = map_plan_of(model)
+        method, atol, until = ITERATION, None, last_step(model, until)
+    else:
+        plan, inputs = plan_of(model)
     program = compile_plan(plan, method)
     try:
         problem: Problem = program.idle.pop()

@@ -16,6 +16,7 @@ from lagcheck.solve.driver import RTOL
 from lagcheck.solve.lowering.plan import history_input
 from lagcheck.solve.methods import DOP853, Method
 from lagcheck.solve.runtime.driving import drive
+from lagcheck.solve.runtime.maps import last_step, require_whole_lags
 from lagcheck.solve.runtime.problem import Problem, check_span, loaded
 from lagcheck.solve.solution import MAX_VALUES
 from lagcheck.solve.state import Action
@@ -74,6 +75,10 @@ def sweep(
     threads = available_threads() if threads is None else threads
     _check_arguments(model, points, until, after, threads)
     model = model.with_history({name: 0 for name in points.names if name in model.states})
+    if model.is_map:
+        require_whole_lags(model, points.names, points.values)
+        if after is not None:  # the kernel counts the steps that end later than this
+            after = min(float(np.ceil(after)), last_step(model, until)) - 0.5
     work = _Work(model, points)
     with ExitStack() as stack:
         problems = [
