@@ -147,7 +147,7 @@ PULSES = "impulses: [{every: 1, set: {x: x + 1}}]"
         (scalar("-x(t/2)"), "varies with t"),
         (scalar("where(x(t - 1) < 1, 1, -1)"), "a switch"),
         (scalar("-x(t - x)", more=PULSES), "impulses and a state-dependent"),
-        (scalar("-integral(x(t - s), s, 0, 1)", more=PULSES), "impulses and a distributed"),
+        (scalar("-integral(x(t - s^2), s, 0, 1)", more=PULSES), "impulses and a delay that is"),
         (
             scalar("-x", more="impulses: [{every: 1, set: {x: 1}}, {every: pi, set: {x: 0}}]"),
             "common multiple",

@@ -14,6 +14,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
+from lagcheck.analysis.expressions.breaks import BREAKS, lines_read
 from lagcheck.analysis.expressions.panels import adapted_rule, largest_finite
 from lagcheck.analysis.expressions.ufuncs import UFUNCS
 from lagcheck.errors import InputError
@@ -195,27 +196,34 @@ def integrals_of(expressions: Iterable[sp.Expr], changing: Iterable[sp.Symbol]) 
 
 
 def integration_rule(
-    body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr
+    body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, factor: sp.Expr = sp.S.One
 ) -> Callable[[Values, float], tuple[Array, Array]]:
     """Give (values, frequency) -> (nodes, weights), each with the nodes along a new first axis.
 
     The rule integrates `body` to rounding error, also when it is multiplied by an oscillation
-    of that frequency. The weights are NaN where the integral does not converge.
+    of that frequency. The weights are NaN where the integral does not converge. If the values
+    have BREAKS, it is cut wherever the body, or a `factor` that is yet to come, reads one.
     """
     integrand = as_function(body)
     cuts = *switch_points(body, variable), *peak_points(body, variable)
     ends = [as_function(end) for end in (lo, hi, *cuts)]
     steps = _steps(body, variable)
+    lines = [as_joint_function(line) for line in lines_read(sp.Tuple(body, factor), variable)]
     names = [s.name for s in Quadrature(body, variable, lo, hi).free_symbols]
 
     def rule(values: Values, frequency: float) -> tuple[Array, Array]:
         # The nodes' axis goes before those of every value, also of values not used here.
         shape = np.broadcast_shapes(*(np.shape(values[name]) for name in names))
         axes = max((np.ndim(value) for value in values.values()), default=0)
+        broken = [line(values) for line in lines] if BREAKS in values else []
+        shape = np.broadcast_shapes(shape, *(np.shape(part) for line in broken for part in line))
         shape = (1,) * (axes - len(shape)) + shape
         first, last, *cuts = (np.broadcast_to(end(values), shape) for end in ends)
         low, high = np.minimum(first, last), np.maximum(first, last)
         cuts += [np.broadcast_to(cut, shape) for cut in steps(values, low, high)]
+        for offset, slope in broken:
+            breaks = values[BREAKS].between(offset + slope * low, offset + slope * high)
+            cuts += list((breaks - offset) / slope)
         points = np.sort([low, high, *(np.clip(cut, low, high) for cut in cuts)], axis=0)
         level = {**values, PATH: values[PATH].levelled()} if PATH in values else values
         pieces = [

@@ -66,9 +66,10 @@ def sample_term(term: Term, values: Values, frequency: float) -> tuple[Array, Ar
     for depth, (variable, lo, hi) in enumerate(term.ranges):
         # The lag rides along, so that the rule also resolves one that is curved in the variable.
         body = term.coefficient * (1 + term.lag**2)
+        change = Past(term.state, TIME - term.lag)
         for inner in reversed(term.ranges[depth + 1 :]):
-            body = Quadrature(body, *inner)
-        rule = _rule(body, variable, lo, hi)
+            body, change = Quadrature(body, *inner), Quadrature(change, *inner)
+        rule = _rule(body, variable, lo, hi, change)
         nodes, more = rule(values, 0.0)
         if frequency:
             speed = frequency

@@ -20,6 +20,7 @@ import scipy
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
+from lagcheck.analysis.expressions.breaks import BREAKS
 from lagcheck.analysis.expressions.numeric import PATH, Array, as_function, as_numbers
 from lagcheck.analysis.expressions.terms import sample_term
 from lagcheck.analysis.periodic.profile import DEGREE, TO_SLOPE, Profile, ProfilePath, phases_in
@@ -98,22 +99,28 @@ class Collocation:
         self.index = np.arange(profile.series.size).reshape(profile.series.shape)
         self.times = phases_in(profile.mesh, RADAU) * profile.period
         self.half_widths = np.diff(profile.mesh)[:, None] * profile.period / 2
-        self.jumps = {
-            int(np.argmin(np.abs(profile.mesh - phase))): rule
-            for phase, rule in system.jumps.items()
-        }
+        self.jumps, self.thresholds = (
+            {int(np.argmin(np.abs(profile.mesh - phase))): rule for phase, rule in rules.items()}
+            for rules in (system.jumps, system.thresholds)
+        )
         self.residual = profile.series @ _OWN_BLOCK.T
         with np.errstate(all="ignore"):
-            self.rates = self._apply(system.rates, self.times)
-            for i, rate in enumerate(self.rates):
-                rate /= self.path.stretch(i, self.times)
+            self.rates = self.stored_rates(self.times)
             self.residual[:, :, 1:] -= np.swapaxes(self.rates * self.half_widths, 0, 1)
             arriving = np.roll(profile.series.sum(axis=2), 1, axis=0)
             for k, rule in self.jumps.items():
-                arriving[k] = profile.coordinates.stored(self._apply(rule, self._time_of(k))[:, 0])
+                arriving[k] = profile.coordinates.stored(self._apply(rule, self.time_of(k))[:, 0])
         self.residual[:, :, 0] -= arriving
 
-    def _time_of(self, interval: int) -> Array:
+    def stored_rates(self, times: Array) -> Array:
+        """What the equations give for the stored states' rates, shape (n, *times.shape)."""
+        rates = self._apply(self.system.rates, times)
+        for i, rate in enumerate(rates):
+            rate /= self.path.stretch(i, times)
+        return rates
+
+    def time_of(self, interval: int) -> Array:
+        """When this interval begins, shape (1,)."""
         return self.profile.mesh[interval : interval + 1] * self.profile.period
 
     @cached_property
@@ -126,13 +133,15 @@ class Collocation:
         model, path = self.system.model, self._lifted if lifted else self.path
         values = as_numbers(model.parameters)
         values |= {name: path.value(i, times) for i, name in enumerate(model.states)}
+        if breaks := self.system.breaks():
+            values[BREAKS] = breaks
         return values | {"t": times, PATH: path}
 
     def rules(self) -> Iterator[tuple[Rule, Array]]:
         """The rates and each jump, with the times at which it applies."""
         yield self.system.rates, self.times
         for k, rule in self.jumps.items():
-            yield rule, self._time_of(k)
+            yield rule, self.time_of(k)
 
     def _apply(self, rule: Rule, times: Array) -> Array:
         """The rule's expressions, shape (n, *times.shape)."""
@@ -167,9 +176,40 @@ class Collocation:
         )
 
     def _jump_responses(self, k: int) -> Iterator[tuple[int, int, Array, Array]]:
-        rule, time, coordinates = self.jumps[k], self._time_of(k), self.profile.coordinates
+        rule, time, coordinates = self.jumps[k], self.time_of(k), self.profile.coordinates
         stretches = np.where(coordinates.logged, self._apply(rule, time)[:, 0], coordinates.units)
         return self._responses(rule, time, stretches.__getitem__)
+
+    def jump_speeds(self, k: int) -> Array:
+        """How fast the stored values that the jump before interval k would set are changing."""
+        return self._speeds(self._jump_responses(k), k)
+
+    def threshold_speed(self, k: int) -> float:
+        """How fast the gap of the firing before interval k is rising."""
+        return float(self._speeds(self._gap_responses(k), k)[0])
+
+    def threshold_responses(self, k: int) -> tuple[Indices, Array]:
+        """The columns that this gap reads, and its slope by each."""
+        blocks = [
+            self._block(np.zeros(1, np.intp), j, self.time_of(k) - lags, weights)
+            for _, j, lags, weights in self._gap_responses(k)
+        ]
+        return np.ravel([b[1] for b in blocks]).astype(np.intp), np.ravel([b[2] for b in blocks])
+
+    def _gap_responses(self, k: int) -> Iterator[tuple[int, int, Array, Array]]:
+        return self._responses(self.thresholds[k], self.time_of(k), lambda _: 1)
+
+    def _speeds(self, responses: Iterator[tuple[int, int, Array, Array]], k: int) -> Array:
+        speeds = np.zeros(self.index.shape[1])
+        for i, j, lags, weights in responses:
+            speeds[i] += np.sum(weights * self.path.stored_slope(j, self.time_of(k) - lags))
+        return speeds
+
+    @cached_property
+    def gaps(self) -> Array:
+        """What must be zero beside the residual: each firing's gap, and then the `level_gaps`."""
+        firings = [self._apply(rule, self.time_of(k)).item() for k, rule in self.thresholds.items()]
+        return np.append(firings, self.level_gaps)
 
     @cached_property
     def level_gaps(self) -> Array:
@@ -278,9 +318,7 @@ class Collocation:
                     by_log_period[:, i, 1:] += change.reshape(-1, *self.times.shape).sum(axis=0)
             for k in self.jumps:
                 for i, j, lags, weights in self._jump_responses(k):
-                    blocks.append(
-                        self._block(index[k, i, :1], j, self._time_of(k) - lags, -weights)
-                    )
+                    blocks.append(self._block(index[k, i, :1], j, self.time_of(k) - lags, -weights))
         flat = [[part.ravel() for part in np.broadcast_arrays(*block)] for block in blocks]
         rows, columns, entries = (np.concatenate(parts) for parts in zip(*flat, strict=True))
         return Jacobian(index.shape, rows, columns, entries, by_log_period.ravel())

@@ -25,6 +25,8 @@ def from_run(
 ) -> Orbit:
     """One period of the run from `begin`, which with impulses is a time at which they all fall.
 
+    The guess has the firings of the `system`.
+
     Of the `absent` states, those are set to zero that can be: the others are fed by the rest.
     """
     steps = (run.mesh[(begin < run.mesh) & (run.mesh < begin + period)] - begin) / period
@@ -41,7 +43,7 @@ def from_run(
                 np.where(absent, 0.0, run(begin + period * phase)).clip(floor)
             )
 
-        return Profile.fitted(stored, mesh, period, coordinates)
+        return replace(Profile.fitted(stored, mesh, period, coordinates), firings=system.firings)
 
     # The solver's own steps show where the run is sharp; the fit's error then spreads them.
     anchors = system.anchors()
@@ -124,9 +126,13 @@ def repeats(orbit: Orbit, counts: Collection[int], alike: float) -> int:
 
 def first_loop(orbit: Orbit, loops: int) -> Orbit:
     """The first of so many loops, as an orbit of its own."""
-    profile = orbit.profile
-    mesh = np.append(profile.mesh[profile.mesh * loops < 1 - 1e-6] * loops, 1.0)
+    profile, share = orbit.profile, 1 / loops
+    firings = profile.firings[: orbit.order // loops]
+    if firings and not orbit.is_impulsive:  # the loops may differ a little in length
+        share = profile.firings[len(firings)].phase
+    mesh = np.append(profile.mesh[profile.mesh / share < 1 - 1e-6] / share, 1.0)
     once = Profile.fitted(
-        lambda phase: profile.stored(phase / loops), mesh, orbit.period / loops, profile.coordinates
+        lambda phase: profile.stored(phase * share), mesh, orbit.period * share, profile.coordinates
     )
-    return Orbit(orbit.model, once, multiple=max(1, orbit.multiple // loops))
+    firings = tuple(firing._replace(phase=firing.phase / share) for firing in firings)
+    return Orbit(orbit.model, replace(once, firings=firings), None, max(1, orbit.multiple // loops))

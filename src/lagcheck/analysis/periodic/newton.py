@@ -1,24 +1,30 @@
 """Solving the collocation equations by Newton's method, on a mesh that adapts to the error."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.periodic.collocation import Collocation, Jacobian
+from lagcheck.analysis.periodic.grazing import require_true_firings
 from lagcheck.analysis.periodic.orbit import Orbit
-from lagcheck.analysis.periodic.profile import Profile
+from lagcheck.analysis.periodic.profile import Profile, are_in_order
 from lagcheck.analysis.periodic.switches import require_smooth
 from lagcheck.analysis.periodic.system import PeriodicSystem
-from lagcheck.analysis.periodic.totals import independent_rows
+from lagcheck.analysis.periodic.totals import independent_rows, levels_of
 from lagcheck.errors import NumericalError
+from lagcheck.model import Model
 
 TOLERANCE = 1e-9
 _MAX_INTERVALS, _MORE_FOR_EACH_PERIOD = 1500, 300
 _MAX_ITERATIONS, _MAX_MESHES = 14, 8
 _LONGEST_STEP = 0.7
+_DIFFERENCE = 1e-7
+"""The step for a derivative by a parameter, by the log period, or by the phase of a firing."""
 
 
 class NotConverged(NumericalError):
@@ -68,6 +74,7 @@ def solve_orbit(
     Raises:
         NotConverged: no orbit was found to that tolerance.
         ActiveSwitch: the orbit crosses a switch.
+        Grazing: the orbit reaches the threshold of an impulse, and does not fire there.
     """
     orbit, most = guess, _most_intervals(guess.multiple)
     for attempt in range(_MAX_MESHES):
@@ -77,6 +84,7 @@ def solve_orbit(
         least = rate * profile.period / 1.5
         is_fit = _holds(profile.mesh, anchors) and np.diff(profile.mesh).max() * least <= 1.5
         if attempt and is_fit and profile.errors.max() <= tolerance:
+            require_true_firings(orbit)
             return orbit
         if attempt or not is_fit:
             mesh = profile.better_mesh(tolerance, anchors, min(least, 2 * most))
@@ -125,24 +133,29 @@ def _newton(
     direction: Direction | None = None,
     iterations: int = _MAX_ITERATIONS,
 ) -> Orbit:
-    """Iterate until a step is `small`, or until the mesh can no longer follow the parameter."""
+    """Iterate until a step is `small`, or until the mesh can no longer follow the echoes.
+
+    The unknowns are the series, then the timing (see `_timing_count`), then perhaps the parameter.
+    """
     system, profile = orbit.system, orbit.profile
-    is_free = system.period is None
+    count = _timing_count(system)
     # The conditions are linear and hold at the guess, so each step only has to keep them.
-    # Each is a row for the series, and entries for whichever of log period and parameter are free.
-    conditions: list[tuple[Array, list[float]]] = []
-    if is_free:  # the phase condition: no change along the orbit itself
-        conditions.append((profile.weights * profile.slopes, [0.0, 0.0] if direction else [0.0]))
+    # Each is a row for the series, and entries for the other unknowns.
+    conditions: list[tuple[Array, Array]] = []
+    if system.period is None and not system.firings:  # the phase condition: no change along it
+        conditions.append((profile.weights * profile.slopes, np.zeros(2 if direction else 1)))
     if direction:  # the pseudo-arclength condition: no change along the branch
-        along = profile.weights * direction.profile.on(profile.mesh).series
-        extra = [direction.log_period, direction.value] if is_free else [direction.value]
-        conditions.append((along, extra))
+        shape = direction.profile.firing_at(profile.firing_phases).on(profile.mesh)
+        corner = np.append(np.zeros(count), direction.value)
+        if system.period is None:
+            corner[0] = direction.log_period
+        conditions.append((profile.weights * shape.series, corner))
 
     before = math.inf
     for _ in range(iterations):
         equations = _equations(system, profile)
         profile = equations.profile
-        is_level = not equations.level_gaps.any() or profile.is_absent.all()
+        is_level = not equations.gaps.any() or profile.is_absent.all()
         if is_level and np.abs(equations.residual).max() < 1e-14:
             break
         change, extras = _step(equations, conditions, direction)
@@ -154,13 +167,11 @@ def _newton(
         share = _LONGEST_STEP / max(_LONGEST_STEP, length / max(1.0, profile.amplitude))
         series = profile.series + share * change
         series[:, (np.abs(series).max(axis=(0, 2)) < 1e-13) & ~profile.coordinates.logged] = 0
-        period = profile.period * (math.exp(share * extras[0]) if is_free else 1.0)
-        profile = replace(profile, series=series, period=period)
-        if direction:
-            system, mesh = _moved(system, profile.mesh, direction, share * extras[-1])
-            if mesh is None:
-                break
-            profile = replace(profile, mesh=mesh)
+        model = _model_at(system, direction, share * extras[-1]) if direction else system.model
+        profile = replace(profile, series=series)
+        system, profile, is_carried = _moved(system, profile, model, share * extras[:count])
+        if not is_carried:
+            break
         if length < small:
             break
         before = min(before, length)
@@ -182,28 +193,33 @@ def _with_units_for(profile: Profile, change: Array) -> tuple[Profile, Array]:
 
 
 def _step(
-    equations: Collocation, conditions: list[tuple[Array, list[float]]], direction: Direction | None
+    equations: Collocation, conditions: list[tuple[Array, Array]], direction: Direction | None
 ) -> tuple[Array, Array]:
-    """Newton's change in the series, and in whichever of log period and parameter are free."""
+    """Newton's change in the series, and in the other unknowns."""
     residual, jacobian = equations.residual, equations.jacobian()
     gradients, inflows = equations.level_slopes()
-    columns, gap_slopes = [], np.empty((len(gradients), 0))
-    if equations.system.period is None:
-        columns.append(jacobian.by_log_period.reshape(residual.shape))
-        gap_slopes = np.zeros((len(gradients), 1))
+    slopes = _by_timing(equations, jacobian)
     if direction:
-        column, slopes, drift = by_parameter(equations, direction)
-        columns, gap_slopes = [*columns, column], np.column_stack([gap_slopes, slopes])
+        slopes.append(by_parameter(equations, direction))
         along, corner = conditions[-1]
-        conditions = [*conditions[:-1], (along, [*corner[:-1], corner[-1] + np.sum(along * drift)])]
+        drifts = [np.sum(along * each.drift) for each in slopes]
+        conditions = [*conditions[:-1], (along, corner + drifts)]
+    columns = [each.residual for each in slopes]
+    gap_slopes = np.reshape([each.gaps for each in slopes], (len(slopes), len(equations.gaps))).T
     # A species that is absent stays absent, rather than gathering rounding error.
     is_pushed = np.any([residual, *columns], axis=(0, 1, 3))
     moves = ~jacobian.unfed(equations.profile.is_absent & ~is_pushed)
     size, free = residual[:, moves].size, len(columns)
 
-    rows, gaps = [np.append(row[:, moves], corner) for row, corner in conditions], [0.0] * free
+    rows = [np.append(row[:, moves], corner) for row, corner in conditions]
+    gaps, firings = [0.0] * len(rows), len(equations.thresholds)
+    for place, interval in enumerate(equations.thresholds):  # each firing lies on its threshold
+        read, responses = equations.threshold_responses(interval)
+        gradient = np.bincount(read % residual.size, responses, residual.size)
+        rows.append(np.append(gradient.reshape(residual.shape)[:, moves], gap_slopes[place]))
+        gaps.append(equations.gaps[place])
     for k in independent_rows(gradients[:, :, moves].reshape(len(gradients), size)):
-        rows.append(np.append(gradients[k][:, moves], gap_slopes[k]))
+        rows.append(np.append(gradients[k][:, moves], gap_slopes[firings + k]))
         gaps.append(equations.level_gaps[k])
         columns.append(inflows[k] / (np.abs(inflows[k][:, moves]).max() or 1.0))
     below = np.zeros((len(rows), size + len(rows)))
@@ -217,35 +233,88 @@ def _step(
     return change, step[size : size + free]
 
 
-def by_parameter(equations: Collocation, direction: Direction) -> tuple[Array, Array, Array]:
-    """Derivatives by the parameter, in widths: of the residual, the levels' gaps and the profile.
+class Slopes(NamedTuple):
+    """Derivatives by one unknown: of the residual, of the gaps, and of the profile.
 
-    The profile changes, though its series do not, because its mesh moves with the parameter.
+    The profile drifts, though its series stay as they are, because its mesh moves with the echoes.
     """
-    system, profile = equations.system, equations.profile
-    small = 1e-7 * max(1.0, abs(system.model.parameters[direction.parameter]) / direction.width)
-    for step in (small, -small):
-        other, mesh = _moved(system, profile.mesh, direction, step)
-        if mesh is not None:
-            profile = replace(profile, mesh=mesh)
-            break
-    moved = _equations(other, profile)
-    if len(moved.level_gaps) != len(equations.level_gaps):
+
+    residual: Array
+    gaps: Array
+    drift: Array
+
+
+def _timing_count(system: PeriodicSystem) -> int:
+    """The timing is the log period, if that is free, and the phases of the firings.
+
+    With a free period the first firing stays at phase 0.
+    """
+    return max(len(system.firings), 1 if system.period is None else 0)
+
+
+def _by_timing(equations: Collocation, jacobian: Jacobian) -> list[Slopes]:
+    system, shape = equations.system, equations.residual.shape
+    if system.period is None and not system.firings:
+        gaps = np.zeros(len(equations.gaps))
+        return [Slopes(jacobian.by_log_period.reshape(shape), gaps, np.zeros(shape))]
+
+    def by(unit: Array) -> Slopes:
+        return _differences(equations, lambda step: (system.model, step * unit), _DIFFERENCE)
+
+    return [by(unit) for unit in np.eye(_timing_count(system))]
+
+
+def by_parameter(equations: Collocation, direction: Direction) -> Slopes:
+    """The derivatives by the parameter, in widths."""
+    system, timing = equations.system, np.zeros(_timing_count(equations.system))
+    size = max(1.0, abs(system.model.parameters[direction.parameter]) / direction.width)
+    model = _model_at(system, direction, _DIFFERENCE * size)
+    levels = levels_of(model)
+    if len(levels.values if levels else ()) != len(equations.level_gaps):
         raise NotConverged(f"a total is conserved only at this value of {direction.parameter}")
-    return (
+    return _differences(
+        equations, lambda step: (_model_at(system, direction, step), timing), _DIFFERENCE * size
+    )
+
+
+def _differences(
+    equations: Collocation, change: Callable[[float], tuple[Model, Array]], small: float
+) -> Slopes:
+    """One-sided differences, to the side on which the mesh can follow the echoes."""
+    for step in (small, -small):
+        system, profile, is_carried = _moved(equations.system, equations.profile, *change(step))
+        if is_carried:
+            break
+    moved = _equations(system, profile)
+    return Slopes(
         (moved.residual - equations.residual) / step,
-        (moved.level_gaps - equations.level_gaps) / step,
+        (moved.gaps - equations.gaps) / step,
         (profile.like(equations.profile).series - profile.series) / step,
     )
 
 
-def _moved(
-    system: PeriodicSystem, mesh: Array, direction: Direction, step: float
-) -> tuple[PeriodicSystem, Array | None]:
+def _model_at(system: PeriodicSystem, direction: Direction, step: float) -> Model:
     value = system.model.parameters[direction.parameter] + step * direction.width
-    model = system.model.with_parameters({direction.parameter: value})
-    other = PeriodicSystem(model, system.multiple)
-    return other, system.carried(mesh, other)
+    return system.model.with_parameters({direction.parameter: value})
+
+
+def _moved(
+    system: PeriodicSystem, profile: Profile, model: Model, timing: Array
+) -> tuple[PeriodicSystem, Profile, bool]:
+    """The problem for this model, with this change in the timing, and whether the mesh fits it."""
+    period, changes = profile.period, timing.copy()
+    if system.period is None:
+        period, changes[0] = period * math.exp(timing[0]), 0.0
+    moved = replace(profile, period=period)
+    if not system.firings and model is system.model:
+        return system, moved, True
+    if system.firings:
+        if not are_in_order(profile.firing_phases + changes):
+            raise NotConverged("two firings change places")
+        moved = moved.firing_at(profile.firing_phases + changes)
+    other = PeriodicSystem(model, system.multiple, moved.firings, period)
+    mesh = system.carried(profile.mesh, other)
+    return other, moved if mesh is None else replace(moved, mesh=mesh), mesh is not None
 
 
 def _equations(system: PeriodicSystem, profile: Profile) -> Collocation:

@@ -11,6 +11,7 @@ from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.periodic import floquet
 from lagcheck.analysis.periodic.collocation import Collocation, Indices, Mask
 from lagcheck.analysis.periodic.profile import DEGREE, TO_SLOPE, Profile, phases_in
+from lagcheck.analysis.periodic.saltation import with_saltation
 from lagcheck.analysis.periodic.stages import with_exact_troughs
 from lagcheck.analysis.periodic.system import PeriodicSystem
 from lagcheck.analysis.spectrum.roots import Roots, leading
@@ -26,13 +27,13 @@ _AT_PROBES = legendre.legvander(_PROBES, DEGREE)
 class Orbit:
     """A periodic solution. Call it at any times; `min`, `max` and `stable` sum it up.
 
-    Time 0 is that of an impulse if the model has any, and otherwise arbitrary.
+    Time 0 is that of an impulse if the orbit has any, and otherwise arbitrary.
 
     Attributes:
         model: the model, with the parameters at which this is a solution.
         profile: one period, as piecewise polynomials.
         change_on_refining: how much halving the mesh changed the orbit, if that was tried.
-        multiple: with impulses, the period is so many times theirs.
+        multiple: with periodic impulses, the period is so many times theirs.
     """
 
     model: Model
@@ -59,11 +60,22 @@ class Orbit:
 
     @property
     def is_impulsive(self) -> bool:
+        """Whether periodic impulses fix the period and the phase. Those at a threshold do not."""
         return bool(self.model.periodic_impulses)
+
+    @property
+    def order(self) -> int:
+        """How often impulses at a threshold fire in one period."""
+        return len(self.profile.firings)
+
+    @property
+    def firing_times(self) -> Array:
+        """When impulses at a threshold fire within the period, shape (order,)."""
+        return self.profile.firing_phases * self.period
 
     @cached_property
     def system(self) -> PeriodicSystem:
-        return PeriodicSystem(self.model, self.multiple)
+        return PeriodicSystem(self.model, self.multiple, self.profile.firings, self.period)
 
     @cached_property
     def min(self) -> dict[str, float]:
@@ -79,8 +91,8 @@ class Orbit:
     def multipliers(self) -> Roots:
         """The largest Floquet multipliers, as a complex array by falling modulus.
 
-        The trivial ones are among them. An orbit without impulses has one at 1, and each conserved
-        total adds another.
+        The trivial ones are among them. An orbit without periodic impulses has one at 1, and each
+        conserved total adds another.
         """
         values = self._spectrum[0]
         count = max(_MULTIPLIERS, 1 + int(np.sum(np.abs(values) >= 0.99)))
@@ -134,7 +146,8 @@ class Orbit:
     @cached_property
     def _spectrum(self) -> tuple[Roots, Mask]:
         """The multipliers by falling modulus, and a row for each that marks its group of states."""
-        jacobian = Collocation(self.system, self.profile).jacobian()
+        equations = Collocation(self.system, self.profile)
+        jacobian = with_saltation(equations, equations.jacobian())
         groups = floquet.multipliers_by_group(jacobian, self.profile.is_absent, _MULTIPLIERS)
         values = np.concatenate([values for _, values in groups])
         owners = np.array([group for group, values in groups for _ in values])

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -41,14 +41,29 @@ class Coordinates:
         return np.where(self.logged, np.exp(np.where(self.logged, u, 0.0)), u * self.units)
 
 
+class Firing(NamedTuple):
+    """A phase at which a threshold is reached, and the impulses that then act, in their order.
+
+    `impulses` are places in the model's `threshold_impulses`. The first is the one whose threshold
+    is reached.
+    """
+
+    phase: float
+    impulses: tuple[int, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """`series` has shape (intervals, n, DEGREE + 1): Legendre coefficients. They may jump."""
+    """`series` has shape (intervals, n, DEGREE + 1): Legendre coefficients. They may jump.
+
+    The `firings` are in order, and each lies on the mesh. If the period is free, the first is at 0.
+    """
 
     mesh: Array
     series: Array
     period: float
     coordinates: Coordinates
+    firings: tuple[Firing, ...] = ()
 
     @classmethod
     def fitted(
@@ -60,21 +75,38 @@ class Profile:
     def on(self, mesh: Array, coordinates: Coordinates | None = None) -> "Profile":
         """The same solution on another mesh, and perhaps in other coordinates."""
         if coordinates and coordinates is not self.coordinates:
-            return Profile.fitted(
+            moved = Profile.fitted(
                 lambda phase: coordinates.stored(self.states(phase)), mesh, self.period, coordinates
             )
-        if np.array_equal(mesh, self.mesh):
+        elif np.array_equal(mesh, self.mesh):
             return self
-        return Profile.fitted(self.stored, mesh, self.period, self.coordinates)
+        else:
+            moved = Profile.fitted(self.stored, mesh, self.period, self.coordinates)
+        return replace(moved, firings=self.firings)
 
     def like(self, other: "Profile") -> "Profile":
-        return self.on(other.mesh, other.coordinates)
+        """On the other's mesh and in its coordinates, and firing when it does."""
+        return self.firing_at(other.firing_phases).on(other.mesh, other.coordinates)
 
     def towards(self, other: "Profile", share: float) -> "Profile":
         """The profile this share of the way to the other, on the other's mesh."""
         series = self.like(other).series
         period = self.period * (other.period / self.period) ** share
-        return replace(other, series=series + share * (other.series - series), period=period)
+        blend = replace(other, series=series + share * (other.series - series), period=period)
+        phases = self.firing_phases + share * (other.firing_phases - self.firing_phases)
+        return blend.firing_at(phases) if are_in_order(phases) else blend
+
+    @property
+    def firing_phases(self) -> Array:
+        return np.array([firing.phase for firing in self.firings])
+
+    def firing_at(self, phases: Array) -> "Profile":
+        """The same shapes, stretched in time between the firings so that these have moved."""
+        if np.array_equal(phases, self.firing_phases):
+            return self
+        mesh = np.interp(self.mesh, [0, *self.firing_phases, 1], [0, *phases, 1])
+        pairs = zip(phases.tolist(), self.firings, strict=True)
+        return replace(self, mesh=mesh, firings=tuple(Firing(p, old.impulses) for p, old in pairs))
 
     def locate(self, phase: Array) -> tuple[NDArray[np.intp], Array]:
         """The interval, counted on through other periods, and the polynomials' values there.
@@ -153,6 +185,11 @@ class Profile:
             inner = np.linspace(first, last, int(np.ceil(last - first)) + 1)[1:-1]
             mesh += [*np.interp(inner, counts, self.mesh), b]
         return np.array(mesh)
+
+
+def are_in_order(phases: Array) -> bool:
+    """Whether these phases rise, from 0 or later, and stay below 1."""
+    return bool(np.all(phases >= 0) and np.all(np.diff(phases, append=1) > 0))
 
 
 def phases_in(mesh: Array, points: Array) -> Array:

@@ -51,7 +51,8 @@ def with_exact_troughs(system: PeriodicSystem, profile: Profile, error: float) -
             return values
 
         coordinates = replace(profile.coordinates, logged=logged)
-        return Profile.fitted(with_logarithms, mesh, profile.period, coordinates)
+        found = Profile.fitted(with_logarithms, mesh, profile.period, coordinates)
+        return replace(found, firings=profile.firings)
 
     exact = fitted(profile.mesh)
     while (is_rough := exact.errors > 1e-8).any() and len(exact.mesh) < _MAX_INTERVALS:

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -9,19 +10,24 @@ from functools import cached_property, lru_cache
 import numpy as np
 import sympy as sp
 
+from lagcheck.analysis.expressions.breaks import Breaks, edge_times, has_curved_lag
 from lagcheck.analysis.expressions.numeric import Array, evaluate
 from lagcheck.analysis.expressions.terms import Term, terms_of
+from lagcheck.analysis.periodic.profile import Firing
 from lagcheck.analysis.periodic.seasons import has_seasons_marked
 from lagcheck.analysis.periodic.totals import Levels, levels_of
 from lagcheck.analysis.spectrum.linearise import linear_terms
 from lagcheck.analysis.steady.equations import at_rest, looking_back
-from lagcheck.errors import InputError, UnsupportedModel
+from lagcheck.errors import InputError, NumericalError, UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.language.nodes import TIME, Past, Quadrature, subexpressions
+from lagcheck.model.model import Impulse
 
 _MAX_JUMPS, _MAX_ANCHORS = 64, 200
 """In one period of the impulses."""
 _ECHO_DEPTH = 7
+"""The highest derivative whose jumps are put on the mesh."""
+_SAME_PHASE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -38,14 +44,41 @@ def _rule(states: tuple[sp.Symbol, ...], expressions: tuple[sp.Expr, ...]) -> Ru
     return Rule(expressions, tuple(tuple(terms_of(e, states)) for e in expressions))
 
 
+def _jump_rule(states: tuple[sp.Symbol, ...], impulses: Iterable[Impulse]) -> Rule:
+    """What these impulses do, one after the other."""
+    values = states
+    for impulse in impulses:
+        before = dict(zip(states, values, strict=True))
+        values = tuple(value.xreplace(before) for value in impulse.values)
+    return _rule(states, values)
+
+
+@lru_cache(maxsize=256)
+def _echo_lags(rates: tuple[sp.Expr, ...]) -> dict[sp.Expr, int]:
+    """The delays that carry echoes, and by how many derivatives each one smooths a jump."""
+    pointwise = sp.Tuple(*rates).replace(Quadrature, lambda *_: sp.Dummy())
+    lags = {TIME - time: 1 for time in edge_times(pointwise)}
+    for time in edge_times(sp.Tuple(*rates)):
+        lags.setdefault(TIME - time, 2)
+    return {lag: gain for lag, gain in lags.items() if lag != 0 and not lag.has(TIME)}
+
+
 class PeriodicSystem:
     """`period` is `multiple` times that of the impulses, or None if the orbit has to find its own.
 
-    `jumps` holds the rule for each phase, from 0 to 1, at which impulses fall.
+    `jumps` holds the rule for each phase, from 0 to 1, at which impulses fall. Some may be
+    the `firings` of impulses at a threshold, and for those `thresholds` holds the condition's gap.
+    Where their echoes lie depends on the period, so if that is free, `length` is its present value.
     """
 
-    def __init__(self, model: Model, multiple: int = 1) -> None:
-        self.model, self.multiple = model, multiple
+    def __init__(
+        self,
+        model: Model,
+        multiple: int = 1,
+        firings: tuple[Firing, ...] = (),
+        length: float = math.nan,
+    ) -> None:
+        self.model, self.multiple, self.firings = model, multiple, firings
         self.rates = _rule(model.state_symbols, model.equations)
         self.period: float | None = None
         self.jumps: dict[float, Rule] = {}
@@ -54,12 +87,21 @@ class PeriodicSystem:
             period, counts = self._common_period(periods)
             self.period, counts = multiple * period, [multiple * count for count in counts]
             for phase in sorted({Fraction(k, count) for count in counts for k in range(count)}):
-                values = model.state_symbols
-                for impulse, count in zip(impulses, counts, strict=True):
-                    if (phase * count).denominator == 1:
-                        before = dict(zip(model.state_symbols, values, strict=True))
-                        values = tuple(value.xreplace(before) for value in impulse.values)
-                self.jumps[float(phase)] = _rule(model.state_symbols, values)
+                pairs = zip(impulses, counts, strict=True)
+                due = (impulse for impulse, count in pairs if (phase * count).denominator == 1)
+                self.jumps[float(phase)] = _jump_rule(model.state_symbols, due)
+        self.length = self.period or length
+        self.thresholds: dict[float, Rule] = {}
+        for firing in firings:
+            self._add_firing(firing)
+
+    def _add_firing(self, firing: Firing) -> None:
+        if any(abs(firing.phase - phase) <= _SAME_PHASE for phase in (*self.jumps, 1)):
+            raise NumericalError("a threshold is reached just when another impulse falls")
+        states = self.model.state_symbols
+        due = [self.model.threshold_impulses[number] for number in firing.impulses]
+        self.jumps[firing.phase] = _jump_rule(states, due)
+        self.thresholds[firing.phase] = _rule(states, (due[0].when,))
 
     def _common_period(self, periods: list[float]) -> tuple[float, list[int]]:
         """The period of all the impulses together, and how often each falls in it."""
@@ -84,10 +126,15 @@ class PeriodicSystem:
         """The phases that a mesh must hold: 0, 1, the impulses and their delayed echoes."""
         return self._echoes[0]
 
+    def breaks(self, start: float = 0.0) -> Breaks | None:
+        """Where integrals over an orbit from this time are cut. None if the orbit is smooth."""
+        return Breaks(self.anchors()[:-1], self.length, start) if self.jumps else None
+
     def carried(self, mesh: Array, other: "PeriodicSystem") -> Array | None:
         """A mesh through these anchors, stretched so that they lie where the other system has them.
 
-        The echoes move with a delay and with the period. None if two of them would change places.
+        The echoes move with a delay, with the period and with the firings. None if two of them
+        would change places.
         """
         anchors, counts = self._echoes
         moved = anchors + counts @ (other._shifts - self._shifts)
@@ -96,30 +143,35 @@ class PeriodicSystem:
         return np.interp(mesh, anchors, moved) if np.all(np.diff(moved) > 0) else None
 
     @cached_property
+    def _lags(self) -> dict[sp.Expr, int]:
+        return _echo_lags(self.rates.expressions) if self.jumps else {}
+
+    @cached_property
     def _shifts(self) -> Array:
-        """The delays that carry echoes, as shares of the period."""
-        if self.period is None:
-            return np.empty(0)
-        lags = dict.fromkeys(t.lag for terms in self.rates.terms for t in terms if t.lag != 0)
-        return np.array([evaluate(lag, self.model.parameters) / self.period for lag in lags])
+        """The delays that carry echoes, as shares of the period, and then the firings' phases."""
+        lags = [evaluate(lag, self.model.parameters) / self.length for lag in self._lags]
+        return np.array([*lags, *(firing.phase for firing in self.firings)])
 
     @cached_property
     def _echoes(self) -> tuple[Array, Array]:
-        """The anchors in order, and how often each has been through each delay."""
-        once = np.eye(len(self._shifts))
-        phases = [*(self.jumps or [0.0]), 1.0]
-        counts = [np.zeros(len(once))] * len(phases)
-        newest, most = [(phase, counts[0]) for phase in self.jumps], _MAX_ANCHORS * self.multiple
-        for _ in range(_ECHO_DEPTH):
-            sources, newest = newest, []
-            for phase, count in sources:
-                for shift, more in zip(self._shifts, once, strict=True):
+        """The anchors in order, and how often each holds each of the `_shifts`."""
+        once, delays = np.eye(len(self._shifts)), len(self._lags)
+        moving = dict(zip(self.thresholds, once[delays:], strict=True))
+        phases = sorted({0.0, *self.jumps, 1.0})
+        counts = [moving.get(phase, np.zeros(len(once))) for phase in phases]
+        most = _MAX_ANCHORS * max(self.multiple, len(self.firings))
+        by_depth = [[(phase, counts[phases.index(phase)]) for phase in self.jumps]]
+        for depth in range(1, _ECHO_DEPTH + 1):
+            by_depth.append([])
+            for shift, more, gain in zip(self._shifts, once, self._lags.values(), strict=False):
+                for phase, count in by_depth[depth - gain] if gain <= depth else ():
                     echo = (phase + shift) % 1
                     k = min(bisect(phases, echo), len(phases) - 1)
-                    if len(phases) < most and min(echo - phases[k - 1], phases[k] - echo) > 1e-9:
+                    is_new = min(echo - phases[k - 1], phases[k] - echo) > _SAME_PHASE
+                    if len(phases) < most and is_new:
                         phases.insert(k, echo)
                         counts.insert(k, count + more)
-                        newest.append((echo, count + more))
+                        by_depth[depth].append((echo, count + more))
         return np.array(phases), np.array(counts)
 
 
@@ -127,6 +179,9 @@ def require_covered(model: Model) -> None:
     """Refuse, by name, a kind of model whose orbits the collocation would get wrong."""
     states = model.state_symbols
     jumps = [value for impulse in model.periodic_impulses for value in impulse.values]
+    if model.threshold_impulses:
+        _require_plain_thresholds(model)
+        jumps += [e for each in model.threshold_impulses for e in (each.when, *each.values)]
     parts = list(subexpressions(*model.equations, *jumps))
     is_timed = (TIME in at_rest(each, states).free_symbols for each in (*model.equations, *jumps))
     if any(is_timed) and not has_seasons_marked(model):
@@ -134,10 +189,29 @@ def require_covered(model: Model) -> None:
     if _has_timed_delay(model):
         raise _refusal(model, "a delay that varies with t itself")
     drivers = "seasons" if has_seasons_marked(model) else "impulses"
-    if jumps and any(isinstance(part, Quadrature) and part.has(Past) for part in parts):
-        raise _refusal(model, f"both {drivers} and a distributed delay")
-    if jumps and any(isinstance(part, Past) and part.args[1].has(Past, *states) for part in parts):
+    if not jumps:
+        return
+    integrals = [part for part in parts if isinstance(part, Quadrature) and part.has(Past)]
+    times = [part.args[1] for part in parts if isinstance(part, Past)]
+    times += [time for integral in integrals for time in edge_times(integral)]
+    if any(time.has(Past, *states) for time in times):
         raise _refusal(model, f"both {drivers} and a state-dependent delay")
+    if any(map(has_curved_lag, integrals)):
+        raise _refusal(
+            model, f"both {drivers} and a delay that is curved in an integral's variable"
+        )
+
+
+def _require_plain_thresholds(model: Model) -> None:
+    """Refuse what would make the saltation wrong, since it has no term for it."""
+    rules = sp.Tuple(*(e for each in model.threshold_impulses for e in (each.when, *each.values)))
+    if TIME in at_rest(rules, model.state_symbols).free_symbols:
+        raise _refusal(model, "an impulse at a threshold that depends on t itself")
+    if any(integral.has(Past) for integral in rules.atoms(Quadrature)):
+        raise _refusal(model, "an impulse at a threshold that reads an integral over the past")
+    bodies = (integral.args[0] for integral in sp.Tuple(*model.equations).atoms(Quadrature))
+    if any(inner.has(Past) for body in bodies for inner in body.atoms(Quadrature)):
+        raise _refusal(model, "both impulses at a threshold and a double integral over the past")
 
 
 def _has_timed_delay(model: Model) -> bool:

@@ -5,7 +5,7 @@ one. The periodic problem then gets that value as a condition, and an unknown in
 is zero at the solution.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -34,7 +34,7 @@ class Levels:
 
 
 def levels_of(model: Model) -> Levels | None:
-    """None if no total is conserved by both the equations and the periodic impulses."""
+    """None if no total is conserved by the equations and by all impulses that keep coming."""
     totals = conserved_totals(model)
     if not totals:
         return None
@@ -42,18 +42,20 @@ def levels_of(model: Model) -> Levels | None:
     mix = _kept_by_impulses(model, totals, weights)
     if not len(mix):
         return None
+    if not any(impulse.at for impulse in model.impulses):  # then no run is needed for the values
+        model = replace(model, impulses=())
     values = [total.value(model) if mix[:, j].any() else 0.0 for j, total in enumerate(totals)]
     means = tuple(_same_mean(total.functional, model.state_symbols) for total in totals)
     return Levels(means, mix, mix @ values, mix @ weights)
 
 
 def _kept_by_impulses(model: Model, totals: tuple[Total, ...], weights: Array) -> Array:
-    """The combinations of the totals that no periodic impulse changes, shape (k, m).
+    """The combinations of the totals that no recurring impulse changes, shape (k, m).
 
     An impulse that moves individuals from one closed population to another keeps only their sum.
     """
     mix = np.eye(len(totals))
-    for impulse in model.periodic_impulses:
+    for impulse in (*model.periodic_impulses, *model.threshold_impulses):
         for state_changes in _flows(impulse.values, model.state_symbols):
             changes = np.array([evaluate(change, model.parameters) for change in state_changes])
             added, sizes = mix @ weights @ changes, np.abs(mix) @ np.abs(weights) @ np.abs(changes)
