@@ -95,6 +95,10 @@ class Chattering(StepCollapse):
     """Both sides of a switch push the solution back onto it."""
 
 
+class EndlessFiring(SolverError):
+    """An impulse at a threshold fires infinitely often in a finite time (Zeno behaviour)."""
+
+
 class NotANumber(SolverError):
     """An expression has no finite value, as in log(-1) or 1/0."""
 

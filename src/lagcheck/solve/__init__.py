@@ -15,6 +15,7 @@ docs/solver.md follows one model through them.
 """
 
 from lagcheck.solve.driver import ATOL, RTOL, sample, simulate
+from lagcheck.solve.runtime.firings import Firing
 from lagcheck.solve.solution import Solution
 from lagcheck.solve.sweeps.extremes import Sweep
 from lagcheck.solve.sweeps.points import Grid, Points, Scatter
@@ -24,6 +25,7 @@ from lagcheck.solve.trajectory import Trajectory
 __all__ = [
     "ATOL",
     "RTOL",
+    "Firing",
     "Grid",
     "Points",
     "Scatter",

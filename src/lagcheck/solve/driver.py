@@ -8,6 +8,7 @@ from lagcheck.aliases import keep_released_names
 from lagcheck.model import Model
 from lagcheck.solve.methods import DOP853, Method
 from lagcheck.solve.runtime.driving import solve_problem
+from lagcheck.solve.runtime.firings import firings_of, warn_of_start
 from lagcheck.solve.runtime.problem import check_span, loaded
 from lagcheck.solve.solution import Solution, table_times
 from lagcheck.solve.trajectory import Trajectory
@@ -57,8 +58,8 @@ def simulate(
     Raises:
         InputError: An argument, or the timing of an impulse, is impossible.
         SolverError: The run cannot go on. The error's class names the cause, and its `time` says
-            when: BlowUp, StepCollapse, Chattering, FutureDelay, NotANumber, Stiffness, Underflow
-            or TooManySteps.
+            when: BlowUp, StepCollapse, Chattering, EndlessFiring, FutureDelay, NotANumber,
+            Stiffness, Underflow or TooManySteps.
 
     Example:
         With x = 1 before the start, x' = -x(t - 1) gives x = 1 - t up to t = 1, and x(2) = -1/2.
@@ -75,6 +76,7 @@ def simulate(
     with loaded(model, until, rtol, atol, max_step, method) as problem:
         problem.run.past.may_forget, problem.goes_through_troughs = 0, through_troughs
         solve_problem(problem, max_steps, max_work)
+        warn_of_start(problem)
         return Solution(problem)
 
 
@@ -122,7 +124,9 @@ def sample(
         problem.attach("outputs.values", values)
         problem.run.outputs.count = len(times)
         solve_problem(problem)
-    return Trajectory(times, dict(zip(model.states, values.T, strict=True)), model.is_map)
+        warn_of_start(problem)
+        firings = firings_of(problem)
+    return Trajectory(times, dict(zip(model.states, values.T, strict=True)), model.is_map, firings)
 
 
 keep_released_names(__name__)

@@ -13,6 +13,7 @@ from lagcheck.model import Model
 from lagcheck.solve.codegen.loading import load_kernel
 from lagcheck.solve.lowering.schedule import impulse_times
 from lagcheck.solve.methods import MAX_TERMS
+from lagcheck.solve.runtime.firings import firings_of, held_at_start
 from lagcheck.solve.runtime.maps import last_step
 from lagcheck.solve.runtime.problem import Problem
 from lagcheck.solve.runtime.workspace import Memory
@@ -40,6 +41,8 @@ class Solution:
         largest: Shape (n,). Each state's greatest size at the ends of the steps.
         has_underflowed: Shape (n,). True for a state that reads as zero at the end only because
             it is too small.
+        firings: Each jump at a threshold, in order, with its `time` and which `impulse` it was.
+        held_at_start: The impulses whose conditions held at the start, and so did not fire there.
         work, has_lost_digits: As in `simulate`.
 
     Example:
@@ -70,6 +73,7 @@ class Solution:
         self.largest = np.maximum(problem.states_in("troughs.peak"), sizes)
         self.has_underflowed = (sizes > 0) & (sizes < run.tol.zero_below)
         self.mesh = arrays["past.mesh"][: run.past.steps + 1].copy()
+        self.firings, self.held_at_start = firings_of(problem), held_at_start(problem)
         self._timing = arrays["impulses.timing"].tolist()
         self._tolerances = {
             "tol.rtol": run.tol.rtol,
@@ -92,7 +96,8 @@ class Solution:
     def jump_times(self) -> NDArray[np.float64]:
         """The distinct times of the impulses before the end, in order."""
         end = self.until - float(self._slack(np.array(self.until)))
-        times = np.array([time for time, _ in impulse_times(self.model, self._timing, end)])
+        jumps = [*impulse_times(self.model, self._timing, end), *self.firings]
+        times = np.sort([time for time, _ in jumps])
         return times[np.diff(times, prepend=-np.inf) > self._slack(times)]
 
     def __call__(self, t: ArrayLike) -> NDArray[np.float64]:
@@ -157,7 +162,7 @@ class Solution:
         values, times = np.concatenate([self(times), after]), np.concatenate([times, jumps])
         order = np.argsort(times, kind="stable")
         columns = dict(zip(self.model.states, values[order].T, strict=True))
-        return Trajectory(times[order], columns, self.model.is_map)
+        return Trajectory(times[order], columns, self.model.is_map, self.firings)
 
     def for_a_picture(self) -> Trajectory:
         """A table fine enough to show every step, with both sides of each jump."""

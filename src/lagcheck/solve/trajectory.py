@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lagcheck.documents.files import read_text, write_whole
+from lagcheck.solve.runtime.firings import Firing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +23,7 @@ class Trajectory:
         t: Shape (rows,). The times, in order. One comes twice where both sides of a jump are given.
         states: For each state's name, its values, with shape (rows,).
         is_discrete: Whether the rows are a map's iterates, which a plot shows as points.
+        firings: The run's jumps at a threshold, as in a `Solution`. A CSV file does not keep them.
 
     Example:
         >>> table = Trajectory(np.array([0.0, 1, 2]), {"x": np.array([4.0, 2, 1])})
@@ -34,6 +36,7 @@ class Trajectory:
     t: NDArray[np.float64]
     states: dict[str, NDArray[np.float64]]
     is_discrete: bool = False
+    firings: tuple[Firing, ...] = ()
 
     def __getitem__(self, state: str) -> NDArray[np.float64]:
         return self.states[state]
@@ -47,7 +50,8 @@ class Trajectory:
         """The rows from the time `early` to the time `late`, both included."""
         keep = (self.t >= early) & (self.t <= late)
         states = {name: row[keep] for name, row in self.states.items()}
-        return Trajectory(self.t[keep], states, self.is_discrete)
+        firings = tuple(firing for firing in self.firings if early <= firing.time <= late)
+        return Trajectory(self.t[keep], states, self.is_discrete, firings)
 
     def plot(self, *states: str, axes: "Axes | None" = None) -> "Figure":
         """These states, or all, against time: in a new figure, or on your `axes`."""

@@ -41,7 +41,8 @@ def emit_callbacks(plan: Plan, row_length: int) -> tuple[Unit, Any]:
     rounding.finish()
 
     events = callback(unit.module, "model.event_functions")
-    for part in _parts(unit, dict(enumerate([*plan.delayed_times, *plan.switches, *plan.floors]))):
+    watched = [*plan.delayed_times, *plan.switches, *plan.floors, *plan.gaps]
+    for part in _parts(unit, dict(enumerate(watched))):
         events.call(part, *events.arguments, 0)
     events.finish()
 
@@ -78,6 +79,7 @@ def _emit_groups(unit: Unit) -> None:
         dict(enumerate(chain.from_iterable(plan.pulse_tests))),
         dict(enumerate(chain.from_iterable(plan.history_pulse_tests))),
         {len(plan.states) + k: link.integral for k, link in enumerate(plan.links)},
+        {k: threshold.rate for k, threshold in enumerate(plan.thresholds)},
         *(_changes(plan, values) for values in (plan.initial, *(i.values for i in plan.impulses))),
     ]
     parts = [_parts(unit, group) for group in groups]

@@ -19,6 +19,7 @@ from lagcheck.model.language.nodes import (
 )
 from lagcheck.solve.lowering.chains import Chains, Link
 from lagcheck.solve.lowering.forcing import PulseTest, pulse_tests
+from lagcheck.solve.lowering.thresholds import Threshold, thresholds_of
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Plan:
 
     @cached_property
     def delayed_times(self) -> list[sp.Expr]:
-        """Each delayed time in the equations; for an integral, the times at its limits."""
+        """Each delayed time in an equation or a gap; for an integral, the times at its limits."""
         times = [part.args[1] for part in self._watched if isinstance(part, Past)]
         return list(dict.fromkeys([*times, *self._integral_ends]))
 
@@ -77,16 +78,25 @@ class Plan:
         return [argument for argument in inside if not self.is_constant(argument)]
 
     @cached_property
+    def thresholds(self) -> list[Threshold]:
+        return thresholds_of(self.impulses, self.states, self.rates)
+
+    @cached_property
+    def gaps(self) -> list[sp.Expr]:
+        """For each threshold, what is positive where its condition holds."""
+        return [impulse.when for impulse in self.impulses if impulse.when is not None]
+
+    @cached_property
     def pulse_tests(self) -> list[PulseTest]:
-        return pulse_tests(self.rates, self.is_constant)
+        return pulse_tests([*self.rates, *(Where(g, 1, 0) for g in self.gaps)], self.is_constant)
 
     @cached_property
     def history_pulse_tests(self) -> list[PulseTest]:
         """The history forces the equations too, for as long as a constant lag reads it."""
-        read = (
-            self.history[state].xreplace({TIME: self.delayed_times[delay]})
-            for delay, state in self.lagged_states
-        )
+        reads = [(state, self.delayed_times[delay]) for delay, state in self.lagged_states]
+        in_gaps = (part.args for part in subexpressions(*self.gaps) if isinstance(part, Past))
+        reads += [(int(state), time) for state, time in in_gaps if self.is_constant(TIME - time)]
+        read = (self.history[state].xreplace({TIME: time}) for state, time in reads)
         return pulse_tests(read, self.is_constant)
 
     @cached_property
@@ -133,10 +143,10 @@ class Plan:
     @cached_property
     def is_forced(self) -> bool:
         """Whether time enters other than through the solution's own past."""
-        hidden = {part: sp.Dummy() for part in self._parts if isinstance(part, Past)}
-        return any(
-            TIME in e.xreplace(hidden).free_symbols for e in (*self.equations, *self.history)
-        )
+        parts = (*self._parts, *subexpressions(*self.gaps))
+        hidden = {part: sp.Dummy() for part in parts if isinstance(part, Past)}
+        rules = (*self.equations, *self.history, *self.gaps)
+        return any(TIME in rule.xreplace(hidden).free_symbols for rule in rules)
 
     @property
     def size(self) -> int:
@@ -167,7 +177,7 @@ class Plan:
     @cached_property
     def _watched(self) -> list[sp.Expr]:
         """The lookups and switches that do not vary under an integral."""
-        parts = subexpressions(*self.rates, *self._integral_ends)
+        parts = subexpressions(*self.rates, *self.gaps, *self._integral_ends)
         return [
             part
             for part in parts
@@ -177,7 +187,8 @@ class Plan:
 
     @cached_property
     def _integral_ends(self) -> list[sp.Expr]:
-        integrals = (part for part in self._parts if isinstance(part, Quadrature))
+        parts = (*self._parts, *subexpressions(*self.gaps))
+        integrals = (part for part in parts if isinstance(part, Quadrature))
         ends = (time for integral in integrals for time in _times_at_limits(integral))
         return [time for time in ends if self._is_closed(time) and not time.has(sp.zoo, sp.nan)]
 

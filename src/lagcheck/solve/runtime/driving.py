@@ -4,7 +4,7 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 
 from lagcheck.solve.codegen.loading import load_kernel
-from lagcheck.solve.runtime import failures
+from lagcheck.solve.runtime import failures, firings
 from lagcheck.solve.runtime.problem import Problem
 from lagcheck.solve.runtime.troughs import judge_return
 from lagcheck.solve.state import Action, Status
@@ -60,6 +60,10 @@ def drive(
             return
         if status == Status.RETURNED:
             judge_return(problem)
+        elif status == Status.LOG_FULL:
+            problem.lengthen_log()
+        elif status in firings.FAILURES:
+            raise firings.failure(problem, Status(status))
         elif status == Status.FULL and past.capacity < step_limit:
             problem.reserve(min(4 * past.capacity, step_limit))
         elif status >= Status.FULL:

@@ -76,6 +76,8 @@ def loaded(
     run.until, run.tol.rtol, run.control.max_step = until, rtol, max_step
     run.tol.is_relative, run.tol.atol = atol is None, max(atol or 0.0, 1e-300)
     run.past.may_forget = 1
+    if run.thresholds.count:
+        problem.arrays["thresholds.held_at_start"][:] = 0
     run.outputs.count = run.sweep.axes = run.monitor.cancelled = 0
     problem.goes_through_troughs, problem.has_lost_digits, problem.work = False, False, 0.0
     return problem

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lagcheck.model.language.nodes import Past
 from lagcheck.solve.methods import MAX_NODES, MAX_TERMS
 from lagcheck.solve.methods.step_code import stride_for
 from lagcheck.solve.runtime.program import Program
@@ -40,6 +41,12 @@ _ONE_FOR_EACH_DELAY = (
     "delays.earliest",
     "delays.latest",
 )
+_ONE_FOR_EACH_THRESHOLD = (
+    *("thresholds.holds", "thresholds.held_at_start", "thresholds.is_due", "thresholds.allowance"),
+    *("thresholds.rate", "thresholds.fired_at", "thresholds.interval"),
+    *("thresholds.shrinking_since", "thresholds.closings"),
+)
+_FIRST_FIRINGS = 256
 
 
 class Memory:
@@ -104,12 +111,20 @@ class Workspace(Memory):
         panels = run.quadrature.capacity = steps + breakpoints + 2 * MAX_BISECTIONS
         self.resize("quadrature.panels", self.program.levels * panels * PANEL_COLUMNS)
 
+    def lengthen_log(self) -> None:
+        """Make room for more firings of the impulses at a threshold."""
+        thresholds = self.run.thresholds
+        thresholds.log_capacity = 4 * thresholds.log_capacity + _FIRST_FIRINGS
+        self.resize("thresholds.log_time", thresholds.log_capacity)
+        self.resize("thresholds.log_impulse", thresholds.log_capacity)
+
     def _sizes(self) -> dict[str, int]:
         """The lengths of the arrays that never grow."""
         program, plan, run = self.program, self.program.plan, self.run
         return {
             **dict.fromkeys(_ROWS_OF_STATES, run.stride),
             **dict.fromkeys(_ONE_FOR_EACH_DELAY, run.delays.count),
+            **dict.fromkeys(_ONE_FOR_EACH_THRESHOLD, run.thresholds.count),
             "model.parameters": len(plan.inputs),
             "model.constants": program.constants,
             "model.shared": program.shared,
@@ -118,7 +133,7 @@ class Workspace(Memory):
             "delays.values": MAX_NODES * len(plan.lagged_states),
             "breakpoints.gaps": 3 * run.breakpoints.history_switches,
             "events.mode": run.events.switches,
-            "events.margins": 3 * (run.delays.count + run.events.switches),
+            "events.margins": 3 * (run.delays.count + run.events.switches + run.thresholds.count),
             "impulses.applied": run.impulses.count,
             "pulses.values": 4 * max(run.pulses.tests, run.pulses.history_tests),
             "quadrature.panel_count": program.levels,
@@ -140,6 +155,8 @@ class Workspace(Memory):
         self.attach("delays.row_state", states)
         self.attach("impulses.first_timing", [0, *accumulate(map(len, plan.timing))])
         self.attach("impulses.is_periodic", [each.every is not None for each in plan.impulses])
+        self.attach("thresholds.impulse", [each.impulse for each in plan.thresholds])
+        self.attach("thresholds.is_kept", [each.is_kept for each in plan.thresholds])
 
     def _attach_method(self) -> None:
         method, known = self.program.method, self.run.method
@@ -166,6 +183,8 @@ def _counts(program: Program) -> dict[str, int]:
         "events.switches": len(plan.switches) + len(plan.floors),
         "events.comparisons": len(plan.switches),
         "impulses.count": len(plan.impulses),
+        "thresholds.count": len(plan.gaps),
+        "thresholds.read_past": any(gap.has(Past) for gap in plan.gaps),
         "pulses.tests": len(plan.pulse_tests),
         "pulses.history_tests": len(plan.history_pulse_tests),
     }

@@ -25,7 +25,7 @@ class ModelCode:
     rounding: Callable[[RunPointer, float, Floats, Floats, int], None]
     """With the same arguments, it writes a bound on each rate's rounding error."""
     event_functions: Callable[[RunPointer, float, Floats, Floats], None]
-    """(t, y, out) writes each delayed time, and then the value that decides each switch."""
+    """(t, y, out) writes each delayed time, what decides each switch, and each threshold's gap."""
     group: Callable[[RunPointer, int, float, Floats, Floats], None]
     """(number, t, y, out) writes the values of one `Group` of expressions."""
     history: Callable[[RunPointer, int, float], float]
@@ -69,8 +69,9 @@ class Group(IntEnum):
     PULSES = 2
     HISTORY_PULSES = 3
     CHAINS = 4  # the carried integrals, by quadrature
-    INITIAL = 5
-    FIRST_IMPULSE = 6  # the other impulses follow
+    GAP_RATES = 5  # of the thresholds
+    INITIAL = 6
+    FIRST_IMPULSE = 7  # the other impulses follow
 
 
 SERVICES: dict[str, Signature] = {
@@ -103,16 +104,20 @@ class Status(IntEnum):
     SMOOTH = 0  # nothing to report: the run can go on
     PAUSED = 1  # the budget of work is spent
     RETURNED = 2  # a state has come back from below its tolerance
-    FULL = 3  # the stored past needs more memory
-    STIFF = 4  # Python should take the next step, with scipy's Radau
-    DONE = 5
-    COLLAPSED = 6  # no step is short enough
-    CHATTERING = 7  # a switch flips endlessly
-    FUTURE = 8  # a delay points to the future
-    NOT_FINITE = 9
-    HOPELESS = 10  # at this pace the run would never end
-    BAD_SPAN = 11
-    BAD_SCHEDULE = 12
-    BAD_HISTORY = 13
-    BAD_INITIAL = 14
-    BAD_IMPULSE = 15
+    LOG_FULL = 3  # the list of firings needs more memory
+    FULL = 4  # the stored past needs more memory
+    STIFF = 5  # Python should take the next step, with scipy's Radau
+    DONE = 6
+    COLLAPSED = 7  # no step is short enough
+    CHATTERING = 8  # a switch flips endlessly
+    FUTURE = 9  # a delay points to the future
+    NOT_FINITE = 10
+    HOPELESS = 11  # at this pace the run would never end
+    BAD_SPAN = 12
+    BAD_SCHEDULE = 13
+    BAD_HISTORY = 14
+    BAD_INITIAL = 15
+    BAD_IMPULSE = 16
+    BAD_CONDITION = 17
+    ENDLESS_FIRING = 18
+    TOO_MANY_FIRINGS = 19

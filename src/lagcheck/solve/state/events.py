@@ -32,9 +32,9 @@ class Events:
     switches: int
     comparisons: int  # these switches come first, and then the floors
     mode: Ints  # (switches,) whether a comparison holds; a floor's value
-    needs_search: Flag  # whether the model has any switch or varying lag
+    needs_search: Flag  # whether the model has any switch, threshold or varying lag
     locked: Flag  # whether switches are held to their mode, and delayed times to their interval
-    margins: Floats  # (3, delays + switches) how far each is from its event, at three times
+    margins: Floats  # (3, delays + switches + thresholds) the way to each event, at three times
     stalls: int  # the steps in a row that an event has cut to next to nothing
 
 
@@ -47,6 +47,33 @@ class Impulses:
     is_periodic: Ints  # (count,)
     applied: Ints  # (count,) how often so far
     next_stop: float  # the time of the next impulse, or else the end of the run
+
+
+class Thresholds:
+    """The impulses that fire when a condition turns true; see lowering/thresholds.py."""
+
+    count: int
+    impulse: Ints  # (count,) the place of each among all the impulses
+    is_kept: Ints  # (count,) whether its jump leaves its gap as it was
+    read_past: Flag  # whether any condition reads a delayed state
+    holds: Ints  # (count,) whether its condition holds at present
+    held_at_start: Ints  # (count,) in any run since Python cleared this
+    is_due: Ints  # (count,) whether it has turned true and has yet to fire
+    any_due: Flag
+    allowance: Floats  # (count,) what is taken off its gap, as numerical error
+    rate: Floats  # (count,) room for the gaps' derivatives
+
+    fired_at: Floats  # (count,) its last firing
+    interval: Floats  # (count,) the time between its last two
+    shrinking_since: Floats  # (count,) from when each interval was shorter than the one before
+    closings: Ints  # (count,) the firings in a row at which next to nothing was left of that series
+    hasty: int  # the firings in a row that came next to no time after the one before
+    at_fault: int  # the threshold that a failure is about
+
+    logged: int  # all firings so far. A sweep counts them, but does not list them
+    log_capacity: int
+    log_time: Floats  # (log_capacity,)
+    log_impulse: Ints  # (log_capacity,)
 
 
 class Pulses:

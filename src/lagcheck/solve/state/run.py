@@ -1,7 +1,7 @@
 """The whole state of a run."""
 
 from lagcheck.solve.state.calls import MethodCode, ModelCode
-from lagcheck.solve.state.events import Breakpoints, Events, Impulses, Pulses
+from lagcheck.solve.state.events import Breakpoints, Events, Impulses, Pulses, Thresholds
 from lagcheck.solve.state.fields import Floats
 from lagcheck.solve.state.history import Delays, StoredPast
 from lagcheck.solve.state.integrals import CarriedIntegrals, Panels
@@ -40,6 +40,7 @@ class Run:
     breakpoints: Breakpoints
     events: Events
     impulses: Impulses
+    thresholds: Thresholds
     pulses: Pulses
     quadrature: Panels
     chains: CarriedIntegrals

@@ -16,6 +16,7 @@ from lagcheck.solve.driver import RTOL
 from lagcheck.solve.lowering.plan import history_input
 from lagcheck.solve.methods import DOP853, Method
 from lagcheck.solve.runtime.driving import drive
+from lagcheck.solve.runtime.firings import warn_of_start
 from lagcheck.solve.runtime.maps import last_step, require_whole_lags
 from lagcheck.solve.runtime.problem import Problem, check_span, loaded
 from lagcheck.solve.solution import MAX_VALUES
@@ -88,6 +89,7 @@ def sweep(
         for problem in problems:
             problem.run.sweep.late = math.nan if after is None else after
         work.share_among(problems, progress)
+        warn_of_start(*problems)
     least, greatest = work.extremes.swapaxes(0, 1)
     return Sweep(points, model.states, least, greatest, dict(sorted(work.failures.items())))
 

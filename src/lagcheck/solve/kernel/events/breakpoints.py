@@ -10,6 +10,7 @@ import math
 
 from lagcheck.solve.codegen.jit import compiled
 from lagcheck.solve.kernel.derivative import evaluate
+from lagcheck.solve.kernel.events.conditions import note_conditions
 from lagcheck.solve.kernel.events.location import future_begins, interval_margin, mode_at
 from lagcheck.solve.kernel.past import count_below, hold_present, resolution
 from lagcheck.solve.kernel.tolerances import measure_noise
@@ -108,4 +109,6 @@ def restart(run: Run, order: int) -> int:
     is_finite = evaluate(run, run.t, run.y, run.slope)
     if run.tol.is_relative:
         measure_noise(run, 0, run.control.h)
-    return Status.SMOOTH.value if is_finite else Status.NOT_FINITE.value
+    if not is_finite:
+        return Status.NOT_FINITE.value
+    return note_conditions(run) if run.thresholds.count else Status.SMOOTH.value

@@ -86,6 +86,11 @@ def apply_impulses(run: Run) -> int:
             if status:
                 return status
     _find_stop(run)
+    return carry_on_after_jump(run)
+
+
+@compiled
+def carry_on_after_jump(run: Run) -> int:
     end_troughs_at_jump(run)
     run.control.has_jumped = 1
     return restart(run, 0)

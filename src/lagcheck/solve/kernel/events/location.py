@@ -1,4 +1,4 @@
-"""Locating events in a finished step: switches that flip, and varying lags that meet a breakpoint.
+"""Locating events in a finished step: switches, thresholds, and varying lags at a breakpoint.
 
 The step was taken with every switch held to its mode and every delayed time to its interval. Its
 dense output is now searched, by halving and then bisection, for the first time at which one of
@@ -11,7 +11,7 @@ import math
 
 from lagcheck.solve.codegen.jit import compiled
 from lagcheck.solve.kernel.derivative import evaluate
-from lagcheck.solve.kernel.past import resolution, step_value
+from lagcheck.solve.kernel.past import count_below, resolution, step_value
 from lagcheck.solve.state import ROUNDING, Run
 
 _PROBE = 0.4472135955
@@ -26,11 +26,24 @@ READS_PER_STEP = 8
 
 
 @compiled
-def _read_event_functions(run: Run, time: float) -> None:
+def read_event_functions(run: Run, time: float) -> None:
+    """Evaluate them at a time in the step being tried, whose state is left in `y_scratch`."""
     for i in range(run.n):
         run.y_scratch[i] = step_value(run, run.past.steps, i, time)
     run.model.event_functions(run, time, run.y_scratch, run.events.margins)
     run.monitor.budget -= 1 + run.model.step_cost // READS_PER_STEP
+
+
+@compiled
+def _event_count(run: Run) -> int:
+    return run.delays.count + run.events.switches + run.thresholds.count
+
+
+@compiled
+def threshold_gap(run: Run, k: int) -> float:
+    """What is positive where a threshold's condition holds, from the event functions last read."""
+    gap = run.events.margins[run.delays.count + run.events.switches + k]
+    return float(gap - run.thresholds.allowance[k])
 
 
 @compiled
@@ -55,12 +68,17 @@ def mode_at(run: Run, switch: int, value: float) -> int:
 @compiled
 def _has_crossed(run: Run, time: float, row: int) -> bool:
     """Whether anything is on the wrong side at `time`. The margins are kept in this row."""
-    _read_event_functions(run, time)
+    read_event_functions(run, time)
     delays, events = run.delays, run.events
-    count, crossed = delays.count + events.switches, False
+    count, first_threshold, crossed = _event_count(run), delays.count + events.switches, False
     for k in range(count):
         value = events.margins[k]
-        if k >= delays.count:
+        if k >= first_threshold:
+            gap = threshold_gap(run, k - first_threshold)
+            holds = run.thresholds.holds[k - first_threshold] == 1
+            crossed |= math.isnan(gap) or (gap > 0) != holds
+            margin = abs(gap)
+        elif k >= delays.count:
             switch = k - delays.count
             mode = events.mode[switch]
             crossed |= mode_at(run, switch, value) != mode
@@ -77,7 +95,7 @@ def _has_crossed(run: Run, time: float, row: int) -> bool:
 @compiled
 def _may_dip(run: Run) -> bool:
     """Whether a margin bends enough to cross and return between its three samples."""
-    count, margins = run.delays.count + run.events.switches, run.events.margins
+    count, margins = _event_count(run), run.events.margins
     for k in range(count):
         left, right = margins[_AT_LEFT * count + k], margins[_AT_RIGHT * count + k]
         probe = margins[_AT_PROBE * count + k]
@@ -101,19 +119,38 @@ def is_clear(run: Run) -> bool:
             )
             if not (early <= late and margin > late - early + run.trial.t_new - run.t):
                 return False
-    return run.events.switches == 0
+    return run.events.switches + run.thresholds.count == 0
+
+
+@compiled
+def _end_of_delayed_step(run: Run, time: float) -> float:
+    """The first time after this one at which a constant lag points to the end of a stored step.
+
+    The equations need not read what a condition does, so a step may be long where that is narrow.
+    """
+    past, end = run.past, math.inf
+    for delay in range(run.delays.count):
+        lag = run.delays.lag[delay]
+        if lag > 0:
+            after = time - lag + 4 * resolution(run, max(abs(time), lag))
+            step = count_below(past.mesh, past.steps + 1, after)
+            if step <= past.steps:
+                end = min(end, past.mesh[step] + lag)
+    return end if end > time else math.inf
 
 
 @compiled
 def first_crossing(run: Run) -> float:
     """The time of the first event in the step being tried, or inf."""
     t_new, margins = run.trial.t_new, run.events.margins
-    h, count = t_new - run.t, run.delays.count + run.events.switches
+    h, count = t_new - run.t, _event_count(run)
     left, piece = run.t, h / 2
     shortest = max(h / _MOST_PIECES, resolution(run, t_new))
     _has_crossed(run, left, _AT_LEFT)
     while left < t_new:
         right = min(left + max(piece, shortest), t_new)
+        if run.thresholds.read_past:
+            right = min(right, _end_of_delayed_step(run, left))
         probe = left + _PROBE * (right - left)
         at_probe = _has_crossed(run, probe, _AT_PROBE)
         crossed = _has_crossed(run, right, _AT_RIGHT) or at_probe
@@ -145,7 +182,7 @@ def _bisect(run: Run, clear: float, crossed: float) -> float:
 
 @compiled
 def _reads_future(run: Run, time: float, slack: float) -> bool:
-    _read_event_functions(run, time)
+    read_event_functions(run, time)
     for delay in range(run.delays.count):
         if run.events.margins[delay] > time + slack:
             # It counts only if the derivative uses it: a branch not taken may look anywhere.

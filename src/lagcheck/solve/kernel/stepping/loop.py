@@ -5,6 +5,8 @@ import math
 from lagcheck.solve.codegen.jit import compiled
 from lagcheck.solve.kernel.derivative import evaluate
 from lagcheck.solve.kernel.events.breakpoints import SMOOTH_ORDER, next_landing, restart
+from lagcheck.solve.kernel.events.conditions import note_crossings
+from lagcheck.solve.kernel.events.firing import fire
 from lagcheck.solve.kernel.events.impulses import apply_impulses
 from lagcheck.solve.kernel.events.location import first_crossing, future_begins, is_clear
 from lagcheck.solve.kernel.events.pulses import end_before_pulses
@@ -38,7 +40,9 @@ def _move_to(run: Run, end: float, is_cut: bool) -> None:
     if is_cut:
         for i in range(run.n):
             trial.y_new[i] = step_value(run, past.steps, i, end)
-    is_mended = run.tol.is_relative and keep_signs(run, h, is_cut)
+    # Mending the state could take it back over the threshold that it has just crossed.
+    is_at_threshold = is_cut and run.thresholds.count > 0 and note_crossings(run, end)
+    is_mended = run.tol.is_relative and not is_at_threshold and keep_signs(run, h, is_cut)
     watch_troughs(run, h)
     for i in range(run.n):
         run.y[i], run.slope[i] = trial.y_new[i], trial.slope_new[i]
@@ -116,6 +120,8 @@ def _advance(run: Run) -> int:
     """Do the next thing that is due."""
     if run.troughs.has_returned:
         return Status.RETURNED.value
+    if run.thresholds.any_due and run.until - run.t > resolution(run, run.until):
+        return fire(run)
     stop = run.impulses.next_stop
     if stop - run.t <= resolution(run, stop):
         return apply_impulses(run) if stop < run.until else Status.DONE.value

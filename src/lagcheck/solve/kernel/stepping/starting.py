@@ -5,6 +5,7 @@ import math
 from lagcheck.solve.codegen.jit import compiled
 from lagcheck.solve.kernel.derivative import all_finite
 from lagcheck.solve.kernel.events.breakpoints import restart
+from lagcheck.solve.kernel.events.conditions import begin_conditions, pass_over_start
 from lagcheck.solve.kernel.events.impulses import apply_group, begin_schedule
 from lagcheck.solve.kernel.integrals.chains import reset_chains
 from lagcheck.solve.kernel.outputs import begin_outputs
@@ -43,7 +44,7 @@ def _set_lags(run: Run) -> None:
     """Sort the lags into constant and varying, and decide how far breakpoints are followed."""
     delays, distinct = run.delays, 0
     delays.shortest, delays.longest = math.inf, 0.0
-    run.events.needs_search, run.model.is_ode = run.events.switches > 0, 1
+    run.events.needs_search, run.model.is_ode = run.events.switches + run.thresholds.count > 0, 1
     for delay in range(delays.count):
         # A negative lag is watched like a varying one: it is an error only where it is used.
         given = delays.given_lag[delay]
@@ -159,6 +160,7 @@ def begin_run(run: Run) -> int:
     _clear(run)
     begin_control(run)
     begin_tolerances(run)
+    begin_conditions(run)
     run.model.group(run, Group.CONSTANTS.value, 0.0, run.y, run.model.constants)
     run.start = run.t = run.past.mesh[0] = run.model.constants[0]
     run.monitor.checked_at = run.monitor.milestone_at = run.start
@@ -174,5 +176,6 @@ def begin_run(run: Run) -> int:
     _set_lags(run)
     begin_outputs(run)
     status = begin_schedule(run) or _set_initial_state(run)
+    pass_over_start(run)
     control.h = _first_step(run)
     return status
