@@ -15,14 +15,22 @@ _INSIDE_A_STEP = np.array([1e-9, 0.5, 1])  # the first is the far side of an imp
 _ZOOM, _ZOOMS = np.linspace(-1, 1, 17), 4
 
 
-def extremes(values_at: Callable[[Array], Array], mesh: Array, edges: Array) -> tuple[Array, Array]:
+def extremes(
+    values_at: Callable[[Array], Array], mesh: Array, edges: Array, is_map: bool = False
+) -> tuple[Array, Array]:
     """The least and the greatest of k values between each two `edges`, each of shape (windows, k).
 
     `values_at` takes times of any shape, and adds an axis of length k. `mesh` holds the ends of the
     solver's steps, which lie close where the values change quickly. The best sample is refined,
     since the drift of a cycle is far smaller than the error of a sample. That is done on ever
     finer grids, for all windows and values at once, where scipy's minimisers would take one each.
+    A map has values at the times of its mesh only, and all of those are read.
     """
+    if is_map:
+        windows = [values_at(mesh[(lo <= mesh) & (mesh <= hi)]) for lo, hi in pairwise(edges)]
+        return np.array([w.min(axis=0) for w in windows]), np.array(
+            [w.max(axis=0) for w in windows]
+        )
     centres, reaches, tops = [], [], []
     for begin, end in pairwise(edges):
         times = _times_in(mesh, begin, end)

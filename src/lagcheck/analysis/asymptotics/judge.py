@@ -55,6 +55,11 @@ def limit_of(model: Model, quick: bool = False) -> Limit:
     >>> limit.kind, limit.hi.round(6).tolist(), limit.absent.tolist()
     ('equilibrium', [1.0, 0.0], [False, True])
     """
+    if model.is_map:
+        # As with the collocation below, a search of flows need not load the code for orbits.
+        from lagcheck.analysis.asymptotics.maps import limit_of_map
+
+        return limit_of_map(model, quick)
     endings: list[Ending] = []
     largest, finder = [], None if quick else _orbit_finder()
     try:

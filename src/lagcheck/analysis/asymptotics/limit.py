@@ -86,11 +86,16 @@ class Limit:
             return value, value
         if orbit := self.orbit:
             ends = orbit.profile.mesh * orbit.period
-            lo, hi = extremes(lambda t: quantities(orbit(t)), ends, ends[[0, -1]])
+            lo, hi = extremes(
+                lambda t: quantities(orbit(t)), ends, ends[[0, -1]], orbit.model.is_map
+            )
             return lo[0], hi[0]
         assert self.ending
         run, window = self.ending.run, self.ending.thirds[-2:]
         lo, hi = extremes(
-            lambda t: quantities(np.where(self.absent, 0.0, run(t))), run.mesh, window
+            lambda t: quantities(np.where(self.absent, 0.0, run(t))),
+            run.mesh,
+            window,
+            run.model.is_map,
         )
         return lo[0], hi[0]

@@ -76,7 +76,7 @@ def forcing_has_settled(ending: Ending, dying: Mask) -> bool:
     """
     model = ending.run.model
     field = timed_field(model)
-    if not _has_trend(field.equations):
+    if not has_trend(field.equations):
         return True
     times = _spread(*ending.thirds[-2:])[::5]
     states = ending.run(times)
@@ -95,7 +95,7 @@ def forcing_has_settled(ending: Ending, dying: Mask) -> bool:
 
 
 @lru_cache(maxsize=256)
-def _has_trend(rates: tuple[sp.Expr, ...]) -> bool:
+def has_trend(rates: tuple[sp.Expr, ...]) -> bool:
     """Whether the rates depend on t other than through sines and cosines."""
     together = sp.Tuple(*rates)
     waves = {wave: sp.Dummy() for wave in together.atoms(sp.sin, sp.cos)}

@@ -18,6 +18,7 @@ from lagcheck.solve import simulate
 _RTOL = 1e-11
 _NODES, _WEIGHTS = leggauss(8)
 _LEAST_PERIODS, _WINDOW_POWER = 24, 8
+_LEAST_STEPS = 400
 _BATCH = 2048
 """Of times. An integral at each would otherwise take too much memory."""
 
@@ -42,7 +43,7 @@ class _Course:
 def value_at_end(model: Model, objective: sp.Expr, until: float) -> tuple[float, Array]:
     """The objective and the states, shape (n,), at the end of a run."""
     run = simulate(model, until, rtol=_RTOL)
-    return _mean(model, objective, run, np.array([until]), np.ones(1))
+    return _mean(model, objective, run, np.array([run.until]), np.ones(1))
 
 
 def mean_in_limit(
@@ -52,6 +53,8 @@ def mean_in_limit(
 
     With `at_impulses`, they are means of the values just before each periodic impulse.
     """
+    if model.is_map:
+        return _mean_of_iterates(model, objective, limit)
     every = model.periodic_impulses[0].every if at_impulses else None
     spacing = None if every is None else evaluate(every, model.parameters)
     orbit = limit.orbit
@@ -77,6 +80,21 @@ def mean_in_limit(
     # Under a smooth window, the part of a period that is left over at its ends hardly counts.
     window = np.sin(np.pi * (times - start) / half) ** _WINDOW_POWER
     return _mean(model, objective, run, times, weights * window)
+
+
+def _mean_of_iterates(model: Model, objective: sp.Expr, limit: Limit) -> tuple[float, Array]:
+    """Over the points of a map's cycle, or else over the end of its run."""
+    assert limit.ending
+    cycle, start = limit.orbit, model.start_time
+    if cycle and not _depends_on_time(objective):
+        times = np.arange(cycle.period)
+        return _mean(model, objective, cycle, times, np.ones(len(times)))
+    times = limit.ending.times.ravel()
+    if cycle:
+        times = times[-1] + np.arange(_LEAST_PERIODS * max(cycle.period, _LEAST_STEPS))
+    window = np.sin(np.pi * np.linspace(0, 1, len(times))) ** _WINDOW_POWER
+    states_at = (lambda t: cycle(t - start)) if cycle else limit.ending.run
+    return _mean(model, objective, states_at, times, window)
 
 
 def _depends_on_time(objective: sp.Expr) -> bool:

@@ -92,6 +92,7 @@ class Course:
 
     It is sampled within each step of the solver and on both sides of each impulse, and the samples
     are then refined on the dense output. Where the expression has no value, the results are NaN.
+    For a map there is nothing between the steps, so the course is its value at each of them.
 
     >>> from lagcheck import parse_model, simulate
     >>> model = parse_model("{equations: {x: cos(t)}, history: {x: 0}}")
@@ -109,11 +110,19 @@ class Course:
     def __call__(self, times: ArrayLike) -> Array:
         """The values at these times; at an impulse, that from before it."""
         times = np.asarray(times, float)
+        if self._is_map:
+            times = times.round()
         batches = np.array_split(times.ravel(), 1 + times.size // _BATCH)
         return np.concatenate([self._at(batch) for batch in batches]).reshape(times.shape)
 
+    @property
+    def _is_map(self) -> bool:
+        return self.trace.model.is_map
+
     def mean(self) -> float:
-        """The mean over time, by Gauss's rule on each step."""
+        """The mean over time, by Gauss's rule on each step; for a map, of the steps after `begin`."""
+        if self._is_map:
+            return float(self._samples[1:].mean())
         integral = np.diff(self._ends) / 2 @ self._samples[:, 1:-1] @ _WEIGHTS
         return float(integral / (self.end - self.begin))
 
@@ -154,6 +163,8 @@ class Course:
     @cached_property
     def _times(self) -> Array:
         """A row for each piece: just after its start, at the Gauss nodes, and at its end."""
+        if self._is_map:
+            return np.arange(round(self.begin), round(self.end) + 1.0)[:, None]
         starts, ends = self._ends[:-1, None], self._ends[1:, None]
         nodes = starts + (ends - starts) * (_NODES + 1) / 2
         just_after = np.minimum(starts + JUST_AFTER * np.abs(ends), nodes[:, :1])
@@ -178,6 +189,8 @@ class Course:
         padded = np.pad(values, 1, constant_values=-np.inf)
         peaks = np.flatnonzero((values > padded[:-2]) & (values >= padded[2:]) & (values <= below))
         peaks = peaks[np.argsort(-values[peaks], kind="stable")[:_MOST_PEAKS]]
+        if self._is_map:
+            return times[peaks], values[peaks]
         # The end of a piece and the start of the next are all but one time, so look past both.
         wide = np.pad(times, 2, mode="edge")
         centres, heights = times[peaks], values[peaks]
@@ -192,6 +205,8 @@ class Course:
 
     def _border(self, inside: float, outside: float) -> float:
         """Where the value stops being positive, by bisection, which a jump does not disturb."""
+        if self._is_map:
+            return float(inside)
         for _ in range(_BISECTIONS):
             middle = (inside + outside) / 2
             inside, outside = (middle, outside) if self(middle) > 0 else (inside, middle)

@@ -98,7 +98,7 @@ def _attracts(cycle: Cycle, ending: MapEnding) -> bool:
     if farthest < _ARRIVED and growth < -_NEUTRAL:
         return True
     if farthest < _UNMOVED:  # one of a family, or a cycle that a symmetry holds the run on
-        return growth < _NEUTRAL or _has_twin_states(ending)
+        return growth < _NEUTRAL or _is_confined(cycle, ending)
     # The others come no faster than a state that dies out beside them lets them.
     rates = [growth, _growth(cycle, ~ending.is_frozen)]
     return growth < _NEUTRAL and any(_falls_at(rate, distances, ending) for rate in rates)
@@ -113,9 +113,13 @@ def _began_on(cycle: Cycle, ending: MapEnding) -> bool:
     return bool(_distances(cycle, ending, times, states) < _UNMOVED)
 
 
-def _has_twin_states(ending: MapEnding) -> bool:
-    present = ending.points.T[~ending.is_zero]
-    return any(np.array_equal(one, other) for one, other in combinations(present, 2))
+def _is_confined(cycle: Cycle, ending: MapEnding) -> bool:
+    """Whether two states are equal all along, or one is zero in turns, as with one year class."""
+    present = ending.points[ending.step.longest_lag :, ~cycle.profile.is_absent]
+    early = present[: ending.first_steps + len(cycle.points)]
+    if np.any((early == 0).any(axis=0) & (present[-len(cycle.points) :] == 0).any(axis=0)):
+        return not ending.run.has_underflowed.any()
+    return any(np.array_equal(one, other) for one, other in combinations(present.T, 2))
 
 
 def _growth(cycle: Cycle, states: Mask) -> float:

@@ -6,6 +6,7 @@ from lagcheck.analysis.asymptotics.ending import Mask
 from lagcheck.analysis.asymptotics.limit import Limit
 from lagcheck.analysis.asymptotics.maps.ending import MapEnding
 from lagcheck.analysis.asymptotics.outlook import has_trend
+from lagcheck.analysis.asymptotics.spans import timed_field
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.model.sources import without_source
 
@@ -33,7 +34,7 @@ def swinging_limit(ending: MapEnding, shorter: MapEnding) -> Limit | None:
     sizes = np.maximum(np.abs(lo), np.abs(hi))[-1]
     if np.all(hi.max(axis=0) - lo.min(axis=0) <= _ALIKE * sizes):
         is_driven = ending.seasons.period is None  # or the fixed point would have been solved for
-        is_resting = is_driven and (has_trend(ending.run.model.next) or not _drifts(lo, hi, sizes))
+        is_resting = is_driven and (_is_trending(ending) or not _drifts(lo, hi, sizes))
         last = np.where(absent, 0.0, ending.states[2, -1])
         return Limit("equilibrium", ending, last, last, absent=absent) if is_resting else None
     moves = np.abs([lo[3:].min(0) - lo[:3].min(0), hi[3:].max(0) - hi[:3].max(0)]).max(axis=0)
@@ -68,12 +69,16 @@ def _dying(ending: MapEnding) -> Mask | None:
     return np.asarray(dying | ending.is_sunk)
 
 
+def _is_trending(ending: MapEnding) -> bool:
+    return has_trend(timed_field(ending.run.model).equations)
+
+
 def _forcing_has_settled(ending: MapEnding, dying: Mask) -> bool:
     """Whether the run's last steps would be the same at far later times.
 
     For a state that is dying out, it is enough that it would be no larger.
     """
-    if ending.seasons.period or not has_trend(ending.run.model.next):
+    if ending.seasons.period or not _is_trending(ending):
         return True
     inputs, times = ending.last_inputs(_BLOCKS)
     inputs = np.where((inputs == 0) & ~ending.is_frozen[ending.step.states], 1e-100, inputs)

@@ -72,6 +72,7 @@ def solve_cycle(model: Model, guess: ArrayLike) -> Cycle:
             change = _correction(step, slopes, misses, present)
             error = float(np.abs(change).max())
             change /= max(1.0, error)
+            change[(points == 0) & (np.roll(images, 1, axis=0) == 0)] = 0  # a missing year class
             if not is_met.all() or error <= _CONVERGED:  # or it would only magnify rounding error
                 points = np.where(is_logged, points * np.exp(change), points + change * units)
         if is_met[:, present].all() or error <= _CONVERGED:

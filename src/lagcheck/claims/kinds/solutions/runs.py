@@ -3,8 +3,10 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
+
+import sympy as sp
 
 from lagcheck.analysis.runs.course import JUST_AFTER, Course, Trace
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
@@ -27,6 +29,7 @@ from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.listing import nth
 from lagcheck.documents.entries import items_at, mapping_at
 from lagcheck.errors import BlowUp, FutureDelay, NotANumber, SolverError
+from lagcheck.model import Model
 from lagcheck.solve import Solution, simulate
 
 _TOLERANCES = (1e-9, 1e-11, 1e-13)
@@ -37,6 +40,8 @@ _BEFORE_BLOW_UP = 1e-5
 """The share of a run that is left out before it blows up."""
 _SAFETY = 10
 """The error of a value that has not converged is taken to be this many times its change."""
+_ROUNDING_OF_A_STEP = sp.Rational(1, 2**50)
+"""The share by which a map's second run is moved in each step: four times the last bit."""
 
 
 @dataclass
@@ -82,6 +87,8 @@ class _Request:
             )
         if not all(start <= time <= self.until for time in self.times):
             raise options["at"].error(f"'at' must lie between {start:g} and {self.until:g}")
+        if self.model.is_map:
+            self._require_whole_times()
         self.events = [
             (
                 key,
@@ -108,6 +115,13 @@ class _Request:
         others = self.used - known
         is_needed = any(f"{word}_".startswith(f"{name}_") for word in others for name in measured)
         return 0 < len(firsts) == len(self.events) and not (is_needed or self.away is not None)
+
+    def _require_whole_times(self) -> None:
+        stated = {"at": self.times, "after": [self.after], "until": [self.until]}
+        for key, times in stated.items():
+            if not all(float(time).is_integer() for time in times):
+                entry = self.options.get(key, self.options["kind"])
+                raise entry.error(f"a map has values at whole steps only, so '{key}' must be whole")
 
     def _refuse_the_past(self) -> None:
         """Outside the check a state is one number, so x(t - 1) or x(10) would be x at the end."""
@@ -142,6 +156,8 @@ class _Request:
         if self.away is not None:
             times = Course(trace, self.away, begin, self.until).positive_between()
             time = self._ended(times[1], "settling_time") if times else self.after
+            if times and self.model.is_map:  # that was the last step away from the limit
+                time += 1
             reading.add(undeclared(self.model, {"settling_time": time}), self.until - self.after)
         return reading
 
@@ -169,33 +185,61 @@ class _Request:
 def check_run(trial: Trial, options: Options, claim: Claim) -> Finding:
     """Solve at ever tighter tolerances, until what the claim uses no longer depends on them."""
     request = _Request(trial, options, claim)
-    readings = (request.read(_solved(request, rtol)) for rtol in _TOLERANCES)
+    if request.model.is_map:
+        return _check_iterates(request)
+    readings = (request.read(_solved(request, request.model, rtol)) for rtol in _TOLERANCES)
     for rtol, (coarse, fine) in zip(_TOLERANCES[1:], pairwise(readings), strict=True):
         said = (
             f"One run from this history to t = {request.until:g}, solved with a relative tolerance "
             f"of {rtol:g} and compared with a coarser one."
         )
-        if not fine.overall and request.needs_only_first_times:
-            said += " It blows up before its end, but after the times that are asked for."
-        if "after" in options:
-            said += f" It is measured from t = {request.after:g}."
-        if coarse.never != fine.never:
-            doubt = "whether a condition is ever met"
-        elif fine.never:
-            return Finding(holds=False, evidence=f"{said} In it `{fine.never[0]}` never holds.")
-        elif not (doubt := _doubt(coarse, fine, request)):
-            loose = _loose(coarse, fine) - request.used
-            values = {name: value for name, value in fine.values.items() if name not in loose}
-            return Finding(values, holds=True if request.events else None, evidence=said)
+        if isinstance(found := _compared(coarse, fine, request, said), Finding):
+            return found
     raise Undecided(
-        f"{doubt} changes with the solver's tolerance, even at {_TOLERANCES[-1]:g}; the run may be "
+        f"{found} changes with the solver's tolerance, even at {_TOLERANCES[-1]:g}; the run may be "
         "chaotic, or the claim sharper than the arithmetic"
     )
 
 
-def _solved(request: _Request, rtol: float) -> Solution:
+def _check_iterates(request: _Request) -> Finding:
+    """A map has no tolerance, but rounding error can grow. A second run with more of it shows that."""
+    model = request.model
+    rules = tuple(rule * (1 + _ROUNDING_OF_A_STEP) for rule in model.next)
+    fine = request.read(_solved(request, model, _TOLERANCES[0]))
+    coarse = request.read(_solved(request, replace(model, next=rules), _TOLERANCES[0]))
+    said = (
+        f"The map was iterated from this history to t = {request.until:g}, and again with a "
+        "larger rounding error in each step."
+    )
+    found = _compared(coarse, fine, request, said)
+    if isinstance(found, Finding):
+        return found
+    raise Undecided(
+        f"{found} changes with the rounding error of a step; the run may be chaotic, or the claim "
+        "sharper than the arithmetic"
+    )
+
+
+def _compared(coarse: _Reading, fine: _Reading, request: _Request, said: str) -> Finding | str:
+    """The finding, if the two runs agree on all that the claim uses; or else what is in doubt."""
+    if not fine.overall and request.needs_only_first_times:
+        said += " It blows up before its end, but after the times that are asked for."
+    if "after" in request.options:
+        said += f" It is measured from t = {request.after:g}."
+    if coarse.never != fine.never:
+        return "whether a condition is ever met"
+    if fine.never:
+        return Finding(holds=False, evidence=f"{said} In it `{fine.never[0]}` never holds.")
+    if doubt := _doubt(coarse, fine, request):
+        return doubt
+    loose = _loose(coarse, fine) - request.used
+    values = {name: value for name, value in fine.values.items() if name not in loose}
+    return Finding(values, holds=True if request.events else None, evidence=said)
+
+
+def _solved(request: _Request, model: Model, rtol: float) -> Solution:
     """The run to its end; or to just before it blows up, if that may be far enough."""
-    model, until = request.model, request.until
+    until = request.until
     try:
         return simulate(model, until, rtol=rtol)
     except (NotANumber, FutureDelay):  # a fault of the model, not a doubt
