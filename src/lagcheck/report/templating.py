@@ -9,6 +9,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from lagcheck.claims.records.faults import severity_text
 from lagcheck.claims.records.summary import outcome_text
 from lagcheck.model.latex import name_to_latex
 from lagcheck.report.doi import encoded_doi
@@ -26,6 +27,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "maths": lambda tex: inline(f"${tex}$"),
     "symbol": lambda name: inline(f"${name_to_latex(name)}$"),
     "outcome": outcome_text,
+    "severity": severity_text,
     "svg_uri": lambda svg: "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode(),
 }
 GLOBALS = {

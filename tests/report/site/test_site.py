@@ -127,6 +127,67 @@ def test_every_figure_has_its_own_words_labelled_axes_and_data(site, paper):
         assert all(re.fullmatch(r"\d: \S.* against \S.*", panel) for panel in panels), panels
 
 
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_report_is_an_article_first(visit, site, paper):
+    page = visit((site / f"{paper}.html").as_uri())
+
+    def screens_to_the_end_of(selector):
+        box = page.locator(selector).first.bounding_box()
+        return (box["y"] + box["height"]) / 900
+
+    expect(page.locator("#results")).to_have_text("Do the paper's main results hold?")
+    assert screens_to_the_end_of(".answer") <= 1
+    assert screens_to_the_end_of(".equations") < screens_to_the_end_of(".explorer") <= 5
+    assert screens_to_the_end_of("#appendix") <= 10
+    expect(page.locator(".fold[open]")).to_have_count(0)
+    expect(page.locator(".claim:visible .weight:is(.misprint, .copy)")).to_have_count(0)
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_each_claim_has_a_link_that_opens_its_fold(visit, site, paper):
+    page = visit((site / f"{paper}.html").as_uri())
+    ids = [c["id"] for c in json.loads((site / f"{paper}.claims.json").read_text())["claims"]]
+    unseen = page.evaluate(
+        """async (ids) => {
+          const unseen = [];
+          for (const id of ids) {
+            document.querySelectorAll('.fold').forEach(fold => fold.open = false);
+            const moved = new Promise(done => addEventListener('hashchange', done, {once: true}));
+            location.hash = `claim-${id}`;
+            await moved;
+            const card = document.querySelector(':target');
+            const top = card.getBoundingClientRect().top;
+            if (!card.checkVisibility() || top < 0 || top > innerHeight) unseen.push(id);
+          }
+          return unseen;
+        }""",
+        ids,
+    )
+    assert unseen == []
+
+
+def test_a_link_from_elsewhere_opens_its_fold_and_does_so_again(visit, site):
+    page = visit(f"{(site / 'zhang2012.html').as_uri()}#claims")
+    expect(page.locator("#row-equilibrium-a")).to_be_visible()
+    card, link = page.locator("#claim-equilibrium-a"), page.locator("#row-equilibrium-a a").first
+    for _ in range(2):
+        expect(card).to_be_hidden()
+        link.click()
+        expect(card).to_be_in_viewport()
+        page.locator(".fold", has=card).locator("summary").first.click()
+
+
+@pytest.mark.parametrize("has_scripts", [True, False])
+def test_print_shows_every_claim(visit, site, has_scripts):
+    page = visit((site / "liu2007.html").as_uri(), java_script_enabled=has_scripts)
+    hidden = (
+        "[...document.querySelectorAll('.claim p, .claims tr')].filter(e => !e.checkVisibility())"
+    )
+    assert page.evaluate(f"{hidden}.length") > 50
+    page.emulate_media(media="print")
+    assert page.evaluate(f"{hidden}.length") == 0
+
+
 def test_in_print_the_picture_stands_for_the_slider(visit, site):
     page = visit((site / "xiao2018.html").as_uri())
     slider = at_the_slider(page)

@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +51,7 @@ class PaperRecord:
         """How many of the paper's own supported claims are also proved."""
         return sum(claim.is_proved and not claim.ours for claim in self.claims)
 
-    @property
+    @cached_property
     def faults(self) -> list[Fault]:
         """The paper's distinct faults, the gravest first."""
         return faults_of(self.claims)
@@ -62,7 +63,11 @@ class PaperRecord:
 
     def fault_of(self, claim_id: str) -> Fault | None:
         """The fault that accounts for this claim's verdict, if it is a negative one."""
-        return next((f for f in self.faults if any(c.id == claim_id for c in f.claims)), None)
+        return self._faults_by_claim.get(claim_id)
+
+    @cached_property
+    def _faults_by_claim(self) -> dict[str, Fault]:
+        return {claim.id: fault for fault in self.faults for claim in fault.claims}
 
     def severity_of(self, claim_id: str) -> str | None:
         """A claim's own severity, or else its cause's. What follows from a doubt is in doubt."""

@@ -3,7 +3,7 @@
 
 function filterClaims(form, rows) {
   const texts = rows.map((row) => `${row.dataset.words} ${row.textContent}`.toLowerCase());
-  const { words, paper, verdict } = form.elements;
+  const { words, paper, verdict, weight } = form.elements;
   const update = () => {
     // NFKC turns a pasted subscript into its digit.
     const wanted = words.value.normalize("NFKC").toLowerCase().split(/\s+/);
@@ -11,6 +11,7 @@ function filterClaims(form, rows) {
       row.hidden = !(
         ["", row.dataset.paper].includes(paper.value) &&
         ["", row.dataset.verdict].includes(verdict.value) &&
+        ["", row.dataset.weight].includes(weight.value) &&
         wanted.every((word) => texts[k].includes(word))
       );
     });
@@ -41,7 +42,18 @@ function followReading(contents) {
   addEventListener("scroll", update, { passive: true });
 }
 
+// Not every browser opens the folds round the target of a link.
+function unfoldTarget() {
+  const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
+  if (!target) return;
+  for (let fold = target.closest("details"); fold; fold = fold.parentElement.closest("details")) {
+    fold.open = true;
+  }
+  target.scrollIntoView();
+}
+
 function unfoldForPrint() {
+  document.querySelectorAll("img[loading]").forEach((picture) => (picture.loading = "eager"));
   const folded = [...document.querySelectorAll("article details:not([open], .code)")];
   folded.forEach((details) => (details.open = true));
   addEventListener("afterprint", () => folded.forEach((d) => (d.open = false)), { once: true });
@@ -54,4 +66,10 @@ if (contents) followReading(contents);
 focusWhatScrolls();
 addEventListener("resize", focusWhatScrolls);
 document.addEventListener("toggle", focusWhatScrolls, true);
+unfoldTarget();
+addEventListener("hashchange", unfoldTarget);
+// A second click on the same link changes no address, yet its fold may have been closed since.
+document.addEventListener("click", (event) => {
+  if (event.target.closest("a")?.href === location.href) unfoldTarget();
+});
 addEventListener("beforeprint", unfoldForPrint);

@@ -90,14 +90,14 @@ class Report:
         if not meanings:
             rows = [[symbol, *values] for symbol, _, *values in rows]
         if len(rows) > 1:
-            show_markdown(markdown_table(rows))
+            show_markdown(markdown_table(rows), role="symbols")
 
     def _parameters_of(self, name: str) -> Mapping[str, float]:
         is_default = name == "default" and name not in self.paper.sets
         return self.paper.model(None if is_default else name).parameters
 
     def show_overview(self) -> None:
-        """Show the table of all claims. On the page, each row links to its claim."""
+        """Show the table of all claims in the notebook. The page always has it in its appendix."""
         rows = [["where", "claim", "printed", "computed", "verdict"]]
         rows += [[c.where, c.says, *number_cells(c), c.verdict] for c in self.record.claims]
         show_markdown(markdown_table(rows), role="overview")
@@ -106,7 +106,7 @@ class Report:
         """Show claims with their verdicts: in brief in the notebook, and in full on the page.
 
         Args:
-            *ids: The claims' ids. A claim that no cell shows comes at the end of the page.
+            *ids: The claims' ids. A claim that no cell shows comes in the appendix.
 
         Raises:
             InputError: The paper has no claim with one of these ids.

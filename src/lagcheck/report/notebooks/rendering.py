@@ -16,14 +16,15 @@ from lagcheck.claims.records.record import PaperRecord
 from lagcheck.documents.entries import items_at, load_document
 from lagcheck.documents.files import read_text, write_json, write_whole
 from lagcheck.errors import InputError
+from lagcheck.report.answer import answer_of
 from lagcheck.report.dialect import without_live_html
 from lagcheck.report.markup import Prose, inline, markdown, plain, share_glyphs
 from lagcheck.report.notebooks.execution import execute, line_of
+from lagcheck.report.notebooks.layout import ANCHORS, folds_of, lay_out
 from lagcheck.report.notebooks.placeholders import fill
 from lagcheck.report.templating import FILTERS, GLOBALS, TEMPLATES, default_notebook
 
 _PIXELS_PER_POINT = 96 / 72
-_TEMPLATE_ANCHORS = ("main", "claims", "reproduce")
 
 
 class _Exporter(HTMLExporter):
@@ -63,7 +64,7 @@ def render_notebook(source: Path | None, paper: Paper, results: Path) -> None:
 def _require_typesetting(paper: Paper) -> None:
     """A claim's formula that cannot be typeset fails now, while its line is known."""
     for claim in load_document(paper.folder / "claims.yaml").mapping()["claims"].items():
-        for key in ("says", "cause", "assumes"):
+        for key in ("title", "says", "cause", "assumes"):
             for entry in items_at(claim.mapping(), key):
                 with entry.blamed():
                     inline(entry.text())
@@ -131,24 +132,14 @@ def _page(notebook: NotebookNode, paper: Paper, record: PaperRecord) -> str:
     )
     exporter.environment.autoescape = True
     exporter.environment.globals.update(GLOBALS)
-    cells = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
-    heading = re.match(r"# (.+)", cells[0].source) if cells else None
-    taken = [*_TEMPLATE_ANCHORS, *(output.metadata.name for output in _outputs(notebook, "figure"))]
-    prose = Prose(taken)
-    texts = {
-        cell.id: prose.render(cell.source.removeprefix(heading[0] if heading else ""))
-        for cell in cells
-    }
-    shown = dict.fromkeys(output.metadata.claim for output in _outputs(notebook, "claim"))
-    left_out = [claim for claim in record.claims if claim.id not in shown]
+    taken = [*ANCHORS, *(output.metadata.name for output in _outputs(notebook, "figure"))]
+    layout = lay_out(notebook.cells, Prose(taken))
+    shown = {output.metadata.claim for output in _outputs(notebook, "claim")}
+    layout.folds += folds_of([claim for claim in record.claims if claim.id not in shown], record)
     resources = {
         "record": record,
-        "title": heading[1] if heading else None,
-        "texts": texts,
-        "contents": prose.contents,
-        "claims": [*(record[claim_id] for claim_id in shown), *left_out],
-        "left_out": left_out,
-        "has_overview": bool(_outputs(notebook, "overview")),
+        "layout": layout,
+        "answer": answer_of(record),
         "files": sorted(file.name for file in paper.folder.glob("*.yaml")),
     }
     page, _ = exporter.from_notebook_node(notebook, resources)

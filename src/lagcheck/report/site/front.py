@@ -22,6 +22,7 @@ class Headline:
     paper: str
     claim: ClaimRecord
     text: str
+    severity: str | None = None
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,10 @@ def card(paper: Paper, record: PaperRecord, figures: list[dict[str, Any]]) -> Ca
     }
     headlines = [_headline(entry, paper, record) for entry in items_at(fields, "findings")]
     if not headlines:
-        wrong = [c for c in record.claims if c.verdict in ("differs", "refuted") and not c.ours]
+        grave = [fault for fault in record.faults if fault.is_grave][:_FINDINGS_BY_DEFAULT]
         headlines = [
-            Headline(float("inf"), paper.id, claim, f"The paper: {claim.says}")
-            for claim in wrong[:_FINDINGS_BY_DEFAULT]
+            Headline(float("inf"), paper.id, f.gravest, f"The paper: {f.gravest.says}", f.severity)
+            for f in grave
         ]
     return Card(record, named.get(name), traits, headlines)
 
@@ -60,10 +61,15 @@ def card(paper: Paper, record: PaperRecord, figures: list[dict[str, Any]]) -> Ca
 def _headline(entry: Entry, paper: Paper, record: PaperRecord) -> Headline:
     fields = entry.fields(["claim", "says"], ["rank"])
     claim = record[fields["claim"].choice("claim", [claim.id for claim in record.claims])]
+    severity = record.severity_of(claim.id)
+    if severity == "copy":
+        raise fields["claim"].error(
+            f"'{claim.id}' may be a fault of our copy of the text, so it cannot be a headline"
+        )
     with fields["says"].blamed():
         text = fill(fields["says"].text(), paper, record)
     rank = read_number(fields["rank"]) if "rank" in fields else float("inf")
-    return Headline(rank, paper.id, claim, text)
+    return Headline(rank, paper.id, claim, text, severity)
 
 
 def delay_kind(model: Model) -> str:

@@ -1,13 +1,13 @@
 """The site: each paper's page and downloads, the front page, and the page on the method."""
 
 import json
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from lagcheck.claims.papers.paper import Paper
+from lagcheck.claims.records.faults import weigh
 from lagcheck.claims.records.record import VERDICTS, PaperRecord
 from lagcheck.documents.files import read_text, write_whole
 from lagcheck.report.markup import share_glyphs
@@ -74,12 +74,11 @@ def _paper_files(
 
 
 def _front_page(cards: list[Card], made: Mapping[str, Any]) -> str:
-    counts = sum((Counter(each.record.tally) for each in cards), Counter[str]())
     return render_template(
         "index.html.j2",
         cards=cards,
-        tally={verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]},
-        proved=sum(each.record.proved for each in cards),
+        count=sum(sum(each.record.tally.values()) for each in cards),
+        weighing=weigh(each.record.claims for each in cards),
         headlines=sorted((h for each in cards for h in each.headlines), key=lambda h: h.rank),
         traits=list(dict.fromkeys(label for each in cards for label in each.traits)),
         verdicts=VERDICTS,
