@@ -110,6 +110,8 @@ def _parameters(model: Model) -> list[str]:
     """Those that the equations use, the delays first."""
     used = {symbol.name for symbol in sp.Tuple(*model.equations).free_symbols}
     delays = _delays(model)
+    if model.is_map:  # its lags are whole, so they have no thresholds
+        used -= delays
     names = [name for name in model.parameters if name in used]
     return sorted(names, key=lambda name: name not in delays)[:_MAX_PARAMETERS]
 
@@ -133,9 +135,9 @@ def _thresholds(model: Model, name: str) -> Iterator[Draft]:
     lo, hi = _range(model, name)
     vary = _mapping({name: f"[{lo:g}, {hi:g}]"})
     changes = stability_changes(model, name, lo, hi)[:_MAX_THRESHOLDS]
-    hopfs = hopf_points(model, name, lo, hi) if any(point.omega for point in changes) else []
+    hopfs = hopf_points(model, name, lo, hi) if any(point.is_hopf for point in changes) else []
     for count, point in enumerate(changes, 1):
-        if point.omega:
+        if point.is_hopf:
             which = 1 + min(range(len(hopfs)), key=lambda k: abs(hopfs[k].value - point.value))
             yield _hopf(model, name, vary, point, count, which)
         else:
@@ -151,7 +153,8 @@ def _hopf(model: Model, name: str, vary: str, point: Crossing, count: int, which
     frequency = "omega" + FOUND if "omega" in model.scope.declared else "omega"
     return Draft(
         f"hopf-{name}-{count}",
-        f"Stability changes with {name}, at a Hopf bifurcation.",
+        f"Stability changes with {name}, at a {'Neimark-Sacker' if model.is_map else 'Hopf'} "
+        "bifurcation.",
         f"{{kind: hopf, vary: {vary}{_which(which)}}}",
         {name: point.value, frequency: point.omega},
     )

@@ -23,6 +23,9 @@ def hopf_points(
 ) -> list[Crossing]:
     """Where a complex pair of roots crosses the imaginary axis, as one parameter moves.
 
+    For a map these are the Neimark-Sacker points, where a complex pair of multipliers crosses the
+    unit circle. `stability_changes` has its period doublings too.
+
     Args:
         model: an autonomous model. Conserved totals are held where its history puts them.
         parameter: the name of the parameter to vary. It may be a delay.
@@ -51,7 +54,7 @@ def hopf_points(
     (1.570796, 1.0, True)
     """
     found = crossings_on(Family(model, parameter, lo, hi).branches(near))
-    return [crossing for crossing in found if crossing.omega > 0]
+    return [crossing for crossing in found if crossing.is_hopf]
 
 
 def stability_changes(

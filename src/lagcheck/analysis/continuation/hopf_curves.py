@@ -30,6 +30,7 @@ from lagcheck.analysis.steady.equations import (
 from lagcheck.analysis.steady.scales import Scales
 from lagcheck.errors import InputError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.classes import ModelClass, refuse
 
 Span = tuple[str, float, float]
 """A parameter, with the two ends of its range."""
@@ -102,8 +103,10 @@ def hopf_curves(
 
     Raises:
         InputError: a name is unknown, the two are the same, or a range does not rise.
-        UnsupportedModel, NumericalError: as for `hopf_points`.
+        UnsupportedModel, NumericalError: as for `hopf_points`. A map is not covered.
     """
+    advice = "vary one parameter, or map the plane with `lagcheck sweep`"
+    refuse(model, "a chart in two parameters", ModelClass.MAP, advice=advice)
     if first[0] == second[0]:
         raise InputError(f"the two parameters must differ, and both are '{first[0]}'")
     for span in (first, second):

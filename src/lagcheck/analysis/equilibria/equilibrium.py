@@ -11,13 +11,14 @@ from lagcheck.analysis.equilibria.kink_stability import stability_on_switch
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.spectrum.kinks import OnSwitch
 from lagcheck.analysis.spectrum.linearise import linearise, null_vector
+from lagcheck.analysis.spectrum.multipliers import as_multipliers
 from lagcheck.analysis.spectrum.roots import Roots, characteristic_roots, smooth_roots
 from lagcheck.analysis.spectrum.roots import neutral_band as neutral_band
 from lagcheck.analysis.steady import search, seeds
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import SteadyField, level_field, state_scales, steady_field
 from lagcheck.analysis.steady.equations import history_state as history_state
-from lagcheck.errors import InputError, NumericalError, unknown
+from lagcheck.errors import InputError, NumericalError, UnsupportedModel, unknown
 from lagcheck.model import Model
 
 STARTS, _STARTS_NEAR = 2048, 64
@@ -37,7 +38,7 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
-    """A state at which all of a model's rates vanish.
+    """A state at which all of a model's rates vanish, or a fixed point of a map.
 
     Where the model conserves totals, the roots and the stability are those on their level.
 
@@ -69,9 +70,26 @@ class Equilibrium:
         """The rightmost characteristic roots, a complex array by falling real part.
 
         It has all that are not stable, and about six in all. UnsupportedModel is raised where no
-        one linearisation holds, and NumericalError if the delay is too long to resolve.
+        one linearisation holds, and NumericalError if the delay is too long to resolve. For a map
+        they are the logarithms of the `multipliers`.
         """
         return characteristic_roots(self.model, self.x)
+
+    @property
+    def multipliers(self) -> Roots:
+        """The multipliers of a map's fixed point, a complex array by falling modulus.
+
+        It is stable if all lie inside the unit circle. Any other model raises UnsupportedModel.
+
+        >>> from lagcheck import parse_model
+        >>> logistic = parse_model("{next: {x: 2.5*x*(1 - x)}, history: {x: 0.5}}")
+        >>> [rest.multipliers.real.round(9).tolist() for rest in find_equilibria(logistic)]
+        [[2.5], [-0.5]]
+        """
+        if not self.model.is_map:
+            cause = "only the fixed points of a map have multipliers; an equilibrium has roots"
+            raise UnsupportedModel(cause, self.model.file)
+        return as_multipliers(self.roots)
 
     @cached_property
     def verdict(self) -> Verdict:

@@ -9,6 +9,7 @@ No roots decide this in general: two stable sides can make an unstable whole. Th
 - The equilibrium is unstable if a side has a positive real root whose solution stays on that side.
 
 For a single state with no delay, the second and the last of these cover every slope but zero.
+For a map the bound is on the sizes of all its slopes, and the third argument does not hold.
 """
 
 import numpy as np
@@ -46,7 +47,10 @@ def stability_on_switch(model: Model, x: Array) -> tuple[bool, str]:
             continue
         growth = smooth_roots(found[0].model, x, 1, members=members)[0].real
         if growth > band:
-            return False, "states that the switch does not act on have a root right of the axis"
+            what = (
+                "multiplier outside the unit circle" if model.is_map else "root right of the axis"
+            )
+            return False, f"states that the switch does not act on have a {what}"
         is_stable &= bool(growth < -band)
     if is_stable:
         return True, "small changes die away on every side of it"
@@ -61,14 +65,17 @@ def _contracts(found: list[Side], members: NDArray[np.intp], band: float) -> boo
         is_own = (block.rows == block.columns) & (block.lags == 0)
         present = block.gather(block.weights * (block.lags == 0) * ~is_own)
         others = np.abs(block.weights) * (block.lags != 0)
-        bounds.append(block.gather(block.weights * is_own + others) + np.abs(present))
+        own, identity = block.gather(block.weights * is_own), np.eye(block.n)
+        if block.is_map:  # what is left after a step counts by its size, whatever its sign
+            own = np.abs(identity + own) - identity
+        bounds.append(own + block.gather(others) + np.abs(present))
     return bool(np.linalg.eigvals(np.max(bounds, axis=0)).real.max() < -band)
 
 
 def _is_stable_plane(found: list[Side], members: NDArray[np.intp], band: float) -> bool:
     """A solution crosses the line for ever only if both sides spiral; each half turn shrinks it."""
     blocks = [side.system.block(members) for side in found]
-    if len(members) != 2 or len(found) != 2 or any(block.lags.any() for block in blocks):
+    if len(members) != 2 or len(found) != 2 or any(b.lags.any() or b.is_map for b in blocks):
         return False
     return all(np.linalg.eigvals(b.gather(b.weights)).real.max() < -band for b in blocks)
 

@@ -12,6 +12,7 @@ from lagcheck.analysis.expressions.numeric import Array, Function, Values, as_jo
 from lagcheck.analysis.expressions.resting import term_sizes
 from lagcheck.analysis.expressions.terms import sample_term
 from lagcheck.analysis.spectrum.linearise import linear_terms
+from lagcheck.analysis.spectrum.multipliers import as_roots, multipliers_of_many
 from lagcheck.analysis.spectrum.roots import chebyshev_matrices
 from lagcheck.analysis.steady.equations import SteadyField, just_positive, steady_field
 from lagcheck.model import Model
@@ -24,7 +25,13 @@ def oscillation_margins(model: Model, x: Array, parameters: Values) -> Array:
 
     The rightmost real part would not do, since a slow real root draws a search to where it
     vanishes. With delays the roots are those of a coarse collocation, which resolves the first few.
+    The roots of a map are the logarithms of its multipliers, so a negative multiplier counts too.
     """
+    if model.is_map:
+        roots = as_roots(multipliers_of_many(model, x, parameters))
+        with np.errstate(all="ignore"):
+            angles = np.where(roots.imag != 0, roots.real / np.abs(roots), -1.0)
+        return np.asarray(angles.max(axis=1))
     matrices, longest = _generators(model, x, parameters)
     is_finite = np.asarray(np.isfinite(matrices).all(axis=(1, 2)))
     roots = np.linalg.eigvals(np.where(is_finite[:, None, None], matrices, 0.0))

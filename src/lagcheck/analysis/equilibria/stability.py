@@ -1,7 +1,8 @@
 """Whether each of many equilibria is stable, decided without finding a root.
 
 This is what lets a search try thousands of parameters. It shares only the linearisation with
-spectrum/roots.py, so each is a check on the other.
+spectrum/roots.py, so each is a check on the other. A map's multipliers are cheap, so there they
+are found, and `roots_right_of` is the independent check.
 """
 
 import math
@@ -13,12 +14,13 @@ from lagcheck.analysis.equilibria.equilibrium import Equilibrium
 from lagcheck.analysis.expressions.numeric import Array, Values
 from lagcheck.analysis.expressions.terms import sample_term
 from lagcheck.analysis.spectrum.linearise import DelayedSum, linear_terms, linearise
+from lagcheck.analysis.spectrum.multipliers import multipliers_of_many, multipliers_outside
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import from_above, steady_field
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
 
-_NEUTRAL = 1e-11
+_NEUTRAL, _NEAR_THE_CIRCLE = 1e-11, 1e-7
 _LARGEST_ANGLE = math.pi / 4
 _MAX_FREQUENCIES, _MAX_REFINEMENTS = 8000, 16
 
@@ -28,6 +30,8 @@ def stabilities(model: Model, x: Array, parameters: Values) -> Array:
 
     A parameter is a number, or an array with a value for each row. Conserved totals are held.
     """
+    if model.is_map:
+        return _of_fixed_points(model, x, parameters)
     total, diagonal, coupling, is_delayed = _sums(model, x, parameters)
     is_finite = np.isfinite(coupling + diagonal).all(axis=(1, 2))
     for array in (total, diagonal, coupling):
@@ -45,8 +49,7 @@ def stabilities(model: Model, x: Array, parameters: Values) -> Array:
     stable[is_delayed] = np.select([is_dominant, has_real_root], [1, 0], np.nan)[is_delayed]
 
     def model_at(row: np.intp) -> Model:
-        own = {name: np.broadcast_to(value, len(x))[row] for name, value in parameters.items()}
-        return model.with_parameters(own)
+        return _model_at(model, parameters, row, len(x))
 
     is_on_switch = (steady_field(model).gaps(x, parameters) == 0).any(axis=1)
     for row in np.flatnonzero(is_delayed & np.isnan(stable) & ~is_singular & ~is_on_switch):
@@ -58,6 +61,21 @@ def stabilities(model: Model, x: Array, parameters: Values) -> Array:
         if is_on_switch[row] or conserved_totals(model_at(row)):
             stable[row] = _by_roots(Equilibrium(model_at(row), x[row]))
     return stable
+
+
+def _of_fixed_points(model: Model, x: Array, parameters: Values) -> Array:
+    """By the largest multiplier. One on the circle may be a total's, and is looked at singly."""
+    excess = np.abs(multipliers_of_many(model, x, parameters)).max(axis=1) - 1
+    stable = np.where(np.abs(excess) > _NEAR_THE_CIRCLE, excess < 0, np.nan)
+    is_on_switch = (steady_field(model).gaps(x, parameters) == 0).any(axis=1)
+    for row in np.flatnonzero(np.isfinite(excess) & (is_on_switch | np.isnan(stable))):
+        stable[row] = _by_roots(Equilibrium(_model_at(model, parameters, row, len(x)), x[row]))
+    return stable
+
+
+def _model_at(model: Model, parameters: Values, row: np.intp, count: int) -> Model:
+    own = {name: np.broadcast_to(value, count)[row] for name, value in parameters.items()}
+    return model.with_parameters(own)
 
 
 def _by_roots(equilibrium: Equilibrium) -> float:
@@ -96,6 +114,8 @@ def _sums_at(model: Model, x: Array, parameters: Values) -> Array:
 
 def roots_right_of(system: DelayedSum, line: float) -> int | None:
     """How many roots have a real part above `line`; None if one is too near to tell."""
+    if system.is_map:
+        return multipliers_outside(system.balanced(), line)
     moved = system.shifted(line).balanced()
     is_own = (moved.lags == 0) & (moved.rows == moved.columns)
     couplings = np.abs(np.linalg.eigvals(moved.gather(np.abs(moved.weights * ~is_own)))).max()

@@ -7,6 +7,9 @@ M + N exp(-root*tau) = 0 the one gain is |N|/|M|, so this is the papers' frequen
 
 Each gain is sampled up to a bound on the roots, and each of its peaks and dips is located, so that
 two frequencies that lie close together are not missed.
+
+For a map the frequency is the angle of a multiplier on the unit circle, so it is at most pi. The
+delays at which it occurs are mostly not whole; they lie between lags of different stability.
 """
 
 import math
@@ -121,6 +124,8 @@ class _Loop:
         _require_pure_delay(model, delay)
         self.file = model.file
         self.top = 1.05 * linearise(model, x).rate
+        if model.is_map:
+            self.top = math.pi
         if not self.top:
             raise UnsupportedModel("every root is 0, whatever the delay", model.file)
         without, with_unit = (
@@ -140,17 +145,20 @@ class _Loop:
         roots = [
             np.linalg.eigvals(each.gather(each.weights)) for each in (self.parts[0], self.whole)
         ]
-        resonances = np.abs(np.concatenate(roots).imag) * (1 + 1e-7)
+        poles = np.concatenate(roots)
+        resonances = np.abs(np.angle(1 + poles) if self.whole.is_map else poles.imag) * (1 + 1e-7)
         spread = self.top * np.logspace(-_DECADES, 0, _DECADES * _PER_DECADE)
         even = np.linspace(0, self.top, 200 + int(turns * _PER_TURN))
         grid = np.unique(np.concatenate([spread, even, resonances]))
-        return np.asarray(grid[grid >= spread[0]])
+        return np.asarray(
+            grid[(grid >= spread[0]) & ((grid <= self.top) | (not self.whole.is_map))]
+        )
 
     def factors(self, omegas: Array) -> NDArray[np.complex128]:
         """Each 1/z at each frequency, by falling modulus: a companion matrix's eigenvalues."""
         n, order = self.whole.n, len(self.parts) - 1
         own, *delayed = (_response(part, omegas) for part in self.parts)
-        open_loop = 1j * omegas[:, None, None] * np.eye(n) - own
+        open_loop = self.whole.own_change(1j * omegas)[0][:, None, None] * np.eye(n) - own
         companion = np.tile(np.eye(n * order, k=-n, dtype=complex), (len(omegas), 1, 1))
         companion[:, :n] = np.linalg.solve(open_loop, np.concatenate(delayed, axis=2))
         factors = np.linalg.eigvals(companion).astype(complex)

@@ -117,6 +117,8 @@ def populations(model: Model, x: Array) -> NDArray[np.bool_]:
     system = linearise(model, x)
     is_population = (x == 0) & (history_state(model) >= 0)
     is_own = (system.rows == system.columns) & (system.lags == 0)
+    if model.is_map:  # a step can take a state past zero
+        is_own &= system.weights >= -1
     for _ in x:
         is_drain = ~is_own & ((system.weights < 0) | ~is_population[system.columns])
         is_population[system.rows[is_drain]] = False

@@ -3,10 +3,13 @@
 For small u, u'(t) = sum over k of A_k u(t - lag_k). A state-dependent delay is frozen at its
 value at the equilibrium, since it moves a state whose slope is zero there. An integral becomes
 the nodes of a quadrature rule that is exact, to rounding, for the frequencies asked for.
+
+For a map the same sum gives the change in one step, u(t + 1) - u(t).
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 import scipy
@@ -27,13 +30,17 @@ _NEGLIGIBLE, _TAIL = 1e-70, 1e-30
 
 @dataclass(frozen=True, eq=False)
 class DelayedSum:
-    """Entry k adds weights[k] * u[columns[k]](t - lags[k]) to the derivative of u[rows[k]]."""
+    """Entry k adds weights[k] * u[columns[k]](t - lags[k]) to the derivative of u[rows[k]].
+
+    With `is_map` it adds to the change in one step, and a root is the logarithm of a multiplier.
+    """
 
     n: int
     rows: NDArray[np.intp]
     columns: NDArray[np.intp]
     lags: Array
     weights: Array
+    is_map: bool = False
 
     def gather(self, entries: NDArray[np.inexact]) -> NDArray[np.inexact]:
         """Sum entries, shape (k, ...), into matrices, shape (n, n, ...)."""
@@ -41,11 +48,15 @@ class DelayedSum:
         np.add.at(out, (self.rows, self.columns), entries)
         return out
 
+    def own_change(self, root: Any) -> tuple[Any, Any]:
+        """The rate at which exp(root*t) changes, as a multiple of itself, and its derivative."""
+        return (np.expm1(root), np.exp(root)) if self.is_map else (root, np.ones_like(root))
+
     def characteristic(self, root: complex) -> tuple[NDArray[np.inexact], NDArray[np.inexact]]:
         """The characteristic matrix at `root`, and its derivative."""
         entries = self.weights * np.exp(-root * self.lags)
-        identity = np.eye(self.n)
-        return root * identity - self.gather(entries), identity + self.gather(self.lags * entries)
+        own, slope = (each * np.eye(self.n) for each in self.own_change(root))
+        return own - self.gather(entries), slope + self.gather(self.lags * entries)
 
     @cached_property
     def rate(self) -> float:
@@ -62,10 +73,10 @@ class DelayedSum:
     def only(self, keep: NDArray[np.bool_]) -> "DelayedSum":
         """The system with only the entries that are marked."""
         rows, columns = self.rows[keep], self.columns[keep]
-        return DelayedSum(self.n, rows, columns, self.lags[keep], self.weights[keep])
+        return DelayedSum(self.n, rows, columns, self.lags[keep], self.weights[keep], self.is_map)
 
     def shifted(self, shift: float) -> "DelayedSum":
-        """The system whose roots are these minus `shift`."""
+        """The system whose roots are these minus `shift`. It is not for maps."""
         return DelayedSum(
             self.n,
             np.append(self.rows, np.arange(self.n)),
@@ -80,7 +91,8 @@ class DelayedSum:
             return self
         inside = np.isin(self.rows, members) & np.isin(self.columns, members)
         rows, columns = (np.searchsorted(members, i[inside]) for i in (self.rows, self.columns))
-        return DelayedSum(len(members), rows, columns, self.lags[inside], self.weights[inside])
+        lags, weights = self.lags[inside], self.weights[inside]
+        return DelayedSum(len(members), rows, columns, lags, weights, self.is_map)
 
 
 def spectral_radius(matrix: NDArray[np.inexact]) -> float:
@@ -128,7 +140,7 @@ def linearised(expressions: tuple[sp.Expr, ...], model: Model, x: Array) -> Dela
 
 def _sampled(terms: "_Terms", model: Model, x: Array, frequency: float) -> DelayedSum:
     with np.errstate(all="ignore"):
-        system = DelayedSum(len(x), *terms.sample(model, x, frequency))
+        system = DelayedSum(len(x), *terms.sample(model, x, frequency), model.is_map)
     return system.only(system.weights != 0)
 
 

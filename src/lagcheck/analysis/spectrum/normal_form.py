@@ -11,8 +11,16 @@ matrix, D(i*omega) q = 0, p D(i*omega) = 0 and p D'(i*omega) q = 1,
 For normal forms of delay equations by this method, see Bosschaert, Janssens and Kuznetsov,
 "Switching to nonhyperbolic cycles from codimension two bifurcations of equilibria of delay
 differential equations", arXiv:1903.08276.
+
+For a map the same formulas hold with its own D, and z goes to exp(i*omega)*z*(1 + c1*|z|^2) at a
+Neimark-Sacker point. At a period doubling omega is pi, q and z are real, and
+
+    c1 = p (C(q, q, q) + 3 B(q, h11)) / 6.
+
+See Kuznetsov, Elements of Applied Bifurcation Theory (3rd edition, Springer, 2004).
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
@@ -41,6 +49,10 @@ Wave = tuple[complex, Vector]
 """(rate, v) stands for the history v*exp(rate*theta), theta <= 0."""
 _STEP = 2e-4
 """Of a difference, as a share of the scale: rounding and truncation are then both about 1e-12."""
+_RESONANT = 1e-6
+"""An angle this near to that of a strong resonance counts as on it."""
+_CANCELLED = 1e-10
+"""A sum this small beside its terms is zero."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,23 +60,38 @@ class NormalForm:
     """Near the Hopf point the states are x + 2 Re(z*eigenvector), with |eigenvector| = 1.
 
     `c1` is None at a further root 0 or 2*i*omega, and where there is no third derivative, as
-    on a switch.
+    on a switch. For a map it is also None at a strong resonance.
     """
 
     omega: float
     eigenvector: Vector
     c1: complex | None
+    is_map: bool = False
 
     @property
     def lyapunov(self) -> float | None:
-        """Re(c1)/omega: negative if supercritical."""
-        return None if self.c1 is None else self.c1.real / self.omega
+        """Re(c1)/omega, or Re(c1) for a map: negative if supercritical."""
+        if self.c1 is None:
+            return None
+        return self.c1.real if self.is_map else self.c1.real / self.omega
 
     def amplitudes(self, growth: float) -> Array | None:
         """Each state's half swing when the critical roots have this real part, or None."""
         if self.c1 is None or growth * self.c1.real >= 0:
             return None
         return np.asarray(2 * np.abs(self.eigenvector) * np.sqrt(-growth / self.c1.real))
+
+
+def strong_resonance(angle: float) -> str | None:
+    """The resonance of a map's complex multiplier, if its third or fourth power is 1.
+
+    No closed invariant curve need be born there, so the point has no direction.
+
+    >>> strong_resonance(math.pi / 2), strong_resonance(math.pi / 3)
+    ('1:4', None)
+    """
+    orders = (order for order in (3, 4) if abs(angle - 2 * math.pi / order) < _RESONANT)
+    return next((f"1:{order}" for order in orders), None)
 
 
 def normal_form(model: Model, x: Array, omega: float) -> NormalForm:
@@ -95,6 +122,11 @@ def normal_form(model: Model, x: Array, omega: float) -> NormalForm:
     q, p = null_vector(matrix, sizes), null_vector(matrix.T, 1 / sizes)
     if active_switches(model, x) and len({side.model.equations for side in sides(model, x)}) > 1:
         return NormalForm(omega, q, None)
+    if model.is_map and strong_resonance(omega):
+        return NormalForm(omega, q, None)
+    is_doubling = model.is_map and omega == math.pi
+    if is_doubling:  # q is real but for a factor
+        q = q * np.exp(-1j * np.angle(q[np.argmax(np.abs(q))]))
     p = p / (p @ slope @ q)
     wave, mirror = (root, q), (-root, q.conj())
 
@@ -116,13 +148,16 @@ def normal_form(model: Model, x: Array, omega: float) -> NormalForm:
         )
 
     try:
-        doubled, steady = response(2 * root, wave, wave), shift()
+        steady = shift()
+        doubled = steady if is_doubling else response(2 * root, wave, wave)
     except np.linalg.LinAlgError:
         return NormalForm(omega, q, None)
     form = partial(_derivative, model.equations, model, x)
-    cubic = form(wave, wave, mirror) + form(mirror, doubled) + 2 * form(wave, steady)
-    c1 = complex(p @ cubic / 2)
-    return NormalForm(omega, q, c1 if np.isfinite(c1) else None)
+    parts = np.array([form(wave, wave, mirror), form(mirror, doubled), 2 * form(wave, steady)])
+    c1 = complex(p @ parts.sum(axis=0) / (6 if is_doubling else 2))
+    if model.is_map and abs(c1.real) < _CANCELLED * np.abs(parts * p).sum():
+        c1 = 1j * c1.imag
+    return NormalForm(omega, q, c1 if np.isfinite(c1) else None, model.is_map)
 
 
 def crossing_speed(model: Model, x: Array, omega: float, parameter: str, scale: float) -> complex:

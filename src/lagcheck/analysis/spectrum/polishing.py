@@ -29,9 +29,9 @@ def newton_steps(system: DelayedSum, roots: NDArray[np.complex128]) -> NDArray[n
     """`newton_step` at each of these roots, in one go."""
     with np.errstate(all="ignore"):
         entries = system.weights[:, None] * np.exp(-np.outer(system.lags, roots))
-        identity = np.eye(system.n)
-        matrices = roots[:, None, None] * identity - system.gather(entries).transpose(2, 0, 1)
-        slopes = identity + system.gather(system.lags[:, None] * entries).transpose(2, 0, 1)
+        own, slope = (each[:, None, None] * np.eye(system.n) for each in system.own_change(roots))
+        matrices = own - system.gather(entries).transpose(2, 0, 1)
+        slopes = slope + system.gather(system.lags[:, None] * entries).transpose(2, 0, 1)
         try:
             steps = np.linalg.eigvals(np.linalg.solve(slopes, matrices))
         except np.linalg.LinAlgError:  # one root's trouble must not spoil the others

@@ -18,17 +18,21 @@ from numpy.typing import NDArray
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.spectrum.kinks import smooth_model
 from lagcheck.analysis.spectrum.linearise import DelayedSum, linearise, slope_sizes, spectral_radius
+from lagcheck.analysis.spectrum.multipliers import block_roots, by_falling_modulus
 from lagcheck.analysis.spectrum.polishing import newton_step as newton_step
 from lagcheck.analysis.spectrum.polishing import newton_steps as newton_steps
 from lagcheck.analysis.spectrum.polishing import polish as polish
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.errors import NumericalError
 from lagcheck.model import Model
+from lagcheck.model.maps import map_lags
 
 Roots = NDArray[np.complex128]
 
 MAX_MATRIX = 2500
 _NEUTRAL = 1e-14
+_STEP_OF_A_MAP = 4.0
+"""What carrying the states one step on adds to the rounding error, counted as a rate."""
 _SPARE_NODES = 14
 _COMFORTABLE_NODES = 120
 _STRIDE, _MAX_STRIDES = 10, 60
@@ -38,7 +42,8 @@ def characteristic_roots(model: Model, x: Array, count: int = 6) -> Roots:
     """The roots at the equilibrium x, by falling real part, with none missed among them.
 
     A real part that cannot be told from zero is given as 0. Each conserved total causes a root 0,
-    which only leads to another level, and is left out.
+    which only leads to another level, and is left out. The roots of a map are the logarithms of its
+    multipliers, and all of them are given.
 
     Args:
         model: an autonomous model.
@@ -59,7 +64,8 @@ def characteristic_roots(model: Model, x: Array, count: int = 6) -> Roots:
 
 def neutral_band(model: Model, x: Array) -> float:
     """The most that rounding can move a simple root."""
-    return _NEUTRAL * spectral_radius(slope_sizes(model, x))
+    rate = spectral_radius(slope_sizes(model, x))
+    return _NEUTRAL * (rate + _STEP_OF_A_MAP if model.is_map else rate)
 
 
 def smooth_roots(
@@ -69,6 +75,8 @@ def smooth_roots(
 
     With `members`, they are the roots of that group of states alone.
     """
+    if model.is_map:
+        return _roots_of_map(model, x, held, members)
     coarse = linearise(model, x)
     if coarse.lags.min(initial=0) < -1e-12 * np.abs(coarse.lags).max(initial=0):
         raise NumericalError(
@@ -102,6 +110,19 @@ def smooth_roots(
     wanted = max(count, int(np.sum(roots.real >= 0)) + 2)
     wanted = max(1, min(wanted, int(np.sum(roots.real >= complete_to))))
     return leading(roots, wanted)
+
+
+def _roots_of_map(model: Model, x: Array, held: int, members: NDArray[np.intp] | None) -> Roots:
+    map_lags(model)  # which refuses a lag that is not whole
+    system, sizes, found = linearise(model, x), slope_sizes(model, x), []
+    for group in feedback_groups(system.gather(np.abs(system.weights)) > 0):
+        if members is None or group[0] in members:
+            noise = _NEUTRAL * (spectral_radius(sizes[np.ix_(group, group)]) + _STEP_OF_A_MAP)
+            found.append(block_roots(system.block(group).balanced(), noise, held))
+    roots = np.concatenate(found)
+    if held < len(roots):
+        roots = roots[np.argsort(np.abs(roots), kind="stable")[held:]]
+    return by_falling_modulus(roots)
 
 
 def leading(values: Roots, count: int) -> Roots:

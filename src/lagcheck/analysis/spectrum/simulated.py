@@ -19,6 +19,7 @@ from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import state_scales
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.classes import ModelClass, refuse
 
 _NUDGE = 1e-4
 """Of each state's size. Nonlinear terms and the solver's error then both show at about 1e-8."""
@@ -37,13 +38,14 @@ def simulated_roots(model: Model, x: Array) -> Roots:
     The rightmost is typically good to six digits. Roots far to its left do not show.
 
     Raises:
-        UnsupportedModel: if the model conserves a total, or the run shows no root clearly.
+        UnsupportedModel: if the model is a map or conserves a total, or the run shows no root.
 
     >>> from lagcheck import parse_model
     >>> model = parse_model("{equations: {x: x*(1 - x(t - 1))}, history: {x: 1}}")
     >>> complex(simulated_roots(model, np.array([1.0]))[0].round(4))
     (-0.3181+1.3372j)
     """
+    refuse(model, "measuring the growth in a simulation", ModelClass.MAP)
     if conserved_totals(model):
         raise UnsupportedModel(
             "a disturbance would change a total that the model conserves", model.file

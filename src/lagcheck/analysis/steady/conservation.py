@@ -30,7 +30,7 @@ from lagcheck.analysis.expressions.numeric import (
     evaluate,
 )
 from lagcheck.analysis.expressions.resting import looking_back, term_sizes
-from lagcheck.model.language.nodes import TIME, Past, Quadrature, Where, symbol
+from lagcheck.model.language.nodes import TIME, Floor, Past, Quadrature, Where, symbol
 from lagcheck.model.model import Impulse, Model
 
 _AGE = symbol("_age")
@@ -57,7 +57,7 @@ class Total:
     def text(self, model: Model) -> str:
         """The functional as a model file would write it."""
         shown = self.functional.replace(Past, lambda i, time: sp.Function(model.states[i])(time))
-        shown = shown.replace(Quadrature, sp.Function("integral"))
+        shown = shown.replace(Quadrature, _as_sum if model.is_map else sp.Function("integral"))
         shown = shown.replace(Where, lambda gap, a, b: sp.Function("where")(gap > 0, a, b))
         plain = {s: sp.Symbol(s.name.lstrip("_")) for s in shown.free_symbols}
         return str(shown.xreplace(plain)).replace("**", "^")
@@ -141,7 +141,26 @@ def conserved_totals(model: Model) -> tuple[Total, ...]:
 
     Impulses are not looked at: ask each total's `survives_impulses`.
     """
-    return _flows(model.state_symbols, model.equations).totals(model.parameters)
+    totals = _flows(model.state_symbols, model.equations).totals(model.parameters)
+    return tuple(map(_in_whole_steps, totals)) if model.is_map else totals
+
+
+@lru_cache(maxsize=256)
+def _in_whole_steps(total: Total) -> Total:
+    """In a map, what is in transit is a sum over the ages from 1 to the lag.
+
+    It is written as the integral of a staircase, so that the lag can stay a symbol.
+    """
+
+    def summed(body: sp.Expr, age: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+        return Quadrature(body.xreplace({_AGE: Floor(_AGE) + 1}), age, lo, hi)
+
+    return Total(total.functional.replace(Quadrature, summed), total.weights)
+
+
+def _as_sum(body: sp.Expr, age: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+    """For showing an integral of `_in_whole_steps`."""
+    return sp.Function("sum")(body.xreplace({Floor(age): age - 1}), age, lo + 1, hi)
 
 
 @lru_cache(maxsize=256)

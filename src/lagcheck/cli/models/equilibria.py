@@ -17,14 +17,15 @@ def run(arguments: argparse.Namespace) -> int:
     check_targets(model, None, arguments.plot)
     refuse_overwriting(arguments)
     found = [equilibrium_near(model, near)] if near else find_equilibria(model)
-    listed = [_described(equilibrium) for equilibrium in found]
+    key = "multipliers" if model.is_map else "roots"
+    listed = [_described(equilibrium, key) for equilibrium in found]
     if totals := held_totals(model):
         note(held_clause(totals))
     for remark in dict.fromkeys(entry["note"] for entry in listed if "note" in entry):
         note(remark)
     if not found:
         note("found no equilibrium without a negative state; --near looks for one of any sign")
-    if drawn := arguments.plot and [e for e, d in zip(found, listed, strict=True) if d["roots"]]:
+    if drawn := arguments.plot and [e for e, d in zip(found, listed, strict=True) if d[key]]:
         from lagcheck.report import figures
         from lagcheck.report.figures import bifurcations
 
@@ -33,13 +34,14 @@ def run(arguments: argparse.Namespace) -> int:
         print_json({"equilibria": listed} | ({"conserved": totals} if totals else {}))
     elif found:
         words = {True: "stable", False: "not stable", None: "unknown"}
-        rows = [[*e["state"].values(), words[e["stable"]], _root_text(e["roots"])] for e in listed]
-        print_table([*model.states, "stability", "rightmost root"], rows)
+        rows = [[*e["state"].values(), words[e["stable"]], _root_text(e[key])] for e in listed]
+        leading = "largest multiplier" if model.is_map else "rightmost root"
+        print_table([*model.states, "stability", leading], rows)
     return 0
 
 
-def _described(equilibrium: Equilibrium) -> dict[str, Any]:
-    entry: dict[str, Any] = {"state": equilibrium.state, "stable": None, "roots": []}
+def _described(equilibrium: Equilibrium, key: str) -> dict[str, Any]:
+    entry: dict[str, Any] = {"state": equilibrium.state, "stable": None, key: []}
     entry["isolated"] = equilibrium.isolated
     if not equilibrium.isolated:
         entry["note"] = "some equilibria form a continuum; one point of each is listed"
@@ -47,9 +49,10 @@ def _described(equilibrium: Equilibrium) -> dict[str, Any]:
         verdict = equilibrium.verdict
         entry["stable"] = equilibrium.stable
         if verdict.root is None:
-            entry["note"] = f"an equilibrium lies on a switch, so it has no roots; {verdict.reason}"
+            entry["note"] = f"an equilibrium lies on a switch, so it has no {key}; {verdict.reason}"
         else:
-            entry["roots"] = pairs(equilibrium.roots)
+            is_map = equilibrium.model.is_map
+            entry[key] = pairs(equilibrium.multipliers if is_map else equilibrium.roots)
     except UnsupportedModel as reason:
         entry["note"] = str(reason)
     return entry

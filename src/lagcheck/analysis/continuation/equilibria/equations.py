@@ -7,18 +7,28 @@ from lagcheck.analysis.steady import search
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import history_state, moving_level_field
 from lagcheck.analysis.steady.scales import Scales
-from lagcheck.errors import InputError
+from lagcheck.errors import InputError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.maps import step_parameters
 
 OFF_ROUND = 0.4142
 """A share of a range that avoids round values, where a model's special points tend to lie."""
 
 
 def require_range(model: Model, parameter: str, lo: float, hi: float) -> None:
-    """Raise InputError unless the model has this parameter, and lo < hi are both finite."""
+    """Raise InputError unless the model has this parameter, and lo < hi are both finite.
+
+    The lag of a map has no range, and raises UnsupportedModel.
+    """
     model.require_parameter(parameter)
     if not -np.inf < lo < hi < np.inf:
         raise InputError(f"the range of '{parameter}' must rise, and is {lo:g} to {hi:g}")
+    if model.is_map and parameter in step_parameters(model):
+        raise UnsupportedModel(
+            f"{parameter} counts the steps of a map, so it is whole and cannot be varied "
+            "continuously; set it to each whole number in turn, or use the check `frequencies`",
+            model.file,
+        )
 
 
 class BranchEquations:

@@ -4,6 +4,7 @@ A root's rank is its place in the order of falling real part, from 0. Where the 
 roots changes, the real part of the root of some rank changes sign, and that is the test function.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -55,7 +56,7 @@ def refine(branch: Branch, a: Sample, b: Sample, rank: int) -> Crossing:
     turns_back = _turns_back(branch, a.z, b.z)
     if turns_back or at_ends.imag.any():
         # Past the first crossings the spectrum is dear, so one root is followed if it can be.
-        z = _by_following(ranked, a.z, b.z) if rank else None
+        z = _by_following(ranked, a.z, b.z) if rank and not family.model.is_map else None
         if z is None:
             z = locate(branch.between, ranked.real_part, a.z, b.z)
     else:
@@ -70,8 +71,11 @@ def refine(branch: Branch, a: Sample, b: Sample, rank: int) -> Crossing:
     omega = abs(root.imag)
     if omega <= noise or omega <= min(1e-6 * np.abs(a.roots).max(), 1e3 * abs(root.real)):
         return point_without_frequency(branch, z, rank, "fold" if turns_back else "branch point")
+    kind = "hopf"
+    if family.model.is_map:
+        kind = "period doubling" if omega == math.pi else "torus"
     return replace(
-        point_without_frequency(branch, z, rank, "hopf"),
+        point_without_frequency(branch, z, rank, kind),
         omega=omega,
         crossing=_crossing_speed(branch, z, b.z - a.z, root),
         lyapunov=normal_form(family.model_at(z[-1]), z[:-1], omega).lyapunov,

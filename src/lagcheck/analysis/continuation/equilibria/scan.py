@@ -157,6 +157,8 @@ class Scan:
         systems = [linearised_at(self.family, z, frequency) for z in (here.z, nudged)]
         before, after = (newton_steps(system, here.roots) for system in systems)
         arrival = here.roots.real + 1.2 * (before - after).real / nudge
+        if self.family.model.is_map:  # near a multiplier 0 its logarithm moves without limit
+            arrival = np.exp(here.roots.real) * np.abs(1 + 1.2 * (before - after) / nudge) - 1
         is_unstable = np.arange(len(arrival)) < here.unstable
         # At a root the Newton step is pure rounding error, which the forecast magnifies.
         margin = 1e-10 * frequency + 10 * np.abs(before) / nudge
@@ -177,4 +179,4 @@ class Scan:
         while rank < end:
             crossing = refine(self.branch, a, b, rank)
             yield crossing
-            rank += 2 if crossing.omega else 1
+            rank += 2 if crossing.is_hopf else 1
