@@ -15,6 +15,7 @@ from lagcheck.analysis.periodic.switches import ActiveSwitch
 from lagcheck.analysis.periodic.system import PeriodicSystem, require_covered
 from lagcheck.errors import InputError, LagcheckError, NumericalError
 from lagcheck.model import Model
+from lagcheck.model.seasons import drivers, is_driven
 
 _CLOSE_RETURNS, _PATIENT_ITERATIONS = 6, 60
 
@@ -34,11 +35,11 @@ class Settles(NoCycle):
 def find_orbit(model: Model, tolerance: float = TOLERANCE) -> Orbit:
     """The periodic orbit that the model's own history leads to, with its least period.
 
-    With impulses that period is a multiple of theirs. A state whose history is zero, and which
-    stays so, is absent from the orbit even if it could invade; the orbit is then unstable.
+    With seasons or impulses that period is a multiple of theirs. A state whose history is zero, and
+    which stays so, is absent from the orbit even if it could invade; the orbit is then unstable.
 
     Args:
-        model: an autonomous model, or one with periodic impulses.
+        model: an autonomous model, or one with seasons or periodic impulses.
         tolerance: the largest estimated error in a state, relative to its size.
 
     Returns:
@@ -69,24 +70,24 @@ def find_orbit(model: Model, tolerance: float = TOLERANCE) -> Orbit:
 
 
 def orbit_of_impulses(model: Model, tolerance: float = TOLERANCE) -> Orbit:
-    """The orbit that has the impulses' own period, stable or not.
+    """The orbit that has the period of the seasons and impulses, stable or not.
 
     It is the one that the history leads to, if it leads to such an orbit. Otherwise it is one that
     the run circles, as it does after a period doubling.
 
     Args:
-        model: a model with periodic impulses.
+        model: a model with seasons or periodic impulses.
         tolerance: as for `find_orbit`.
 
     Returns:
         An `Orbit` whose `multiple` is 1.
 
     Raises:
-        InputError: the model has no periodic impulses.
+        InputError: the model has neither.
         NoCycle: no such orbit is found. Other errors are those of `find_orbit`.
     """
-    if not model.periodic_impulses:
-        raise InputError("this model has no periodic impulses", model.file)
+    if not is_driven(model):
+        raise InputError("this model has no periodic impulses or seasons", model.file)
     limit, ending = _limit(model, tolerance)
     if isinstance(limit, Orbit) and limit.multiple == 1:
         return verified(limit, tolerance)
@@ -100,7 +101,7 @@ def orbit_of_impulses(model: Model, tolerance: float = TOLERANCE) -> Orbit:
             if np.all(np.abs(invaders) < 1 + 1e-7) and not has_sunk.any():
                 return verified(orbit, tolerance)
     raise NoCycle(
-        f"{model.file}: found no orbit with the impulses' period, {ending.period:g}: the "
+        f"{model.file}: found no orbit with the {drivers(model)}' period, {ending.period:g}: the "
         "run does not lead to one, and Newton's method finds none near it. Try another history"
     )
 
@@ -126,7 +127,7 @@ def _limit(model: Model, tolerance: float) -> tuple[Orbit | LagcheckError, Endin
         told += ", and a state comes back from below 1e-300, where its digits are lost"
     advice = "Try starting from a Hopf point"
     if system.period:
-        advice = "'branch' follows the orbit of the impulses' period, stable or not"
+        advice = f"'branch' follows the orbit of the {drivers(model)}' period, stable or not"
     return NoCycle(f"{model.file}: found no cycle: {told}. {advice}"), limit.ending
 
 

@@ -143,7 +143,7 @@ PULSES = "impulses: [{every: 1, set: {x: x + 1}}]"
 @pytest.mark.parametrize(
     ("model", "kind"),
     [
-        (scalar("sin(t) - x"), "depend on t"),
+        (scalar("t*sin(t) - x"), "depends on t"),
         (scalar("-x(t/2)"), "varies with t"),
         (scalar("where(x(t - 1) < 1, 1, -1)"), "a switch"),
         (scalar("-x(t - x)", more=PULSES), "impulses and a state-dependent"),

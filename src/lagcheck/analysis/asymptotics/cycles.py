@@ -23,6 +23,10 @@ from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.switches import ActiveSwitch, require_smooth
 from lagcheck.analysis.periodic.system import PeriodicSystem, require_covered
 from lagcheck.errors import NumericalError, UnsupportedModel
+from lagcheck.model.seasons import drivers
+
+_STILL = 1e-8
+"""A state whose extremes agree to this share does not move."""
 
 
 class OrbitFinder:
@@ -47,7 +51,8 @@ class OrbitFinder:
                 return trouble
         self._likely, periods = None, suggested_periods(ending)
         if not periods:
-            never = f"it does not repeat within {MAX_MULTIPLE} periods of the impulses"
+            driving = drivers(ending.run.model)
+            never = f"it does not repeat within {MAX_MULTIPLE} periods of the {driving}"
             return Limit("undecided", ending, reason=never if ending.period else _UNLIKE)
         for period, absent in product(periods, suggested_absences(ending)):
             try:
@@ -69,7 +74,15 @@ _UNLIKE = "it does not repeat"
 
 def _on(orbit: Orbit, ending: Ending) -> Limit:
     lo, hi = (np.array(list(ends.values())) for ends in (orbit.min, orbit.max))
+    if is_at_rest(orbit):
+        return Limit("equilibrium", ending, hi, hi, orbit=orbit, absent=orbit.profile.is_absent)
     return Limit("cycle", ending, lo, hi, orbit=orbit, absent=orbit.profile.is_absent)
+
+
+def is_at_rest(orbit: Orbit) -> bool:
+    """Whether no state moves, as when the seasons act only on a species that has died out."""
+    lo, hi = (list(ends.values()) for ends in (orbit.min, orbit.max))
+    return not orbit.model.periodic_impulses and np.allclose(lo, hi, _STILL, 0)
 
 
 def _last_period(ending: Ending, period: float, absent: Mask) -> Orbit:

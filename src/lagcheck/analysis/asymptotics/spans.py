@@ -1,17 +1,25 @@
 """How long a run must be, from the model's own delays, periods and rates."""
 
 import math
-from fractions import Fraction
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
-from lagcheck.analysis.expressions.numeric import Array, Values, as_joint_function, values_at
+from lagcheck.analysis.expressions.numeric import (
+    Array,
+    Values,
+    as_joint_function,
+    evaluate,
+    values_at,
+)
 from lagcheck.analysis.steady.equations import SteadyField, at_rest, history_state
+from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.language.nodes import TIME, affine
+from lagcheck.model.seasons import common_period, has_seasons, season_period
 from lagcheck.solve.lowering.plan import Plan, plan_of
 
 _LAGS, _PERIODS = 12, 16
@@ -60,14 +68,15 @@ def _at_start(model: Model, x: Array) -> Values:
 
 def driving_period(model: Model) -> float | None:
     """The period of the impulses and the seasons together; the longest, if they have none."""
+    with suppress(UnsupportedModel):  # the waves on a trend still say how long a run must be
+        if has_seasons(model) and (season := season_period(model)):
+            spacings = (evaluate(each.every, model.parameters) for each in model.periodic_impulses)
+            lengths = [season, *(spacing for spacing in spacings if spacing > 0)]
+            return common_period(lengths) or max(lengths)
     periods = _evaluated(_times(plan_of(model)[0]).periods, _at_start(model, history_state(model)))
     if not (lengths := [abs(float(period)) for period in periods if period]):
         return None
-    ratios = [max(lengths) / length for length in lengths]
-    fractions = [Fraction(ratio).limit_denominator(64) for ratio in ratios]
-    if not all(map(math.isclose, fractions, ratios)):
-        return max(lengths)
-    return max(lengths) * math.lcm(*(fraction.denominator for fraction in fractions))
+    return common_period(lengths) or max(lengths)
 
 
 def least_span(model: Model, x: Array) -> float:

@@ -22,6 +22,7 @@ from lagcheck.analysis.periodic import Orbit
 from lagcheck.analysis.steady.equations import state_scales
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.seasons import is_driven
 
 _SAME = 1e-5
 """Two computations of one point agree to this share of the range, and of the states."""
@@ -115,7 +116,7 @@ class Survey:
         model, place = at or self.model, tuple(near.items()) if near else None
         diagram = _diagram(_Question(model, _contents(model), self.span, place, self.on_cycles))
         self._diagrams.append(diagram)
-        remark = "" if self.model.periodic_impulses else totals_note(Family(self.model, *self.span))
+        remark = "" if is_driven(self.model) else totals_note(Family(self.model, *self.span))
         self.gaps += [note for note in diagram.notes if note != remark]
         if self.on_cycles:
             self._cycles += diagram.orbit_branches
@@ -225,7 +226,9 @@ class Survey:
             return
         model = self._at(value)
         try:
-            orbit = find_orbit(model.with_history(self.near or {}) if model.impulses else model)
+            orbit = find_orbit(
+                model.with_history(self.near or {}) if model.impulses or is_driven(model) else model
+            )
             if any(branch.holds(orbit) for branch in self._cycles):
                 return
             known = [orbit for branch in self._cycles for orbit in branch.own_orbits]

@@ -35,6 +35,7 @@ from lagcheck.analysis.periodic.newton import solve_orbit
 from lagcheck.analysis.periodic.system import require_covered
 from lagcheck.errors import InputError, NumericalError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.seasons import is_driven
 
 _WIDER = 0.01
 """As a share of the parameter's value: a range is narrow if it is less wide than this."""
@@ -50,11 +51,11 @@ def bifurcation_diagram(
 ) -> Diagram:
     """The positive equilibria, or the one `near`, with the cycles from their Hopf points.
 
-    Where a species dies out, the branch without it is followed too. A model with periodic impulses
-    has the orbits of their period instead, found from its history as `near` changes it.
+    Where a species dies out, the branch without it is followed too. A model with seasons or
+    periodic impulses has the orbits of their period instead, from its history as `near` sets it.
 
     Args:
-        model: an autonomous model, or one with periodic impulses.
+        model: an autonomous model, or one with seasons or periodic impulses.
         parameter, lo, hi: the name of the parameter that moves, and the ends of its range.
         near: some states by name, to follow only the nearest equilibrium, of any sign.
         cycles: False leaves out the cycles, which take most of the time.
@@ -64,7 +65,7 @@ def bifurcation_diagram(
 
     Raises:
         InputError: a name is unknown, or the range does not rise.
-        UnsupportedModel: the model depends on t itself, or has impulses of a kind that is refused.
+        UnsupportedModel: the model depends on t but not periodically, or its orbits are refused.
         NumericalError: a main branch cannot be followed, or with impulses no orbit is found.
 
     A stock that is fished with the effort E is stable until it dies out at E = 1:
@@ -83,7 +84,7 @@ def bifurcation_diagram(
     """
     require_range(model, parameter, lo, hi)
     diagram = Diagram(model, parameter, lo, hi)
-    if model.periodic_impulses:
+    if is_driven(model):
         _add_impulsive(diagram, model.with_history(near or {}))
         return diagram
     family = Family(model, parameter, lo, hi)

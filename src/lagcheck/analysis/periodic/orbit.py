@@ -16,6 +16,7 @@ from lagcheck.analysis.periodic.stages import with_exact_troughs
 from lagcheck.analysis.periodic.system import PeriodicSystem
 from lagcheck.analysis.spectrum.roots import Roots, leading
 from lagcheck.model import Model
+from lagcheck.model.seasons import is_driven
 from lagcheck.solve import Trajectory
 
 _MULTIPLIERS = 6
@@ -27,13 +28,14 @@ _AT_PROBES = legendre.legvander(_PROBES, DEGREE)
 class Orbit:
     """A periodic solution. Call it at any times; `min`, `max` and `stable` sum it up.
 
-    Time 0 is that of an impulse if the orbit has any, and otherwise arbitrary.
+    Time 0 is the model's start if it has seasons, or else that of an impulse if the orbit has any,
+    and otherwise arbitrary.
 
     Attributes:
         model: the model, with the parameters at which this is a solution.
         profile: one period, as piecewise polynomials.
         change_on_refining: how much halving the mesh changed the orbit, if that was tried.
-        multiple: with periodic impulses, the period is so many times theirs.
+        multiple: with seasons or periodic impulses, the period is so many times theirs.
     """
 
     model: Model
@@ -60,8 +62,8 @@ class Orbit:
 
     @property
     def is_impulsive(self) -> bool:
-        """Whether periodic impulses fix the period and the phase. Those at a threshold do not."""
-        return bool(self.model.periodic_impulses)
+        """Whether seasons or periodic impulses fix the period and phase. A threshold does not."""
+        return is_driven(self.model)
 
     @property
     def order(self) -> int:
@@ -91,8 +93,8 @@ class Orbit:
     def multipliers(self) -> Roots:
         """The largest Floquet multipliers, as a complex array by falling modulus.
 
-        The trivial ones are among them. An orbit without periodic impulses has one at 1, and each
-        conserved total adds another.
+        The trivial ones are among them. An orbit without seasons or periodic impulses has one at 1,
+        and each conserved total adds another.
         """
         values = self._spectrum[0]
         count = max(_MULTIPLIERS, 1 + int(np.sum(np.abs(values) >= 0.99)))

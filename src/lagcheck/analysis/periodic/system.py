@@ -1,7 +1,7 @@
 """A model as the periodic problem sees it: its rates, its jumps, and where its orbit has kinks."""
 
 import math
-from bisect import bisect
+from bisect import bisect, insort
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,20 +14,27 @@ from lagcheck.analysis.expressions.breaks import Breaks, edge_times, has_curved_
 from lagcheck.analysis.expressions.numeric import Array, evaluate
 from lagcheck.analysis.expressions.terms import Term, terms_of
 from lagcheck.analysis.periodic.profile import Firing
-from lagcheck.analysis.periodic.seasons import has_seasons_marked
+from lagcheck.analysis.periodic.seasons import (
+    has_switching_seasons,
+    on_orbit_clock,
+    resolving_phases,
+    switch_phases,
+)
 from lagcheck.analysis.periodic.totals import Levels, levels_of
 from lagcheck.analysis.spectrum.linearise import linear_terms
 from lagcheck.analysis.steady.equations import at_rest, looking_back
 from lagcheck.errors import InputError, NumericalError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.classes import ModelClass, refuse
 from lagcheck.model.language.nodes import TIME, Past, Quadrature, subexpressions
 from lagcheck.model.model import Impulse
+from lagcheck.model.seasons import common_period, drivers, has_seasons, season_period
 
 _MAX_JUMPS, _MAX_ANCHORS = 64, 200
 """In one period of the impulses."""
 _ECHO_DEPTH = 7
 """The highest derivative whose jumps are put on the mesh."""
-_SAME_PHASE = 1e-9
+_SAME_PHASE, _APART = 1e-9, 1e-6
 
 
 @dataclass(frozen=True)
@@ -44,13 +51,13 @@ def _rule(states: tuple[sp.Symbol, ...], expressions: tuple[sp.Expr, ...]) -> Ru
     return Rule(expressions, tuple(tuple(terms_of(e, states)) for e in expressions))
 
 
-def _jump_rule(states: tuple[sp.Symbol, ...], impulses: Iterable[Impulse]) -> Rule:
+def _jump_rule(model: Model, impulses: Iterable[Impulse]) -> Rule:
     """What these impulses do, one after the other."""
-    values = states
+    values = states = model.state_symbols
     for impulse in impulses:
         before = dict(zip(states, values, strict=True))
         values = tuple(value.xreplace(before) for value in impulse.values)
-    return _rule(states, values)
+    return _rule(states, on_orbit_clock(values, model))
 
 
 @lru_cache(maxsize=256)
@@ -64,7 +71,7 @@ def _echo_lags(rates: tuple[sp.Expr, ...]) -> dict[sp.Expr, int]:
 
 
 class PeriodicSystem:
-    """`period` is `multiple` times that of the impulses, or None if the orbit has to find its own.
+    """`period` is `multiple` times that of the seasons and impulses, or None if there are neither.
 
     `jumps` holds the rule for each phase, from 0 to 1, at which impulses fall. Some may be
     the `firings` of impulses at a threshold, and for those `thresholds` holds the condition's gap.
@@ -79,17 +86,23 @@ class PeriodicSystem:
         length: float = math.nan,
     ) -> None:
         self.model, self.multiple, self.firings = model, multiple, firings
-        self.rates = _rule(model.state_symbols, model.equations)
         self.period: float | None = None
         self.jumps: dict[float, Rule] = {}
-        if impulses := model.periodic_impulses:
+        self.switches = np.empty(0)
+        self._season = season_period(model) if has_seasons(model) else None
+        self.rates = _rule(
+            model.state_symbols, on_orbit_clock(model.equations, model, self._season)
+        )
+        if (impulses := model.periodic_impulses) or self._season:
             periods = [evaluate(impulse.every, model.parameters) for impulse in impulses]
             period, counts = self._common_period(periods)
             self.period, counts = multiple * period, [multiple * count for count in counts]
             for phase in sorted({Fraction(k, count) for count in counts for k in range(count)}):
                 pairs = zip(impulses, counts, strict=True)
                 due = (impulse for impulse, count in pairs if (phase * count).denominator == 1)
-                self.jumps[float(phase)] = _jump_rule(model.state_symbols, due)
+                self.jumps[float(phase)] = _jump_rule(model, due)
+        if self._season:
+            self.switches = self._in_each_season(switch_phases(model, self._season))
         self.length = self.period or length
         self.thresholds: dict[float, Rule] = {}
         for firing in firings:
@@ -100,18 +113,25 @@ class PeriodicSystem:
             raise NumericalError("a threshold is reached just when another impulse falls")
         states = self.model.state_symbols
         due = [self.model.threshold_impulses[number] for number in firing.impulses]
-        self.jumps[firing.phase] = _jump_rule(states, due)
+        self.jumps[firing.phase] = _jump_rule(self.model, due)
         self.thresholds[firing.phase] = _rule(states, (due[0].when,))
 
     def _common_period(self, periods: list[float]) -> tuple[float, list[int]]:
-        """The period of all the impulses together, and how often each falls in it."""
-        if not min(periods) > 0:
+        """The period of the seasons and impulses together, and how often each impulse falls."""
+        if not all(period > 0 for period in periods):
             raise InputError(f"'every' must be positive, and is {min(periods):g}", self.model.file)
-        for multiple in range(1, _MAX_JUMPS + 1):
-            counts = [multiple * max(periods) / period for period in periods]
-            if sum(counts) <= _MAX_JUMPS and all(math.isclose(c, round(c)) for c in counts):
-                return multiple * max(periods), [round(count) for count in counts]
-        raise _refusal(self.model, "impulses whose periods have no short common multiple")
+        common = common_period([*periods, self._season] if self._season else periods)
+        if common and sum(counts := [round(common / period) for period in periods]) <= _MAX_JUMPS:
+            return common, counts
+        kind = f"{drivers(self.model)} whose periods have no short common multiple"
+        raise _refusal(self.model, kind)
+
+    def _in_each_season(self, phases: Array) -> Array:
+        """Shares of the seasons' period as phases of the orbit, in each round that it lasts."""
+        assert self.period
+        assert self._season
+        rounds = round(self.period / self._season)
+        return np.asarray(np.add.outer(np.arange(rounds), phases).ravel() / rounds)
 
     @cached_property
     def levels(self) -> Levels | None:
@@ -120,22 +140,37 @@ class PeriodicSystem:
     @property
     def means(self) -> Rule:
         """The levels' `means`, if there are any."""
-        return _rule(self.model.state_symbols, self.levels.means if self.levels else ())
+        means = self.levels.means if self.levels else ()
+        return _rule(self.model.state_symbols, on_orbit_clock(means, self.model, self._season))
 
     def anchors(self) -> Array:
-        """The phases that a mesh must hold: 0, 1, the impulses and their delayed echoes."""
-        return self._echoes[0]
+        """The phases that a mesh must hold: 0, 1, impulses, switches of season and their echoes.
+
+        A season that is smooth but sharp adds some of its own.
+        """
+        corners = self._echoes[0]
+        if not self._season:
+            return corners
+        more = self._in_each_season(resolving_phases(self.model, self._season))
+        is_apart = np.abs(np.subtract.outer(more, corners)).min(axis=1) > _APART
+        return np.union1d(corners, more[is_apart])
+
+    @property
+    def _has_corners(self) -> bool:
+        return bool(self.jumps) or len(self.switches) > 0
 
     def breaks(self, start: float = 0.0) -> Breaks | None:
         """Where integrals over an orbit from this time are cut. None if the orbit is smooth."""
-        return Breaks(self.anchors()[:-1], self.length, start) if self.jumps else None
+        return Breaks(self._echoes[0][:-1], self.length, start) if self._has_corners else None
 
     def carried(self, mesh: Array, other: "PeriodicSystem") -> Array | None:
         """A mesh through these anchors, stretched so that they lie where the other system has them.
 
-        The echoes move with a delay, with the period and with the firings. None if two of them
-        would change places.
+        The echoes move with a delay, the period, the firings and the switches of season. None if
+        two of them would change places.
         """
+        if len(other._shifts) != len(self._shifts):
+            return None
         anchors, counts = self._echoes
         moved = anchors + counts @ (other._shifts - self._shifts)
         if np.array_equal(moved, anchors):
@@ -144,23 +179,33 @@ class PeriodicSystem:
 
     @cached_property
     def _lags(self) -> dict[sp.Expr, int]:
-        return _echo_lags(self.rates.expressions) if self.jumps else {}
+        return _echo_lags(self.rates.expressions) if self._has_corners else {}
 
     @cached_property
     def _shifts(self) -> Array:
-        """The delays that carry echoes, as shares of the period, and then the firings' phases."""
+        """The delays that carry echoes, as shares of the period, then firings and switches."""
         lags = [evaluate(lag, self.model.parameters) / self.length for lag in self._lags]
-        return np.array([*lags, *(firing.phase for firing in self.firings)])
+        return np.array([*lags, *(firing.phase for firing in self.firings), *self.switches])
 
     @cached_property
     def _echoes(self) -> tuple[Array, Array]:
         """The anchors in order, and how often each holds each of the `_shifts`."""
         once, delays = np.eye(len(self._shifts)), len(self._lags)
-        moving = dict(zip(self.thresholds, once[delays:], strict=True))
+        moving = dict(zip([*self.thresholds, *self.switches], once[delays:], strict=True))
         phases = sorted({0.0, *self.jumps, 1.0})
+        sources = set(self.jumps)
+        for switch in self.switches.tolist():
+            nearest = min(phases[:-1], key=lambda phase: abs(phase - switch))
+            if abs(nearest - switch) > _SAME_PHASE:
+                insort(phases, switch)
+                sources.add(switch)
+            else:  # it falls with the start or an impulse, which stays where it is
+                sources.add(nearest)
+                if nearest not in self.thresholds:
+                    moving.pop(nearest, None)
         counts = [moving.get(phase, np.zeros(len(once))) for phase in phases]
         most = _MAX_ANCHORS * max(self.multiple, len(self.firings))
-        by_depth = [[(phase, counts[phases.index(phase)]) for phase in self.jumps]]
+        by_depth = [[(phase, counts[phases.index(phase)]) for phase in sorted(sources)]]
         for depth in range(1, _ECHO_DEPTH + 1):
             by_depth.append([])
             for shift, more, gain in zip(self._shifts, once, self._lags.values(), strict=False):
@@ -177,6 +222,7 @@ class PeriodicSystem:
 
 def require_covered(model: Model) -> None:
     """Refuse, by name, a kind of model whose orbits the collocation would get wrong."""
+    refuse(model, "collocation", ModelClass.MAP)
     states = model.state_symbols
     jumps = [value for impulse in model.periodic_impulses for value in impulse.values]
     if model.threshold_impulses:
@@ -184,22 +230,22 @@ def require_covered(model: Model) -> None:
         jumps += [e for each in model.threshold_impulses for e in (each.when, *each.values)]
     parts = list(subexpressions(*model.equations, *jumps))
     is_timed = (TIME in at_rest(each, states).free_symbols for each in (*model.equations, *jumps))
-    if any(is_timed) and not has_seasons_marked(model):
-        raise _refusal(model, "rates or impulses that depend on t itself")
-    if _has_timed_delay(model):
+    if any(is_timed):
+        season_period(model)  # which refuses coefficients that have none
+    has_corners = bool(jumps) or has_switching_seasons(model)
+    # Smooth seasons leave no echoes, so their delays may vary with them.
+    if (has_corners or not has_seasons(model)) and _has_timed_delay(model):
         raise _refusal(model, "a delay that varies with t itself")
-    drivers = "seasons" if has_seasons_marked(model) else "impulses"
-    if not jumps:
+    if not has_corners:
         return
+    cause = "impulses" if jumps else "seasons that switch"
     integrals = [part for part in parts if isinstance(part, Quadrature) and part.has(Past)]
     times = [part.args[1] for part in parts if isinstance(part, Past)]
     times += [time for integral in integrals for time in edge_times(integral)]
     if any(time.has(Past, *states) for time in times):
-        raise _refusal(model, f"both {drivers} and a state-dependent delay")
+        raise _refusal(model, f"both {cause} and a state-dependent delay")
     if any(map(has_curved_lag, integrals)):
-        raise _refusal(
-            model, f"both {drivers} and a delay that is curved in an integral's variable"
-        )
+        raise _refusal(model, f"both {cause} and a delay that is curved in an integral's variable")
 
 
 def _require_plain_thresholds(model: Model) -> None:
@@ -215,7 +261,7 @@ def _require_plain_thresholds(model: Model) -> None:
 
 
 def _has_timed_delay(model: Model) -> bool:
-    if has_seasons_marked(model):  # then the coefficients may vary, though the delays may not
+    if has_seasons(model):  # then the coefficients may vary, though the delays may not
         states = model.state_symbols
         lags = (term.lag for terms in _rule(states, model.equations).terms for term in terms)
         return any(at_rest(lag, states).has(TIME) for lag in lags)

@@ -123,11 +123,7 @@ def next_generations(
 
     At one free state, all the splits give values on the same side of 1.
     """
-    for name in infected:
-        if name not in model.states:
-            raise InputError(unknown("state", name, model.states))
-    if not infected or len(set(infected)) < len(infected):
-        raise InputError("name at least one infected state, and each only once")
+    require_infected(model, infected)
     first, *others = free_states(model, infected, near)
     _require_whole_cycle(first, infected)
     yield from _at_free_state(first, infected)
@@ -136,6 +132,15 @@ def next_generations(
             yield from _at_free_state(free, infected)
         except UnsupportedModel:  # as where there are no hosts either
             continue
+
+
+def require_infected(model: Model, infected: Sequence[str]) -> None:
+    """Raise InputError unless these are some of the model's states, each named once."""
+    for name in infected:
+        if name not in model.states:
+            raise InputError(unknown("state", name, model.states))
+    if not infected or len(set(infected)) < len(infected):
+        raise InputError("name at least one infected state, and each only once")
 
 
 def _require_whole_cycle(free: FreeState, infected: Sequence[str]) -> None:
@@ -157,7 +162,7 @@ def _at_free_state(free: FreeState, infected: Sequence[str]) -> Iterator[NextGen
     model = free.model
     flows = Flows(model, infected, free.x)
     weights = flows.weights(free.x, model.parameters)
-    _require_cooperation(flows, weights)
+    require_cooperation(flows, weights)
     readings = (NextGeneration(free, flows, split, weights) for split in flows.splits())
     valid = (reading for reading in readings if np.isfinite(reading.value))
     first = next(valid, None)
@@ -167,7 +172,7 @@ def _at_free_state(free: FreeState, infected: Sequence[str]) -> Iterator[NextGen
     yield from valid
 
 
-def _require_cooperation(flows: Flows, weights: Array) -> None:
+def require_cooperation(flows: Flows, weights: Array) -> None:
     """R0 is a threshold only if, within a cycle of infection, no state holds another back."""
     _, opposite = flows.matrices(weights * np.abs(flows.signs), frozenset())
     _, cycles = scipy.sparse.csgraph.connected_components(opposite != 0, connection="strong")

@@ -13,7 +13,6 @@ from lagcheck.analysis.bifurcations.branch_points import (
 )
 from lagcheck.analysis.bifurcations.survey import SpecialPoint, Survey
 from lagcheck.analysis.continuation.branch import Family
-from lagcheck.analysis.periodic.seasons import with_seasons_marked
 from lagcheck.analysis.steady.equations import history_state
 from lagcheck.claims.evidence.choosing import in_numbers
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
@@ -28,6 +27,7 @@ from lagcheck.claims.papers.listing import nth
 from lagcheck.claims.papers.printed import Printed
 from lagcheck.documents.entries import Entry, parse_document
 from lagcheck.model import Model
+from lagcheck.model.seasons import is_driven
 
 _CLOSE = 0.02
 """A printed value within this share of the range from a point is meant for that point."""
@@ -62,7 +62,7 @@ class _Wanted:
 
 def check_bifurcation(trial: Trial, options: Options, claim: Claim) -> Finding:
     """Find the point. That there is none is said only if the branches were followed whole."""
-    model = with_seasons_marked(trial.model)
+    model = trial.model
     point_type, direction = read_type(options["type"], model)
     if direction and "direction" in options:
         raise options["direction"].error("the type says the direction already")
@@ -73,7 +73,7 @@ def check_bifurcation(trial: Trial, options: Options, claim: Claim) -> Finding:
     wanted = _read(point_type, model, options, claim)
     with next(iter(options["vary"].mapping().values())).blamed():
         near = wanted.near
-        if not model.periodic_impulses:
+        if not is_driven(model):
             near = thresholds.branch_near(Family(model, *wanted.span), near)
         survey = Survey(model, wanted.span, near, on_cycles=point_type in ON_CYCLES)
     points = _searched(survey, wanted)

@@ -6,6 +6,7 @@ from lagcheck.claims.evidence.findings import Undecided
 from lagcheck.documents.entries import Entry
 from lagcheck.errors import unknown
 from lagcheck.model import Model
+from lagcheck.model.seasons import is_driven
 
 _OF_CYCLES = ("cycles", "limit cycles", "periodic orbits")
 _FOLD = ("fold", "saddle node", "limit point", "turning point", "tangent")
@@ -45,7 +46,7 @@ _NOT_LOCATED = ("homoclinic", "heteroclinic")
 def read_type(entry: Entry, model: Model) -> tuple[str, str]:
     """The type, and the direction that its name holds, if any, as in "subcritical Hopf".
 
-    With periodic impulses an orbit takes the equilibrium's place, and so do its points.
+    With seasons or periodic impulses an orbit takes the equilibrium's place, and so do its points.
     """
     types = {name: each for each, names in TYPES.items() for name in names}
     words = [w for w in re.split(r"[\W_]+", entry.text().lower()) if w not in ("bifurcation", "")]
@@ -55,7 +56,7 @@ def read_type(entry: Entry, model: Model) -> tuple[str, str]:
         raise Undecided(f"{name} orbits are not located")
     if name not in types:
         raise entry.error(unknown("type of bifurcation", entry.text(), TYPES))
-    if not model.periodic_impulses or types[name] in ON_CYCLES:
+    if not is_driven(model) or types[name] in ON_CYCLES:
         return types[name], direction
     if types[name] == "hopf":
         return "torus", direction

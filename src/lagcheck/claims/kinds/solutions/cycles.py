@@ -7,10 +7,10 @@ import numpy as np
 import sympy as sp
 
 from lagcheck.analysis import evaluate
+from lagcheck.analysis.asymptotics.cycles import is_at_rest
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.orbits import NoCycle, Settles, find_orbit, orbit_of_impulses
 from lagcheck.analysis.periodic import Orbit
-from lagcheck.analysis.periodic.seasons import real_impulses, with_seasons_marked
 from lagcheck.analysis.runs.course import JUST_AFTER, Course, Trace
 from lagcheck.claims.evidence.choosing import in_numbers
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
@@ -23,14 +23,12 @@ from lagcheck.documents.entries import items_at, mapping_at
 from lagcheck.model import Model
 
 _ON_THE_CIRCLE = 1e-7
-_STILL = 1e-8
-"""A state whose extremes agree to this share does not move."""
 
 
 def check_cycle(trial: Trial, options: Options, claim: Claim) -> Finding:
     """Whether each history leads to a cycle. With `exists: false` the claim is that none does."""
     claimed = options["exists"].flag() if "exists" in options else True
-    model = with_seasons_marked(trial.model)
+    model = trial.model
     models = [model.with_history(entry.mapping()) for entry in items_at(options, "histories")]
     findings = [_from_history(each, claimed, options, claim) for each in models or [model]]
     if len(findings) == 1:
@@ -50,8 +48,7 @@ def _from_history(model: Model, claimed: bool, options: Options, claim: Claim) -
         return Finding(holds=not claimed, evidence=evidence)
     except NoCycle as reason:
         raise Undecided(str(reason).removeprefix(f"{model.file}: ").partition(". ")[0]) from None
-    is_still = all(np.isclose(orbit.min[x], orbit.max[x], _STILL, 0) for x in model.states)
-    if is_still and not real_impulses(model):
+    if is_at_rest(orbit):
         evidence = f"Despite the seasons, the run comes to rest at {in_numbers(orbit.max)}."
         return Finding(holds=not claimed, evidence=evidence)
 
@@ -70,7 +67,7 @@ def _from_history(model: Model, claimed: bool, options: Options, claim: Claim) -
 
 
 def orbit_stability(model: Model, claimed: bool | None) -> Finding:
-    """With periodic impulses, the orbit of their period takes an equilibrium's place."""
+    """With seasons or impulses, the orbit of their period takes an equilibrium's place."""
     orbit = orbit_of_impulses(model)
     multiplier = _largest_multiplier(orbit)
     if claimed is not None and abs(multiplier - 1) < _ON_THE_CIRCLE:
@@ -98,7 +95,7 @@ def orbit_measures(
     values |= statistics(trace, quantities, begin, end)
     for state in model.states:  # the orbit's own keep their digits in a deep trough
         values |= {f"{state}_min": orbit.min[state], f"{state}_max": orbit.max[state]}
-    if real_impulses(model):
+    if model.periodic_impulses:
         times = begin + _impulse_times(orbit) + shift * orbit.period / orbit.multiple
         nudge = 10 * JUST_AFTER * (abs(begin) + orbit.period)
         for name, expression in quantities.items():
@@ -118,7 +115,7 @@ def _largest_multiplier(orbit: Orbit) -> float:
 def _impulse_times(orbit: Orbit) -> Array:
     """The times in one period, from 0, at which any impulse acts."""
     model = orbit.model
-    spacings = (evaluate(each.every, model.parameters) for each in real_impulses(model))
+    spacings = (evaluate(each.every, model.parameters) for each in model.periodic_impulses)
     counts = [round(orbit.period / spacing) for spacing in spacings]
     shares = {Fraction(k, count) for count in counts for k in range(count)}
     return np.array([orbit.period * float(share) for share in sorted(shares)])

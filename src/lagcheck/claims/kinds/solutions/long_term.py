@@ -8,7 +8,6 @@ import numpy as np
 
 from lagcheck.analysis import find_equilibria
 from lagcheck.analysis.asymptotics import Limit, limit_of
-from lagcheck.analysis.periodic.seasons import with_seasons_marked
 from lagcheck.analysis.steady.equations import is_autonomous
 from lagcheck.claims.evidence.choosing import in_numbers
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
@@ -42,8 +41,6 @@ Windows = dict[str, tuple[float, float]]
 def check_limit(trial: Trial, options: Options, claim: Claim) -> Finding:
     """With `run`, the claim has that run's parameters and history, and goes on past its end."""
     model, used = trial.model, named_in(claim)
-    if "period" in used:  # with seasons, only then is the orbit worth solving for
-        trial = replace(trial, model=with_seasons_marked(model))
     is_to_positive = _is_to_positive(options)
     windows = {} if is_to_positive else _targets(model, options)
     # The states that must come to rest: those whose value the claim gives or uses.
