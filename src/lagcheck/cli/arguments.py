@@ -230,6 +230,15 @@ def build_parser() -> argparse.ArgumentParser:
     _add_changes(importing)
     importing.add_argument("--force", action="store_true", help="replace that file if it exists")
 
+    export = command(
+        "export", "write a model as an .ode file for XPPAUT", "model.yaml --to xpp --out model.ode"
+    )
+    export.add_argument("--to", required=True, choices=("xpp",), help="the format")
+    export.add_argument("--out", metavar="F.ode", help="where to write (default: print it)")
+    export.add_argument("--until", metavar="T", help="the end time (default: from the model)")
+    export.add_argument("--step", metavar="H", help="XPPAUT's time step (default: from the model)")
+    export.add_argument("--force", action="store_true", help="replace a file that is not ours")
+
     schema = command("schema", "print a file's JSON Schema, for editors", "claims", on_model=False)
     schema.add_argument("file", choices=("model", "paper", "claims"))
     return parser

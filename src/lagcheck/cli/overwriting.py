@@ -20,6 +20,13 @@ def require_replaceable(path: Path, is_picture: bool) -> None:
         raise InputError(_ADVICE, str(path))
 
 
+def require_opening(path: Path, ours: str) -> None:
+    """Refuse an existing file unless it begins as this kind of our output does."""
+    opening = _opening(path)
+    if opening and not opening.startswith(ours):
+        raise InputError(_ADVICE, str(path))
+
+
 def _opening(path: Path) -> str:
     try:
         if not path.is_file():

@@ -1,0 +1,1 @@
+"""A model as the input file of another program."""
