@@ -24,6 +24,7 @@ from lagcheck.analysis.expressions.numeric import (
 )
 from lagcheck.errors import NumericalError
 from lagcheck.model import Model
+from lagcheck.model.kernels.unfolding import unfolded
 from lagcheck.solve import Solution
 from lagcheck.solve.lowering.schedule import impulse_times
 
@@ -53,6 +54,10 @@ class SecondSolution:
     """Like a Solution, it has a `mesh` and can be called at any times."""
 
     def __init__(self, model: Model, until: float, atol: ArrayLike = _ATOL) -> None:
+        self._own = len(model.states)
+        model = model if model.is_map else unfolded(model, _RTOL)
+        if np.ndim(atol):  # the states that hold a memory are given the finest tolerance
+            atol = np.append(atol, np.full(len(model.states) - self._own, np.min(atol)))
         self.model, self.until, self._atol = model, until, atol
         self._parameters = as_numbers(model.parameters)
         self._history = [as_function(past) for past in model.history]
@@ -75,7 +80,7 @@ class SecondSolution:
         pieces = np.searchsorted(self.mesh, times).clip(1, len(self._pieces)) - 1
         shares = (times - self.mesh[pieces]) / np.diff(self.mesh)[pieces]
         powers = shares[..., None, None] ** np.arange(len(_NODES))
-        return np.asarray((self._coefficients[pieces] * powers).sum(axis=-1))
+        return np.asarray((self._coefficients[pieces] * powers).sum(axis=-1)[..., : self._own])
 
     def _solve(self) -> None:
         model = self.model

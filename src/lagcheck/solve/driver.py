@@ -118,15 +118,16 @@ def sample(
     """
     check_span(model.start_time, until)
     times = table_times(model, until, step)
-    values = np.empty((len(times), len(model.states)))
     with loaded(model, until, rtol, atol, max_step, method) as problem:
+        values = np.empty((len(times), len(problem.model.states)))
         problem.attach("outputs.times", times)
         problem.attach("outputs.values", values)
         problem.run.outputs.count = len(times)
         solve_problem(problem)
         warn_of_start(problem)
         firings = firings_of(problem)
-    return Trajectory(times, dict(zip(model.states, values.T, strict=True)), model.is_map, firings)
+    columns = values.T[: len(model.states)]
+    return Trajectory(times, dict(zip(model.states, columns, strict=True)), model.is_map, firings)
 
 
 keep_released_names(__name__)

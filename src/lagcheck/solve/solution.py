@@ -63,14 +63,14 @@ class Solution:
 
     def __init__(self, problem: Problem) -> None:
         run, arrays = problem.run, problem.arrays
-        self.model = problem.model
+        self.model, own = problem.given, len(problem.given.states)
         self.start: float = run.start
         self.until: float = run.until
         self.steps: int = run.past.steps
         self.rejected: int = run.control.rejected
         self.work, self.has_lost_digits = problem.work, problem.has_lost_digits
-        sizes = np.abs(problem.states_in("y"))
-        self.largest = np.maximum(problem.states_in("troughs.peak"), sizes)
+        sizes = np.abs(problem.states_in("y"))[:own]
+        self.largest = np.maximum(problem.states_in("troughs.peak")[:own], sizes)
         self.has_underflowed = (sizes > 0) & (sizes < run.tol.zero_below)
         self.mesh = arrays["past.mesh"][: run.past.steps + 1].copy()
         self.firings, self.held_at_start = firings_of(problem), held_at_start(problem)
@@ -80,7 +80,7 @@ class Solution:
             "tol.is_relative": run.tol.is_relative,
             "tol.zero_below": run.tol.zero_below,
         }
-        self._y_start = problem.states_in("y_start").copy()
+        self._y_start = problem.states_in("y_start")[:own].copy()
         self._width = arrays["past.width"][: run.past.steps + 1].copy()
         polynomials = arrays["past.polynomials"].reshape(-1, MAX_TERMS, run.stride)[
             : run.past.steps + 1

@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 
 from lagcheck.analysis.expressions.breaks import BREAKS, lines_read
 from lagcheck.analysis.expressions.panels import adapted_rule, largest_finite
-from lagcheck.analysis.expressions.ufuncs import UFUNCS
-from lagcheck.errors import InputError
+from lagcheck.errors import InputError, NumericalError
 from lagcheck.model import Model
+from lagcheck.model.kernels.tails import NEGLIGIBLE, Tail, tail_of
 from lagcheck.model.language.cancellation import without_cancellation
 from lagcheck.model.language.nodes import (
     Past,
@@ -31,6 +31,7 @@ from lagcheck.model.language.nodes import (
     switch_points,
     symbol,
 )
+from lagcheck.model.language.ufuncs import UFUNCS
 
 Array = NDArray[np.float64]
 Values = Mapping[str, Any]
@@ -52,6 +53,7 @@ class Path(Protocol):
 
 
 _MAX_STEPS = 10_000
+_MAX_RADIANS = 20_000
 _LEVEL = symbol("_level")
 
 
@@ -204,6 +206,8 @@ def integration_rule(
     of that frequency. The weights are NaN where the integral does not converge. If the values
     have BREAKS, it is cut wherever the body, or a `factor` that is yet to come, reads one.
     """
+    if hi == sp.oo:
+        return _endless_rule(body, variable, factor)
     integrand = as_function(body)
     cuts = *switch_points(body, variable), *peak_points(body, variable)
     ends = [as_function(end) for end in (lo, hi, *cuts)]
@@ -232,6 +236,52 @@ def integration_rule(
         ]
         nodes, weights = (np.concatenate(part) for part in zip(*pieces, strict=True))
         return nodes, weights * np.sign(last - first)
+
+    return rule
+
+
+@lru_cache(maxsize=1024)
+def tail_function(body: sp.Expr, variable: sp.Symbol) -> Callable[[Values], Tail]:
+    """Give values -> the tail of `body` as the variable grows from 0, with the past held level."""
+    integrand = as_function(body)
+    landmarks = as_joint_function([*switch_points(body, variable), *peak_points(body, variable)])
+    names = [s.name for s in body.free_symbols - {variable}]
+
+    def tail(values: Values) -> Tail:
+        shape = np.broadcast_shapes(*(np.shape(values[name]) for name in names))
+        axes = max((np.ndim(value) for value in values.values()), default=0)
+        first = np.zeros((1,) * (axes - len(shape)) + shape)
+        for point in landmarks(values):
+            first = np.fmax(first, np.real(point))
+        level = {**values, PATH: values[PATH].levelled()} if PATH in values else values
+        return tail_of(lambda s: integrand({**level, variable.name: s}), first, stays_spent=True)
+
+    return tail
+
+
+def _endless_rule(
+    body: sp.Expr, variable: sp.Symbol, factor: sp.Expr
+) -> Callable[[Values, float], tuple[Array, Array]]:
+    """From 0 to where the rest is rounding error. A long tail keeps its mass, but not its waves."""
+    near, far = symbol(f"_near{variable.name}"), symbol(f"_far{variable.name}")
+    head = integration_rule(body, variable, sp.S.Zero, near, factor)
+    rest, tail_at = integration_rule(body, variable, near, far), tail_function(body, variable)
+
+    def rule(values: Values, frequency: float) -> tuple[Array, Array]:
+        tail = tail_at(values)
+        resolved, reach = tail.resolved(), tail.reach(NEGLIGIBLE)
+        if frequency * largest_finite(resolved) > _MAX_RADIANS:
+            raise NumericalError(
+                "a kernel over the whole past has too long a tail for roots and orbits: it still "
+                f"matters at the age {largest_finite(resolved):.3g}; give the integral a finite "
+                "limit, or simulate the model"
+            )
+        values = {**values, near.name: resolved, far.name: reach}
+        pieces = [head(values, frequency)]
+        if np.any(reach > resolved):
+            pieces.append(rest({k: v for k, v in values.items() if k != BREAKS}, 0.0))
+        nodes, weights = (np.concatenate(part) for part in zip(*pieces, strict=True))
+        return nodes, weights
 
     return rule
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from lagcheck.model.kernels.gamma import in_closed_form
 from lagcheck.model.language.nodes import TIME, Past, Quadrature, Where
 
 
@@ -23,7 +24,7 @@ def at_rest(expression: sp.Expr, states: Sequence[sp.Symbol]) -> sp.Expr:
     resting = looking_back(expression).replace(Past, lambda state, _: states[state])
     if TIME in resting.free_symbols:  # it may yet cancel, as in exp(-d*t)*exp(d*(t - s))
         resting = sp.expand(resting.replace(Quadrature, with_factors_outside))
-    return resting
+    return in_closed_form(resting, states)
 
 
 def with_factors_outside(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:

@@ -7,7 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from lagcheck.analysis.expressions.numeric import Array, Values, as_function, integration_rule
+from lagcheck.analysis.expressions.numeric import (
+    Array,
+    Values,
+    as_function,
+    integration_rule,
+    tail_function,
+)
+from lagcheck.model.kernels.tails import Tail
 from lagcheck.model.language.nodes import TIME, Past, Quadrature, Slope
 
 Range = tuple[sp.Symbol, sp.Expr, sp.Expr]
@@ -62,13 +69,11 @@ _rule = lru_cache(maxsize=1024)(integration_rule)
 
 def sample_term(term: Term, values: Values, frequency: float) -> tuple[Array, Array]:
     """(lags, weights), with an axis for the nodes of each integral before those of the values."""
-    weights = np.ones(())
+    weights, oldest = np.ones(()), {}
     for depth, (variable, lo, hi) in enumerate(term.ranges):
-        # The lag rides along, so that the rule also resolves one that is curved in the variable.
-        body = term.coefficient * (1 + term.lag**2)
-        change = Past(term.state, TIME - term.lag)
-        for inner in reversed(term.ranges[depth + 1 :]):
-            body, change = Quadrature(body, *inner), Quadrature(change, *inner)
+        body, change = _integrands(term, depth)
+        if hi == sp.oo:
+            oldest[variable.name] = tail_function(body, variable)(values).resolved()
         rule = _rule(body, variable, lo, hi, change)
         nodes, more = rule(values, 0.0)
         if frequency:
@@ -80,10 +85,33 @@ def sample_term(term: Term, values: Values, frequency: float) -> tuple[Array, Ar
             nodes, more = rule(values, speed)
         values, weights = {**values, variable.name: nodes}, weights * more
     weights = weights * as_function(term.coefficient)(values)
+    # The far end of a long tail keeps its weight, and is moved up to the last age that is resolved.
+    values = {**values, **{name: np.minimum(values[name], age) for name, age in oldest.items()}}
     lags, weights, _ = np.broadcast_arrays(
         as_function(term.lag)(values), weights, values.get("t", 0)
     )
     return lags, weights
+
+
+@lru_cache(maxsize=1024)
+def _integrands(term: Term, depth: int) -> tuple[sp.Expr, sp.Expr]:
+    """What the rule for one of the term's ranges must integrate, and the factor yet to come."""
+    body, change = term.coefficient, Past(term.state, TIME - term.lag)
+    # The lag rides along, so that the rule also resolves one that is curved in the variable. Over
+    # the whole past it would make the tail seem longer than it is.
+    if all(hi != sp.oo for _, _, hi in term.ranges):
+        body *= 1 + term.lag**2
+    for inner in reversed(term.ranges[depth + 1 :]):
+        body, change = Quadrature(body, *inner), Quadrature(change, *inner)
+    return body, change
+
+
+def tail_of_term(term: Term, values: Values) -> Tail:
+    """The tail of the term's outermost integral over the whole past. It must have one."""
+    depth = next(k for k, (_, _, hi) in enumerate(term.ranges) if hi == sp.oo)
+    middles = {s.name: as_function((lo + hi) / 2)(values) for s, lo, hi in term.ranges[:depth]}
+    body, variable = _integrands(term, depth)[0], term.ranges[depth][0]
+    return tail_function(body, variable)({**values, **middles})
 
 
 @lru_cache(maxsize=1024)

@@ -3,6 +3,7 @@
 For small u, u'(t) = sum over k of A_k u(t - lag_k). A state-dependent delay is frozen at its
 value at the equilibrium, since it moves a state whose slope is zero there. An integral becomes
 the nodes of a quadrature rule that is exact, to rounding, for the frequencies asked for.
+One over the whole past is cut off, which is good near the imaginary axis; `memory` does better.
 
 For a map the same sum gives the change in one step, u(t + 1) - u(t).
 """
@@ -100,6 +101,19 @@ def spectral_radius(matrix: NDArray[np.inexact]) -> float:
     return float(np.abs(np.linalg.eigvals(matrix)).max())
 
 
+def feedback_groups(links: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
+    """The strongly connected components of a graph, from its adjacency matrix.
+
+    Squaring the matrix finds all paths. scipy's routine would load scipy.sparse, which is slow, for
+    a graph of a few states.
+    """
+    reaches = links | np.eye(len(links), dtype=bool)
+    for _ in range(len(links).bit_length()):
+        reaches = reaches @ reaches
+    firsts = (reaches & reaches.T).argmax(axis=1)
+    return [np.flatnonzero(firsts == first) for first in sorted(set(firsts.tolist()))]
+
+
 def null_vector(matrix: NDArray[np.inexact], sizes: Array) -> NDArray[np.complex128]:
     """A singular matrix's null vector, of length 1. The states' `sizes` may be decades apart."""
     values, vectors = np.linalg.eig(matrix * sizes / sizes[:, None])
@@ -122,7 +136,12 @@ def linearise(model: Model, x: Array, frequency: float = 0.0) -> DelayedSum:
             is not finite.
     """
     steady_field(model)  # which refuses a model that has no equilibria
-    system = _sampled(_checked_terms(model), model, x, frequency)
+    return from_terms(checked_terms(model), model, x, frequency)
+
+
+def from_terms(terms: "LinearTerms", model: Model, x: Array, frequency: float) -> DelayedSum:
+    """As `linearise`, for some of the model's terms."""
+    system = _sampled(terms, model, x, frequency)
     is_finite = np.isfinite(system.weights) & np.isfinite(system.lags)
     if not is_finite.all():
         name = model.states[system.rows[np.argmin(is_finite)]]
@@ -138,7 +157,7 @@ def linearised(expressions: tuple[sp.Expr, ...], model: Model, x: Array) -> Dela
     return _sampled(_all_terms(model.state_symbols, expressions), model, x, 0.0)
 
 
-def _sampled(terms: "_Terms", model: Model, x: Array, frequency: float) -> DelayedSum:
+def _sampled(terms: "LinearTerms", model: Model, x: Array, frequency: float) -> DelayedSum:
     with np.errstate(all="ignore"):
         system = DelayedSum(len(x), *terms.sample(model, x, frequency), model.is_map)
     return system.only(system.weights != 0)
@@ -146,15 +165,15 @@ def _sampled(terms: "_Terms", model: Model, x: Array, frequency: float) -> Delay
 
 def slope_sizes(model: Model, x: Array) -> Array:
     """The Jacobian with no term cancelling another: the scale of its rounding error."""
-    return _checked_terms(model).sizes(model, x)
+    return checked_terms(model).sizes(model, x)
 
 
 def linear_terms(model: Model) -> list[list[Term]]:
     """For each equation, the terms of its linearisation, in sympy."""
-    return _checked_terms(model).by_equation
+    return checked_terms(model).by_equation
 
 
-class _Terms:
+class LinearTerms:
     """The terms of a linearisation. Those with no integral are evaluated together."""
 
     def __init__(self, by_equation: list[list[Term]]) -> None:
@@ -225,7 +244,8 @@ def _is_timed(term: Term) -> bool:
     return any(part.has(TIME) for part in (term.lag, term.coefficient, *limits))
 
 
-def _checked_terms(model: Model) -> _Terms:
+def checked_terms(model: Model) -> LinearTerms:
+    """The model's terms. Raises UnsupportedModel if a delay varies with t."""
     terms = _all_terms(model.state_symbols, model.equations)
     if terms.timed:
         name = model.states[terms.timed[0]]
@@ -239,7 +259,7 @@ def _checked_terms(model: Model) -> _Terms:
 
 
 @lru_cache(maxsize=64)
-def _all_terms(states: tuple[sp.Symbol, ...], equations: tuple[sp.Expr, ...]) -> _Terms:
+def _all_terms(states: tuple[sp.Symbol, ...], equations: tuple[sp.Expr, ...]) -> LinearTerms:
     def resting(term: Term) -> Term:
         ranges = tuple((s, at_rest(lo, states), at_rest(hi, states)) for s, lo, hi in term.ranges)
         return Term(
@@ -247,4 +267,4 @@ def _all_terms(states: tuple[sp.Symbol, ...], equations: tuple[sp.Expr, ...]) ->
         )
 
     rows = (terms_of(looking_back(equation), states) for equation in equations)
-    return _Terms([[resting(t) for t in row if not t.coefficient.has(Slope)] for row in rows])
+    return LinearTerms([[resting(t) for t in row if not t.coefficient.has(Slope)] for row in rows])

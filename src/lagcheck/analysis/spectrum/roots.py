@@ -18,6 +18,8 @@ from numpy.typing import NDArray
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.spectrum.kinks import smooth_model
 from lagcheck.analysis.spectrum.linearise import DelayedSum, linearise, slope_sizes, spectral_radius
+from lagcheck.analysis.spectrum.linearise import feedback_groups as feedback_groups
+from lagcheck.analysis.spectrum.memory import NoRootInReach, chained, trusted_edge
 from lagcheck.analysis.spectrum.multipliers import block_roots, by_falling_modulus
 from lagcheck.analysis.spectrum.polishing import newton_step as newton_step
 from lagcheck.analysis.spectrum.polishing import newton_steps as newton_steps
@@ -56,10 +58,24 @@ def characteristic_roots(model: Model, x: Array, count: int = 6) -> Roots:
         lie too far left to resolve.
 
     Raises:
+        NoRootInReach: x is stable, and the tail of a kernel hides the roots, if there are any.
         OnSwitch: x lies on a switch whose sides have different roots.
         NumericalError: a delay is negative at x, or too long beside the model's rates.
     """
-    return smooth_roots(smooth_model(model, x), x, count, len(conserved_totals(model)))
+    smooth = smooth_model(model, x)
+    return trusted(smooth_roots(smooth, x, count, len(conserved_totals(model))), smooth, x)
+
+
+def trusted(roots: Roots, model: Model, x: Array) -> Roots:
+    """Those of the roots that do not depend on where a kernel over the whole past is cut off."""
+    edge = trusted_edge(model, x)
+    if not np.any(roots.real > edge):
+        raise NoRootInReach(
+            f"no characteristic root lies right of {edge:.3g}, and further left the tail of the "
+            "kernel decides",
+            model.file,
+        )
+    return np.asarray(roots[roots.real > edge])
 
 
 def neutral_band(model: Model, x: Array) -> float:
@@ -73,11 +89,13 @@ def smooth_roots(
 ) -> Roots:
     """As `characteristic_roots`, with no look at switches, and without `held` roots at zero.
 
-    With `members`, they are the roots of that group of states alone.
+    With `members`, they are the roots of that group of states alone. Where a kernel is cut off, the
+    stable ones may be false; `trusted` tells.
     """
     if model.is_map:
         return _roots_of_map(model, x, held, members)
-    coarse = linearise(model, x)
+    whole = chained(model, x)
+    coarse = whole.system
     if coarse.lags.min(initial=0) < -1e-12 * np.abs(coarse.lags).max(initial=0):
         raise NumericalError(
             f"{model.file}: at the equilibrium a delay is {coarse.lags.min():.6g}, "
@@ -90,11 +108,15 @@ def smooth_roots(
             continue
 
         def refined(frequency: float, group: NDArray[np.intp] = group) -> DelayedSum:
-            return linearise(model, x, frequency).block(group).balanced()
+            return chained(model, x, frequency).system.block(group).balanced()
 
         block = coarse.block(group).balanced()
         roots, edge = _block_roots(block, refined, count + held, held)
-        band = _NEUTRAL * (spectral_radius(sizes[np.ix_(group, group)]) + 10 * np.abs(roots.imag))
+        roots, own = whole.without_poles(roots, group), group[group < len(x)]
+        size = spectral_radius(sizes[np.ix_(own, own)]) + (
+            block.rate if len(own) < len(group) else 0
+        )
+        band = _NEUTRAL * (size + 10 * np.abs(roots.imag))
         found.append(np.where(np.abs(roots.real) <= band, 1j * roots.imag, roots))
         complete_to = max(complete_to, edge)
     roots = np.concatenate(found)
@@ -129,19 +151,6 @@ def leading(values: Roots, count: int) -> Roots:
     """The first `count` of some sorted values, and one more if that completes a conjugate pair."""
     splits_a_pair = len(values) > count and values[count - 1].imag > 0
     return values[: count + 1] if splits_a_pair else values[:count]
-
-
-def feedback_groups(links: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
-    """The strongly connected components of a graph, from its adjacency matrix.
-
-    Squaring the matrix finds all paths. scipy's routine would load scipy.sparse, which is slow, for
-    a graph of a few states.
-    """
-    reaches = links | np.eye(len(links), dtype=bool)
-    for _ in range(len(links).bit_length()):
-        reaches = reaches @ reaches
-    firsts = (reaches & reaches.T).argmax(axis=1)
-    return [np.flatnonzero(firsts == first) for first in sorted(set(firsts.tolist()))]
 
 
 def _sorted(roots: Roots) -> Roots:

@@ -6,6 +6,7 @@ import sympy as sp
 
 from lagcheck.analysis.spectrum.linearise import linear_terms
 from lagcheck.model import Model
+from lagcheck.model.kernels.gamma import in_closed_form
 from lagcheck.model.language.nodes import TIME, Past, Quadrature, Slope, affine, at_time, symbol
 from lagcheck.model.model import Impulse
 
@@ -28,7 +29,7 @@ def characteristic_matrix(model: Model, root: sp.Expr = ROOT) -> sp.Matrix:
             entry = term.coefficient * sp.exp(-root * term.lag)
             for limits in reversed(term.ranges):
                 entry = Quadrature(entry, *limits)
-            matrix[row, term.state] -= entry
+            matrix[row, term.state] -= in_closed_form(entry)
     return matrix
 
 

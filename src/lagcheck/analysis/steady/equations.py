@@ -25,6 +25,7 @@ from lagcheck.analysis.steady.conservation import Total, conserved_totals
 from lagcheck.analysis.steady.scales import Scales, balanced_scales
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.kernels.parts import require_decay
 from lagcheck.model.language.nodes import TIME, Floor, symbol
 
 _Entries = Callable[[Values], list[Any]]
@@ -179,11 +180,12 @@ def steady_field(model: Model) -> SteadyField:
     """The model's rates for states that are constant in time, ready to be evaluated.
 
     Raises UnsupportedModel if the model has periodic impulses or depends on t itself, since it then
-    has no equilibria.
+    has no equilibria, and DivergentIntegral if a kernel over the whole past does not decay.
     """
     if impulses := model.periodic_impulses:
         cause = "a model with periodic impulses has no equilibria to analyse; simulate it"
         raise UnsupportedModel(cause, model.file, impulses[0].line)
+    require_decay(model)
     field = _cached_field(model.state_symbols, model.equations)
     if field.timed:
         name = model.states[field.timed[0]]

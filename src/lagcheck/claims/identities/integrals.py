@@ -3,6 +3,7 @@
 import sympy as sp
 
 from lagcheck.claims.identities.signs import evident_sign
+from lagcheck.model.kernels.gamma import in_closed_form
 from lagcheck.model.language.nodes import TIME, Past, Quadrature, Slope, affine, symbol
 
 _HIGHEST_POWER = 6
@@ -11,14 +12,16 @@ _HIGHEST_POWER = 6
 def in_standard_form(expression: sp.Expr) -> sp.Expr:
     """Each integral as a sum of the simplest ones, and those of s^k exp(a s) in closed form.
 
-    An integral of the past runs over ages s, as in x(t - s), however it was written.
+        An integral of the past runs over ages s, as in x(t - s), however it was written.
 
-    >>> from lagcheck.model.language.scope import Scope
-    >>> read = Scope(["x"], ["a"]).read
-    >>> in_standard_form(read("integral(2*x(u), u, t - a, t) - integral(2*x(t + s), s, -a, 0)"))
-    0
+        >>> from lagcheck.model.kernels.gamma import in_closed_form
+    from lagcheck.model.language.scope import Scope
+        >>> read = Scope(["x"], ["a"]).read
+        >>> in_standard_form(read("integral(2*x(u), u, t - a, t) - integral(2*x(t + s), s, -a, 0)"))
+        0
     """
     expression = expression.replace(Past, lambda state, time: Past(state, sp.expand(time)))
+    expression = in_closed_form(expression)
     if not expression.has(Quadrature):
         return expression
     done = _renamed(expression, "_old").replace(Quadrature, _term_by_term)

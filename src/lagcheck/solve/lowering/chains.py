@@ -13,16 +13,13 @@ solutions, which kernel/integrals/chains.py keeps down.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import product
-from typing import NamedTuple
 
 import sympy as sp
 
+from lagcheck.model.kernels.gamma import AGE, THEN, GammaSplitter
 from lagcheck.model.language.nodes import TIME, Past, Quadrature, affine, subexpressions, symbol
 
-_MAX_TERMS = 64
 _MAX_STATES = 16
-_AGE, _THEN = symbol("_age"), symbol("_then")
 
 
 class Carried(sp.Function):  # type: ignore[misc]
@@ -42,21 +39,6 @@ class Link:
     """mu, and the window's width at t = 0 with its slope."""
 
 
-class _Term(NamedTuple):
-    """factor * age^power * exp(-rate*age) * signal(then)"""
-
-    factor: sp.Expr = sp.S.One
-    power: int = 0
-    rate: sp.Expr = sp.S.Zero
-    signal: sp.Expr = sp.S.One
-
-    def times(self, other: "_Term") -> "_Term":
-        factor, power, rate, signal = other
-        return _Term(
-            self.factor * factor, self.power + power, self.rate + rate, self.signal * signal
-        )
-
-
 class Chains:
     """Rewrites integrals, and gathers in `links` the states that this takes."""
 
@@ -70,11 +52,12 @@ class Chains:
         parts = list(subexpressions(body))
         lines = (affine(part.args[1], variable) for part in parts if isinstance(part, Past))
         line = next(filter(None, lines), None)
-        if not line or not self.is_constant(line[1]) or body.has(Quadrature):
+        if not line or not self.is_constant(line[1]) or body.has(Quadrature) or hi.is_infinite:
             return integral
         offset, slope = line
         ages = [sp.expand(TIME - offset - slope * end) for end in (lo, hi)]
-        terms = self._terms(body.xreplace({variable: (TIME - _AGE - offset) / slope}))
+        splitter = GammaSplitter(self.states, self.is_constant)
+        terms = splitter.terms(body.xreplace({variable: (TIME - AGE - offset) / slope}))
         if not terms or not all(map(self._is_straight, ages)):
             return integral
         needed = {(k, term.rate, term.signal) for term in terms for k in range(term.power + 1)}
@@ -89,62 +72,31 @@ class Chains:
         parts = affine(age, TIME) or (age,)
         return all(map(self.is_constant, parts))
 
-    def _terms(self, expression: sp.Expr) -> list[_Term] | None:
-        if _AGE not in expression.free_symbols:
-            return [_Term(factor=expression)]
-        if expression == _AGE:
-            return [_Term(power=1)]
-        if isinstance(expression, sp.exp) and (line := affine(expression.args[0], _AGE)):
-            offset, slope = map(sp.expand, line)
-            if self.is_constant(slope):
-                return [_Term(factor=sp.exp(offset), rate=-slope)]
-        signal = expression.xreplace({_AGE: TIME - _THEN})
-        signal = signal.replace(Past, lambda state, time: Past(state, sp.expand(time)))
-        if not signal.free_symbols & {TIME, *self.states}:
-            return [_Term(signal=signal)]
-        return self._combined(expression)
-
-    def _combined(self, expression: sp.Expr) -> list[_Term] | None:
-        if expression.is_Pow and expression.exp.is_Integer and 0 < expression.exp < _MAX_STATES:
-            parts = [expression.base] * int(expression.exp)
-        elif expression.is_Add or expression.is_Mul:
-            parts = expression.args
-        else:
-            return None
-        terms = [] if expression.is_Add else [_Term()]
-        for more in map(self._terms, parts):
-            if more is None or len(terms) > _MAX_TERMS:
-                return None
-            terms = (
-                terms + more if expression.is_Add else [a.times(b) for a, b in product(terms, more)]
-            )
-        return terms
-
     def _moment(
         self, power: int, rate: sp.Expr, signal: sp.Expr, near: sp.Expr, far: sp.Expr
     ) -> sp.Expr:
         """I_power, as its link's state times the weight's mass."""
-        weight = _AGE**power * sp.exp(-rate * _AGE)
+        weight = AGE**power * sp.exp(-rate * AGE)
         if self.is_constant(near) and self.is_constant(far):
-            mass = Quadrature(weight, _AGE, near, far)
+            mass = Quadrature(weight, AGE, near, far)
         else:
             mass = (1 + sp.Abs(rate)) ** -(power + 1)
         key = (power, rate, signal, near, far)
         if key not in self.links:
             lower = power * self._moment(power - 1, *key[1:]) if power else 0
             state = symbol(f"_link{len(self.links)}")
-            body = weight * signal.xreplace({_THEN: TIME - _AGE})
+            body = weight * signal.xreplace({THEN: TIME - AGE})
             inflow, outflow = (self._flow(body, age) for age in (near, far))
             width = sp.expand(far - near)
             per_mass = mass**-1.0  # a power is worked out once, a division at every stage
             self.links[key] = Link(
                 state,
                 slope=Carried((inflow - outflow + lower) * per_mass - rate * state, 0),
-                integral=Quadrature(body, _AGE, near, far) / mass,
+                integral=Quadrature(body, AGE, near, far) / mass,
                 shape=(rate, width.xreplace({TIME: 0}), width.diff(TIME)),
             )
         return self.links[key].state * mass
 
     def _flow(self, body: sp.Expr, age: sp.Expr) -> sp.Expr:
-        passing = (1 - age.diff(TIME)) * body.xreplace({_AGE: age})
+        passing = (1 - age.diff(TIME)) * body.xreplace({AGE: age})
         return passing.xreplace({Past(i, TIME): state for i, state in enumerate(self.states)})

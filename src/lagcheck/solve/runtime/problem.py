@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from lagcheck.errors import InputError
 from lagcheck.model import Model
+from lagcheck.model.kernels.unfolding import unfolded
 from lagcheck.model.maps import require_map
 from lagcheck.solve.lowering.maps import map_plan_of
 from lagcheck.solve.lowering.plan import plan_of
@@ -25,6 +26,8 @@ class Problem(Workspace):
     """A workspace with a model's numbers in it. Leaving a `with` block hands it back for reuse."""
 
     model: Model
+    """What is solved. It has further states and parameters if `given` remembers the whole past."""
+    given: Model
     goes_through_troughs = has_lost_digits = False
     work = 0.0
 
@@ -60,18 +63,20 @@ def loaded(
 ) -> Problem:
     """A problem for one `with` block. It forgets its past, and has no output yet."""
     check_tolerances(rtol, atol, max_step)
+    given = model
     if model.is_map:
         require_map(model)
         plan, inputs = map_plan_of(model)
         method, atol, until = ITERATION, None, last_step(model, until)
     else:
+        model = unfolded(model, rtol)
         plan, inputs = plan_of(model)
     program = compile_plan(plan, method)
     try:
         problem: Problem = program.idle.pop()
     except IndexError:
         problem = Problem(program)
-    problem.model, run = model, problem.run
+    problem.model, problem.given, run = model, given, problem.run
     problem.arrays["model.parameters"][:] = inputs
     run.until, run.tol.rtol, run.control.max_step = until, rtol, max_step
     run.tol.is_relative, run.tol.atol = atol is None, max(atol or 0.0, 1e-300)

@@ -7,6 +7,7 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lagcheck.errors import InputError, LagcheckError, unknown
 from lagcheck.model import Model
@@ -22,6 +23,7 @@ from lagcheck.solve.runtime.problem import Problem, check_span, loaded
 from lagcheck.solve.solution import MAX_VALUES
 from lagcheck.solve.state import Action
 from lagcheck.solve.sweeps.extremes import Sweep
+from lagcheck.solve.sweeps.memory import SweptMemory
 from lagcheck.solve.sweeps.points import Points
 
 MAX_THREADS = 1024
@@ -80,17 +82,20 @@ def sweep(
         require_whole_lags(model, points.names, points.values)
         if after is not None:  # the kernel counts the steps that end later than this
             after = min(float(np.ceil(after)), last_step(model, until)) - 0.5
-    work = _Work(model, points)
+    memory = SweptMemory(model, points, rtol)
+    work = _Work(memory.form, points, memory.reaches)
     with ExitStack() as stack:
         problems = [
-            stack.enter_context(loaded(model, until, rtol, atol, math.inf, method))
+            stack.enter_context(loaded(memory.form, until, rtol, atol, math.inf, method))
             for _ in range(min(int(threads), max(1, len(points))))
         ]
         for problem in problems:
             problem.run.sweep.late = math.nan if after is None else after
         work.share_among(problems, progress)
         warn_of_start(*problems)
-    least, greatest = work.extremes.swapaxes(0, 1)
+    work.failures |= memory.failures
+    work.extremes[list(memory.failures)] = np.nan
+    least, greatest = work.extremes[..., : len(model.states)].swapaxes(0, 1)
     return Sweep(points, model.states, least, greatest, dict(sorted(work.failures.items())))
 
 
@@ -119,8 +124,13 @@ def _check_arguments(
 class _Work:
     """The points, handed out in batches. The kernel solves a batch without the GIL."""
 
-    def __init__(self, model: Model, points: Points) -> None:
-        self.model, self.points = model, points
+    def __init__(
+        self, model: Model, points: Points, reaches: dict[str, NDArray[np.float64]]
+    ) -> None:
+        self.model, self.points, self.names = model, points, [*points.names, *reaches]
+        self.values = points.values
+        if reaches:
+            self.values = np.column_stack([points.values, *reaches.values()])
         self.extremes = np.empty((len(points), 2, len(model.states)))
         self.failures: dict[int, str] = {}
         self.handed_out, self.lock = 0, threading.Lock()
@@ -155,10 +165,10 @@ class _Work:
         states, inputs = self.model.states, problem.program.plan.inputs
         varied = [
             history_input(states.index(name)) if name in states else symbol(name)
-            for name in self.points.names
+            for name in self.names
         ]
         problem.attach("sweep.axis_parameter", [inputs.index(name) for name in varied])
-        problem.attach("sweep.points", self.points.values)
+        problem.attach("sweep.points", self.values)
         problem.attach("sweep.extremes", self.extremes)
         batch = problem.run.sweep
         batch.axes, batch.point, batch.end_point = len(varied), 0, 0

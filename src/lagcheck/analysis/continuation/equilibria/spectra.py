@@ -7,7 +7,8 @@ import numpy as np
 from lagcheck.analysis.continuation.equilibria.equations import BranchEquations
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.spectrum.kinks import smooth_model
-from lagcheck.analysis.spectrum.linearise import DelayedSum, linearise
+from lagcheck.analysis.spectrum.linearise import DelayedSum
+from lagcheck.analysis.spectrum.memory import chained
 from lagcheck.analysis.spectrum.roots import Roots, neutral_band, smooth_roots
 
 _SPARE_ROOTS = 4
@@ -43,4 +44,4 @@ def band_at(family: BranchEquations, z: Array) -> float:
 
 def linearised_at(family: BranchEquations, z: Array, frequency: float) -> DelayedSum:
     """The linearisation at z, good for roots up to `frequency` in size."""
-    return linearise(family.model_at(z[-1]), z[:-1], frequency).balanced()
+    return chained(family.model_at(z[-1]), z[:-1], frequency).system.balanced()
