@@ -34,7 +34,8 @@ def test_a_fading_memory_is_a_damped_oscillator(integral):
     exact = math.exp(-1.5) * (math.cos(3 * w) - math.sin(3 * w) / (2 * w))
     run = simulate(model, 3)
     assert run.final == pytest.approx({"x": exact}, rel=1e-7)
-    assert run.model is model and run.largest.shape == (1,)
+    assert run.model is model
+    assert run.largest.shape == (1,)
     assert sample(model, 3, 1).states.keys() == {"x"}
     assert SecondSolution(model, 3, [1e-20])(3) == pytest.approx([exact], rel=1e-5)
     assert not what_is_cut(model, 1e-8)
@@ -99,7 +100,8 @@ def test_a_sweep_may_vary_the_kernel_or_the_history(axis):
     table, [(name, span)] = sweep(model, Grid(axis), 2, after=1.9999999), axis.items()
     for row, value in enumerate(np.linspace(*span)):
         if value <= 0:
-            assert "does not decay" in table.failures[row] and np.isnan(table["x_max"][row])
+            assert "does not decay" in table.failures[row]
+            assert np.isnan(table["x_max"][row])
         else:
             change = model.with_history if name == "x" else model.with_parameters
             single = simulate(change({name: value}), 2).final["x"]
