@@ -6,9 +6,10 @@ from contextlib import suppress
 import numpy as np
 
 from lagcheck.analysis.asymptotics import limit_of
+from lagcheck.analysis.asymptotics.cycles import guess_from_run
 from lagcheck.analysis.asymptotics.ending import Ending
+from lagcheck.analysis.asymptotics.returns import Returns, shortest_round
 from lagcheck.analysis.asymptotics.suggestions import suggested_absences
-from lagcheck.analysis.periodic import guesses
 from lagcheck.analysis.periodic.newton import TOLERANCE, solve_orbit, verified
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.switches import ActiveSwitch
@@ -37,6 +38,7 @@ def find_orbit(model: Model, tolerance: float = TOLERANCE) -> Orbit:
 
     With seasons or impulses that period is a multiple of theirs. A state whose history is zero, and
     which stays so, is absent from the orbit even if it could invade; the orbit is then unstable.
+    Impulses at a threshold fire `order` times in the period.
 
     Args:
         model: an autonomous model, or one with seasons or periodic impulses.
@@ -96,14 +98,84 @@ def orbit_of_impulses(model: Model, tolerance: float = TOLERANCE) -> Orbit:
     for guess in _close_returns(ending):
         with suppress(NumericalError):
             orbit = solve_orbit(guess, tolerance, None, _PATIENT_ITERATIONS)
-            invaders = orbit.multipliers_of(orbit.profile.is_absent & ~ending.is_frozen)
-            has_sunk = (np.array([*orbit.min.values()]) < 0) & (ending.states.min(axis=0) > 0)
-            if np.all(np.abs(invaders) < 1 + 1e-7) and not has_sunk.any():
+            if _is_within_reach(orbit, ending):
                 return verified(orbit, tolerance)
     raise NoCycle(
         f"{model.file}: found no orbit with the {drivers(model)}' period, {ending.period:g}: the "
         "run does not lead to one, and Newton's method finds none near it. Try another history"
     )
+
+
+def simplest_cycle(model: Model, tolerance: float = TOLERANCE) -> Orbit:
+    """The cycle of order 1 of a model with an impulse at a threshold, stable or not.
+
+    Where several impulses take turns, it is the cycle of one round of them. It is the one that the
+    history leads to, or else one that the run circles, as it does after a period doubling.
+
+    Args:
+        model: a model with impulses at a threshold, and with nothing that fixes the period.
+        tolerance: as for `find_orbit`.
+
+    Raises:
+        InputError: the model is of another kind.
+        NoCycle: the run stops firing, or no such cycle is found. Other errors are those of
+            `find_orbit`.
+
+    A logistic pest is halved whenever it reaches 1/2, and needs the time log(3) to recover:
+
+    >>> from lagcheck import parse_model
+    >>> model = parse_model('''
+    ... equations: {x: x*(1 - x)}
+    ... history: {x: 0.1}
+    ... impulses: [{when: x > 0.5, set: {x: x/2}}]
+    ... ''')
+    >>> orbit = simplest_cycle(model)
+    >>> orbit.order, round(orbit.period, 6)
+    (1, 1.098612)
+    """
+    if not model.threshold_impulses or PeriodicSystem(model).period:
+        raise InputError("this model has no cycles whose period a threshold sets", model.file)
+    limit, ending = _limit(model, tolerance)
+    if isinstance(limit, ActiveSwitch | Settles):
+        raise limit
+    returns = Returns.of(ending.run)
+    late = Returns.of(ending.run, ending.thirds[0])
+    if not late:
+        raise NoCycle(f"{model.file}: found no cycle that fires: the run keeps off the thresholds")
+    order = shortest_round(late.impulses)
+    if isinstance(limit, Orbit) and limit.order == order:
+        return verified(limit, tolerance)
+    for guess in _close_rounds(ending, returns, order):
+        with suppress(NumericalError):
+            orbit = solve_orbit(guess, tolerance, None, _PATIENT_ITERATIONS)
+            if _is_within_reach(orbit, ending):
+                return verified(orbit, tolerance)
+    raise NoCycle(
+        f"{model.file}: found no cycle of order {order}: the run does not lead to one, and "
+        "Newton's method finds none near it. Try another history"
+    )
+
+
+def _is_within_reach(orbit: Orbit, ending: Ending) -> bool:
+    """Whether the orbit lacks no state that could invade it, and has none below zero wrongly."""
+    invaders = orbit.multipliers_of(orbit.profile.is_absent & ~ending.is_frozen)
+    has_sunk = (np.array([*orbit.min.values()]) < 0) & (ending.states.min(axis=0) > 0)
+    return bool(np.all(np.abs(invaders) < 1 + 1e-7) and not has_sunk.any())
+
+
+def _close_rounds(ending: Ending, returns: Returns, order: int) -> Iterator[Orbit]:
+    """Guesses from the rounds of so many firings over which the run comes nearest to repeating."""
+    if len(returns) <= order:
+        return
+    misses = returns.misses(order, ending.peaks.max(axis=0))
+    # A run that alternates gives the same guess again and again.
+    _, distinct = np.unique(misses.round(3), return_index=True)
+    system = PeriodicSystem(ending.run.model)
+    for absent in reversed(suggested_absences(ending)):
+        for k in distinct[:_CLOSE_RETURNS]:
+            begin, end = returns.times[[k, k + order]]
+            with suppress(NumericalError):
+                yield guess_from_run(ending.run, system, begin, end - begin, absent)
 
 
 def _limit(model: Model, tolerance: float) -> tuple[Orbit | LagcheckError, Ending]:
@@ -126,6 +198,8 @@ def _limit(model: Model, tolerance: float) -> tuple[Orbit | LagcheckError, Endin
     if limit.has_lost_digits:
         told += ", and a state comes back from below 1e-300, where its digits are lost"
     advice = "Try starting from a Hopf point"
+    if model.threshold_impulses:
+        advice = "'branch' follows the cycle of order 1, stable or not"
     if system.period:
         advice = f"'branch' follows the orbit of the {drivers(model)}' period, stable or not"
     return NoCycle(f"{model.file}: found no cycle: {told}. {advice}"), limit.ending
@@ -153,4 +227,4 @@ def _close_returns(ending: Ending) -> Iterator[Orbit]:
     for absent in reversed(suggested_absences(ending)):
         for k in [len(misses) - 1, *distinct[:_CLOSE_RETURNS]]:
             with suppress(NumericalError):
-                yield guesses.from_run(run, PeriodicSystem(run.model), begins[k], period, absent)
+                yield guess_from_run(run, PeriodicSystem(run.model), begins[k], period, absent)

@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from lagcheck.analysis.asymptotics.ending import Ending, Mask
+from lagcheck.analysis.asymptotics.returns import Returns
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.profile import OFF_MESH
@@ -106,6 +107,8 @@ def distance(orbit: Orbit, ending: Ending, time: float) -> float:
     It is the largest mean distance of a state that is present, as a share of that state's size, or
     of the orbit's amplitude where that is smaller.
     """
+    if orbit.order and not orbit.is_impulsive:
+        return _distance_between_firings(orbit, ending, time)
     run, profile = ending.run, orbit.profile
     count = 256 * orbit.multiple
     phases = (np.arange(count) + OFF_MESH) / count
@@ -145,3 +148,22 @@ def distance(orbit: Orbit, ending: Ending, time: float) -> float:
         )
         least = min(least, float(near.fun))
     return least / unit
+
+
+def _distance_between_firings(orbit: Orbit, ending: Ending, time: float) -> float:
+    """As `distance`, with the run's firings laid on the orbit's. Their spacing counts as well."""
+    profile, present = orbit.profile, ~orbit.profile.is_absent
+    marks, count = np.append(profile.firing_phases, 1.0), 64 * orbit.order
+    phases = (np.arange(count) + OFF_MESH) / count
+    own = profile.stored(phases)[:, present]
+    sizes = np.maximum(1.0, np.ptp(own, axis=0) / 10) * min(1.0, profile.amplitude)
+    returns = Returns.of(ending.run, time - 4 * orbit.period)
+    distances = [math.inf]
+    for times in returns.rounds_before(time, [firing.impulses for firing in profile.firings]):
+        with np.errstate(all="ignore"):
+            stored = profile.coordinates.stored(ending.run(np.interp(phases, marks, times)))
+        shape = np.abs((stored[:, present] - own) / sizes).mean(axis=0).max(initial=0.0)
+        spacing = np.abs(np.diff(times) / orbit.period - np.diff(marks)).sum()
+        if np.isfinite(shape):
+            distances.append(float(max(shape, spacing)))
+    return min(distances)

@@ -11,6 +11,7 @@ import numpy as np
 from lagcheck.analysis.asymptotics.attraction import approach_to, attracts
 from lagcheck.analysis.asymptotics.ending import Ending, Mask
 from lagcheck.analysis.asymptotics.limit import Limit
+from lagcheck.analysis.asymptotics.returns import Returns
 from lagcheck.analysis.asymptotics.suggestions import (
     MAX_LOOPS,
     MAX_MULTIPLE,
@@ -20,10 +21,12 @@ from lagcheck.analysis.asymptotics.suggestions import (
 from lagcheck.analysis.periodic import guesses
 from lagcheck.analysis.periodic.newton import solve_orbit
 from lagcheck.analysis.periodic.orbit import Orbit
+from lagcheck.analysis.periodic.profile import Firing
 from lagcheck.analysis.periodic.switches import ActiveSwitch, require_smooth
 from lagcheck.analysis.periodic.system import PeriodicSystem, require_covered
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model.seasons import drivers
+from lagcheck.solve import Solution
 
 _STILL = 1e-8
 """A state whose extremes agree to this share does not move."""
@@ -82,7 +85,8 @@ def _on(orbit: Orbit, ending: Ending) -> Limit:
 def is_at_rest(orbit: Orbit) -> bool:
     """Whether no state moves, as when the seasons act only on a species that has died out."""
     lo, hi = (list(ends.values()) for ends in (orbit.min, orbit.max))
-    return not orbit.model.periodic_impulses and np.allclose(lo, hi, _STILL, 0)
+    is_struck = orbit.model.periodic_impulses or orbit.order
+    return not is_struck and np.allclose(lo, hi, _STILL, 0)
 
 
 def _last_period(ending: Ending, period: float, absent: Mask) -> Orbit:
@@ -91,6 +95,17 @@ def _last_period(ending: Ending, period: float, absent: Mask) -> Orbit:
     if system.period:  # in step with the run, so that time 0 is the run's start
         system = PeriodicSystem(system.model, round(period / system.period))
         begin = run.start + period * np.floor((begin - run.start) / period + 1e-9)
+    elif returns := Returns.of(run, ending.thirds[0]):  # time 0 is that of a firing
+        begin = returns.times[-1] - period
+    return guess_from_run(run, system, begin, period, absent)
+
+
+def guess_from_run(
+    run: Solution, system: PeriodicSystem, begin: float, period: float, absent: Mask
+) -> Orbit:
+    """One period of the run from `begin`, with the firings that the run has in it."""
+    firings = tuple(Firing(*each) for each in Returns.of(run).within(begin, period))
+    system = PeriodicSystem(system.model, system.multiple, firings, period)
     return guesses.from_run(run, system, begin, period, absent)
 
 
@@ -101,6 +116,9 @@ def _solved(guess: Orbit) -> Orbit | None:
     alike = 100 * max(orbit.error, 1e-8)
     if orbit.is_impulsive:
         counts = [count for count in range(2, orbit.multiple + 1) if orbit.multiple % count == 0]
+    elif orbit.order:
+        counts = [count for count in range(2, orbit.order + 1) if orbit.order % count == 0]
+        alike *= min(1.0, 100 * orbit.profile.amplitude)
     elif orbit.profile.amplitude < 1e-5:
         return None
     else:

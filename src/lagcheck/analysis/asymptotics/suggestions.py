@@ -3,6 +3,7 @@
 import numpy as np
 
 from lagcheck.analysis.asymptotics.ending import GONE, Ending, Mask
+from lagcheck.analysis.asymptotics.returns import Returns, misses_by_firings
 from lagcheck.analysis.expressions.numeric import Array
 
 MAX_LOOPS, MAX_MULTIPLE = 16, 64
@@ -26,7 +27,12 @@ def suggested_absences(ending: Ending) -> list[Mask]:
 
 def suggested_periods(ending: Ending) -> list[float]:
     """The times after which the run's end nearly repeats: each far better than all shorter ones."""
-    misses = _misses_by_impulses(ending) if ending.period else _misses_by_loops(ending)
+    if ending.period:
+        misses = _misses_by_impulses(ending)
+    elif Returns.of(ending.run, ending.thirds[0]):
+        misses = misses_by_firings(ending, _swings(ending))
+    else:
+        misses = _misses_by_loops(ending)
     # While runs are short, a longer one costs less than solving from a poor suggestion.
     is_short = ending.run.steps < _CHEAP_STEPS and not ending.is_last
     periods, best = [], 3 * (_NEARLY_EQUAL if is_short else _ALIKE)

@@ -28,7 +28,7 @@ from lagcheck.analysis.continuation.orbits.stretches import orbit_stretches
 from lagcheck.analysis.continuation.stretches import Stretch as Stretch
 from lagcheck.analysis.continuation.stretches import equilibrium_stretches
 from lagcheck.analysis.equilibria.equilibrium import equilibrium_near, history_state
-from lagcheck.analysis.orbits import NoCycle, Settles, find_orbit, orbit_of_impulses
+from lagcheck.analysis.orbits import NoCycle, Settles, find_orbit, orbit_of_impulses, simplest_cycle
 from lagcheck.analysis.periodic import Orbit, guesses
 from lagcheck.analysis.periodic.collocation import Mask
 from lagcheck.analysis.periodic.newton import solve_orbit
@@ -53,6 +53,7 @@ def bifurcation_diagram(
 
     Where a species dies out, the branch without it is followed too. A model with seasons or
     periodic impulses has the orbits of their period instead, from its history as `near` sets it.
+    The cycles that impulses at a threshold make are found from that history too.
 
     Args:
         model: an autonomous model, or one with seasons or periodic impulses.
@@ -87,7 +88,20 @@ def bifurcation_diagram(
     if is_driven(model):
         _add_impulsive(diagram, model.with_history(near or {}))
         return diagram
-    family = Family(model, parameter, lo, hi)
+    if model.threshold_impulses:
+        with _noted(diagram):
+            _add_steady(diagram, near, cycles)
+        if cycles:
+            _add_fired(diagram, model.with_history(near or {}))
+    else:
+        _add_steady(diagram, near, cycles)
+    diagram.notes = list(dict.fromkeys(diagram.notes))
+    return diagram
+
+
+def _add_steady(diagram: Diagram, near: Mapping[str, float] | None, cycles: bool) -> None:
+    """The branches of equilibria, and perhaps the cycles that they lead to."""
+    family = Family(diagram.model, *diagram.span)
     branches = family.branches(near)
     scans = [Scan(branch) for branch in branches]
     for scan in scans:
@@ -99,8 +113,6 @@ def bifurcation_diagram(
     if cycles:
         with _noted(diagram):
             _add_cycles(diagram, hopf_points, scans, near)
-    diagram.notes = list(dict.fromkeys(diagram.notes))
-    return diagram
 
 
 @contextmanager
@@ -226,6 +238,34 @@ def _add_impulsive(diagram: Diagram, model: Model) -> None:
     if not diagram.orbit_branches:
         raise failures[0]
     _add_invasions(diagram, history_state(model) != 0)
+
+
+def _add_fired(diagram: Diagram, model: Model) -> None:
+    """The cycles that impulses at a threshold make, from runs at four values of the parameter."""
+    middle = (diagram.lo + diagram.hi) / 2
+    for value in dict.fromkeys([_own_value(diagram), middle, diagram.lo, diagram.hi]):
+        there = model.with_parameters({diagram.parameter: value})
+        try:
+            orbit = find_orbit(there)
+            _add_through(diagram, orbit)
+            if orbit.order <= 1 or _has_simplest(diagram, value):
+                continue
+        except Settles:
+            continue
+        except (NumericalError, UnsupportedModel) as error:
+            cause = str(error).removeprefix(f"{model.file}: ")
+            diagram.notes.append(f"at {diagram.parameter} = {value:g}: {cause}")
+            if not isinstance(error, NoCycle) or _has_simplest(diagram, value):
+                continue
+        with suppress(NumericalError, UnsupportedModel):  # there need be none
+            _add_through(diagram, simplest_cycle(there))
+    _add_invasions(diagram, history_state(model) != 0)
+
+
+def _has_simplest(diagram: Diagram, value: float) -> bool:
+    """Whether a branch of cycles of order 1 reaches this value."""
+    simplest = (branch for branch in diagram.orbit_branches if branch.orbits[0].order == 1)
+    return any(min(branch.values) <= value <= max(branch.values) for branch in simplest)
 
 
 def _add_invasions(diagram: Diagram, has_history: Mask) -> None:

@@ -7,10 +7,10 @@ branch that begins where the orbit touches the threshold, which is called grazin
 
 import numpy as np
 
-from lagcheck.analysis.expressions.numeric import Array, as_function
+from lagcheck.analysis.expressions.numeric import Array, as_function, as_joint_function
 from lagcheck.analysis.periodic.collocation import Collocation
 from lagcheck.analysis.periodic.orbit import Orbit
-from lagcheck.analysis.periodic.profile import phases_in
+from lagcheck.analysis.periodic.profile import Firing, phases_in
 from lagcheck.analysis.periodic.saltation import JUST_AFTER
 from lagcheck.errors import NumericalError
 
@@ -45,6 +45,24 @@ def require_true_firings(orbit: Orbit) -> None:
         ]
         if not _turns_true_only_at(gaps, own):
             raise Grazing(GRAZES)
+        for firing in profile.firings:
+            if number in firing.impulses[1:]:
+                least = -_ON_THE_THRESHOLD * np.ptp(gaps)
+                if _largest_gap_in(equations, firing, number) < least:
+                    raise Grazing(GRAZES)
+
+
+def _largest_gap_in(equations: Collocation, firing: Firing, number: int) -> float:
+    """The greatest that this impulse's gap is while the impulses before it in a firing act."""
+    model = equations.system.model
+    values = equations.values_at(np.array([firing.phase * equations.profile.period]))
+    gap = as_function(model.threshold_impulses[number].when)
+    gaps = [gap(values)]
+    for earlier in firing.impulses[: firing.impulses.index(number)]:
+        after = as_joint_function(model.threshold_impulses[earlier].values)(values)
+        values |= dict(zip(model.states, after, strict=True))
+        gaps.append(gap(values))
+    return float(max(map(np.max, gaps)))
 
 
 def _turns_true_only_at(gaps: Array, firings: list[int]) -> bool:

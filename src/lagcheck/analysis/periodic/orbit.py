@@ -71,6 +71,11 @@ class Orbit:
         return len(self.profile.firings)
 
     @property
+    def has_free_phase(self) -> bool:
+        """Whether nothing marks a time 0 on the orbit, so that any shift of it would do as well."""
+        return self.system.period is None and not self.order
+
+    @property
     def firing_times(self) -> Array:
         """When impulses at a threshold fire within the period, shape (order,)."""
         return self.profile.firing_phases * self.period

@@ -251,7 +251,7 @@ def require_covered(model: Model) -> None:
 def _require_plain_thresholds(model: Model) -> None:
     """Refuse what would make the saltation wrong, since it has no term for it."""
     rules = sp.Tuple(*(e for each in model.threshold_impulses for e in (each.when, *each.values)))
-    if TIME in at_rest(rules, model.state_symbols).free_symbols:
+    if any(TIME in at_rest(rule, model.state_symbols).free_symbols for rule in rules):
         raise _refusal(model, "an impulse at a threshold that depends on t itself")
     if any(integral.has(Past) for integral in rules.atoms(Quadrature)):
         raise _refusal(model, "an impulse at a threshold that reads an integral over the past")

@@ -35,11 +35,14 @@ def run(arguments: argparse.Namespace) -> int:
         save_time_course(orbit.sample(periods=2), Path(arguments.plot))
     if arguments.json:
         keys = ("period", "min", "max", "stable", "error", "accuracy")
-        print_json(
-            {key: getattr(orbit, key) for key in keys} | {"multipliers": pairs(orbit.multipliers)}
-        )
+        found = {key: getattr(orbit, key) for key in keys}
+        if model.threshold_impulses:
+            found |= {"order": orbit.order, "firing_times": orbit.firing_times.tolist()}
+        print_json(found | {"multipliers": pairs(orbit.multipliers)})
         return 0
     print(f"{'A stable' if orbit.stable else 'An unstable'} orbit of period {orbit.period:.10g}\n")
+    if model.threshold_impulses:
+        print(_firings(orbit), end="\n\n")
     print_table(["state", "min", "max"], [[s, orbit.min[s], orbit.max[s]] for s in model.states])
     print()
     print_table(
@@ -51,6 +54,13 @@ def run(arguments: argparse.Namespace) -> int:
     )
     print(f"\nEstimated relative error {orbit.error:.1g}{trivial}")
     return 0
+
+
+def _firings(orbit: Orbit) -> str:
+    if not orbit.order:
+        return "No impulse at a threshold fires on it."
+    times = ", ".join(f"{time:.10g}" for time in orbit.firing_times)
+    return f"It is of order {orbit.order}, and fires at t = {times}."
 
 
 def _from_hopf(

@@ -34,7 +34,7 @@ def peaks(orbit: Orbit) -> Array:
 
 def is_birth(a: Orbit, b: Orbit) -> bool:
     """Whether a is the Hopf point, an orbit of no size, from which b has grown."""
-    return not a.is_impulsive and a.profile.amplitude < 1e-6 * b.profile.amplitude
+    return a.has_free_phase and a.profile.amplitude < 1e-6 * b.profile.amplitude
 
 
 class OrbitCorrector:
@@ -60,7 +60,7 @@ class OrbitCorrector:
         """The point this share of the way along the secant from a to b, and beyond b above 1."""
         value = self.value(a) + share * (self.value(b) - self.value(a))
         profile = a.profile.towards(b.profile, share)
-        if share > 1 and not b.is_impulsive:
+        if share > 1 and b.has_free_phase:
             # A drift in phase would grow from step to step, and steer round a Hopf point.
             slopes, change = b.profile.slopes, profile.series - b.profile.series
             drift = np.sum(profile.weights * slopes * change) / np.sum(profile.weights * slopes**2)
@@ -122,7 +122,7 @@ class OrbitCorrector:
         root of what the parameter does.
         """
         self.width = self.hi - self.lo
-        slopes = by_parameter(Collocation(b.system, b.profile), self.secant(a, b))[0]
+        slopes = by_parameter(Collocation(b.system, b.profile), self.secant(a, b)).residual
         effect = float(np.clip(30 * np.abs(slopes).max(axis=2).sum(axis=0).max(), 1e-6, 1))
         self.tolerance = max(TOLERANCE, effect * _ALONG_THE_WAY)
         self.width /= math.sqrt(effect)

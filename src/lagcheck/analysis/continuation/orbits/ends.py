@@ -12,17 +12,22 @@ from lagcheck.analysis.continuation.loop import Event
 from lagcheck.analysis.continuation.orbits.corrector import FIRST_STEP, OrbitCorrector, peaks
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.periodic import guesses
+from lagcheck.analysis.periodic.grazing import GRAZES
 from lagcheck.analysis.periodic.newton import solve_orbit
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.profile import OFF_MESH
 from lagcheck.errors import InputError, NumericalError
 
 _MAX_PERIOD_GROWTH, _FADED = 30, 0.02
+_STALLED = 1e-4
+"""The share of its range by which a stalled parameter moves, for each e-fold of the period."""
 
 AT_HOPF = "it shrinks into a Hopf point"
 AT_HOMOCLINIC = "its period keeps growing, as near a homoclinic orbit"
 AT_KNOWN = "it joins orbits that have been followed"
 AT_HALF = "it merges with an orbit of half its period"
+AT_ENDLESS_FIRING = "its period shrinks to nothing, so that the impulse fires endlessly"
+AT_ENDLESS_WAIT = "the wait for a firing keeps growing, as where the run stops short of it"
 
 
 def _features(orbit: Orbit, sizes: Array) -> Array:
@@ -46,6 +51,8 @@ def reason_to_end(corrector: OrbitCorrector, orbits: list[Orbit], before: Orbit)
     if last.is_impulsive:
         is_gone = [first.min[name] > 0 > last.max[name] for name in last.model.states]
         return AT_ZERO if any(is_gone) else None
+    if last.order:
+        return _reason_with_firings(corrector, orbits)
     # Near a Hopf point the parameter is linear in the square of the amplitude.
     size, earlier = last.profile.amplitude**2, before.profile.amplitude**2
     if size < min(FIRST_STEP**2, earlier):
@@ -67,8 +74,26 @@ def reason_to_end(corrector: OrbitCorrector, orbits: list[Orbit], before: Orbit)
     return None
 
 
+def _reason_with_firings(corrector: OrbitCorrector, orbits: list[Orbit]) -> str | None:
+    """Such a branch ends where the parameter has stopped moving and the period has not."""
+    first, last = orbits[0], orbits[-1]
+    if any(first.min[name] > 0 > last.max[name] for name in last.model.states):
+        return AT_ZERO
+    recent = orbits[-6:]
+    moved = np.ptp([corrector.value(orbit) for orbit in recent]) / (corrector.hi - corrector.lo)
+    growth = math.log(last.period / recent[0].period)
+    if len(recent) == 6 and moved < _STALLED * abs(growth):
+        if last.period > 2 * first.period:
+            return AT_ENDLESS_WAIT
+        if last.period < first.period / _MAX_PERIOD_GROWTH:
+            return AT_ENDLESS_FIRING
+    return None
+
+
 def why_lost(orbits: list[Orbit], reason: str) -> str:
     """The clause for a branch that cannot be followed past the last of these orbits."""
+    if reason == GRAZES:
+        return reason
     last = orbits[-1]
     hint = f"; {AT_HOMOCLINIC}" if last.period > 3 * orbits[0].period else ""
     return f"it cannot be followed further: {reason}{hint}"
@@ -107,12 +132,31 @@ def has_halved(a: Orbit, b: Orbit) -> bool:
     """
     if a.is_impulsive and a.multiple % 2:
         return False
+    if a.order and not a.is_impulsive:
+        return _has_halved_firings(a, b)
     phases = (np.arange(128 * a.multiple) + OFF_MESH) / (256 * a.multiple)
     first, second = (
         profile.stored(phases + 0.5) - profile.stored(phases)
         for profile in (a.profile.like(b.profile), b.profile)
     )
     is_small = max(first.std(), second.std()) < 0.5 * b.profile.amplitude
+    return bool(is_small and np.sum(first * second) < 0.1 * np.sum(first**2))
+
+
+def _has_halved_firings(a: Orbit, b: Orbit) -> bool:
+    """As `has_halved`, by the states at the firings and the times between them."""
+    half, impulses = a.order // 2, [firing.impulses for firing in a.profile.firings]
+    if impulses[:half] != impulses[half:]:
+        return False
+
+    def unlikeness(orbit: Orbit) -> Array:
+        phases = orbit.profile.firing_phases
+        states = b.profile.coordinates.stored(orbit.profile.states(phases))
+        marks = np.column_stack([states, np.diff(phases, append=1)])
+        return np.asarray(marks[half:] - marks[:half])
+
+    first, second = unlikeness(a), unlikeness(b)
+    is_small = np.abs([first, second]).max() < 0.5 * max(1.0, b.profile.amplitude)
     return bool(is_small and np.sum(first * second) < 0.1 * np.sum(first**2))
 
 

@@ -74,7 +74,7 @@ class OrbitProblem(Problem[Orbit]):
         if across := self._share_of_range(self.before, self.here):
             limits.append(length * _LONGEST_PARAMETER_STEP / across)
         shrinking = self.before.profile.amplitude - amplitude
-        if shrinking > 0 and not self.here.is_impulsive:  # not through a Hopf point and out again
+        if shrinking > 0 and self.here.has_free_phase:  # not through a Hopf point and out again
             limits.append(length * 0.6 * amplitude / shrinking)
         return min(limits)
 
