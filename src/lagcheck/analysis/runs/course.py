@@ -59,6 +59,7 @@ class Trace:
         """The orbit. Its mesh covers one period from the model's start."""
         start = orbit.model.start_time
         mesh = start + orbit.profile.mesh * orbit.period
+        mesh = mesh.round() if orbit.model.is_map else mesh
         return cls(orbit.model, lambda times: orbit(times - start), mesh)
 
     @classmethod
@@ -120,7 +121,7 @@ class Course:
         return self.trace.model.is_map
 
     def mean(self) -> float:
-        """The mean over time, by Gauss's rule on each step; for a map, of the steps after `begin`."""
+        """The mean over time, by Gauss's rule on each step; for a map, from `begin` + 1."""
         if self._is_map:
             return float(self._samples[1:].mean())
         integral = np.diff(self._ends) / 2 @ self._samples[:, 1:-1] @ _WEIGHTS

@@ -11,11 +11,13 @@ import numpy as np
 
 from lagcheck.analysis.asymptotics import Limit
 from lagcheck.analysis.asymptotics.judge import THOROUGH
+from lagcheck.analysis.asymptotics.maps import MapEnding
 from lagcheck.analysis.asymptotics.spans import first_span
 from lagcheck.analysis.expressions.numeric import Array
+from lagcheck.analysis.periodic.maps import Cycle
 from lagcheck.analysis.runs.variational import with_disturbance
 from lagcheck.errors import BlowUp, InputError, NumericalError, SolverError, Stiffness, TooManySteps
-from lagcheck.solve import Solution, simulate
+from lagcheck.solve import simulate
 
 _BLOCKS, _SKIPPED = 28, 4
 """The blocks that count, and those before them in which the run and the disturbance settle."""
@@ -27,6 +29,7 @@ _SURE_GROWTH = 10.0
 _PRECISION = 0.02
 _RTOL, _MAX_RUNS = 1e-7, 16
 _FAINT = 1e-200
+_STEPS_OF_A_MAP = 2**17
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,8 @@ def largest_exponent(limit: Limit) -> Exponent:
     -2.0
     """
     assert limit.ending
+    if limit.ending.run.model.is_map:
+        return _exponent_of_map(limit)
     if limit.orbit:
         if not limit.orbit.is_impulsive:
             return Exponent(0.0, 0.0)  # a disturbance along the orbit neither grows nor shrinks
@@ -123,7 +128,9 @@ def estimated_exponent(limit: Limit, work: float = THOROUGH) -> Exponent:
         if norms[-1] < _FAINT:
             damping += math.log(_FAINT) / (run.mesh[np.argmax(norms < _FAINT)] - run.start or span)
             continue
-        found = _measured(run, states[:, : len(sizes)], norms, damping)
+        elapsed = run.mesh - run.start
+        with np.errstate(divide="ignore"):
+            found = _measured(elapsed, states[:, : len(sizes)], np.log(norms) + damping * elapsed)
         is_precise = found.error < _PRECISION * abs(found.value)
         # A short run may be all transient, however evenly the disturbance changes in it.
         is_long = span >= (ending.run.until - ending.run.start) / 16
@@ -135,14 +142,35 @@ def estimated_exponent(limit: Limit, work: float = THOROUGH) -> Exponent:
     return found
 
 
-def _measured(run: Solution, states: Array, norms: Array, damping: float) -> Exponent:
-    """From the states (m, n) and the disturbance's size (m,) at the m times of the run's mesh."""
-    elapsed = run.mesh - run.start
+def _exponent_of_map(limit: Limit) -> Exponent:
+    """From the multipliers of a cycle, or else from the map's slopes along the end of its run.
+
+    It is -inf if a disturbance vanishes altogether, as it does on a superstable cycle.
+    """
+    ending = limit.ending
+    assert isinstance(ending, MapEnding)
+    model, moving = ending.run.model, ~ending.is_frozen
+    if limit.is_solved:
+        cycle = limit.orbit or Cycle.through(model, limit.hi[None])
+        multipliers = cycle.multipliers_of(moving | ~moving.any())
+        largest = np.abs(multipliers).max(initial=0.0)
+        return Exponent(math.log(largest) / cycle.period if largest else -math.inf, 0.0)
+    inputs, times = ending.last_inputs(min(_STEPS_OF_A_MAP, ending.run.steps // 2))
+    sizes = np.where(ending.largest > 0, ending.largest, 1.0)
+    levels = ending.step.growth(ending.step.slopes(inputs, times), moving, sizes)
+    if levels[-1] == -math.inf:
+        return Exponent(-math.inf, 0.0)
+    if not np.isfinite(levels[-1]):
+        raise NumericalError(f"{model.file}: the map has no finite slope somewhere on this run")
+    return _measured(times - times[0], inputs[:, : len(sizes)] / sizes, levels)
+
+
+def _measured(elapsed: Array, states: Array, logarithms: Array) -> Exponent:
+    """From the states (m, n) and the logarithm of the disturbance's size (m,) at m times."""
     edges = np.linspace(0, elapsed[-1], _SKIPPED + _BLOCKS + 1)[_SKIPPED - 1 :]
     firsts = np.searchsorted(elapsed, edges[:-1])
     # The peak in a block stands for its size, since the disturbance itself passes through zero.
-    with np.errstate(divide="ignore"):
-        levels = np.maximum.reduceat(np.log(norms) + damping * elapsed, firsts)
+    levels = np.maximum.reduceat(logarithms, firsts)
     gains, block = np.diff(levels), edges[1] - edges[0]
     time, scatter = _BLOCKS * block, gains.std(ddof=1) / math.sqrt(block)
     error = _STANDARD_ERRORS * scatter / math.sqrt(time) + _WOBBLE / time

@@ -41,7 +41,7 @@ class MapEnding(Ending):
 
     @cached_property
     def points(self) -> Array:
-        """The states at every step, shape (lag + steps + 1, n), after as much history as is read."""
+        """The states at every step, shape (lag + steps + 1, n), after the history that is read."""
         model, early = self.run.model, self.run.start - np.arange(self.step.longest_lag, 0.0, -1)
         values = as_numbers(model.parameters) | {"t": early}
         with np.errstate(all="ignore"):

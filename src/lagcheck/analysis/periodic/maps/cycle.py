@@ -86,7 +86,8 @@ class Cycle(Orbit):
     def sample(self, periods: int = 1) -> Trajectory:
         """A table with a row for each step, from time 0 to the end of the last period."""
         times = np.arange(periods * self.period + 1)
-        return Trajectory(times, dict(zip(self.model.states, self(times).T, strict=True)))
+        columns = dict(zip(self.model.states, self(times).T, strict=True))
+        return Trajectory(times, columns, is_discrete=True)
 
     def multipliers_of(self, states: Mask) -> Roots:
         """The nontrivial multipliers that belong to these states, by falling modulus.

@@ -42,6 +42,11 @@ def check_chaos(trial: Trial, options: Options, claim: Claim) -> Finding:
 
     exponent = largest_exponent(limit)
     is_chaotic, said = _is_chaotic(limit, exponent), _estimate(exponent)
+    if exponent.value == -math.inf:
+        if printed:
+            raise Undecided(f"{said} No estimate can be held against that.")
+        evidence = f"From this history the run is not chaotic. {described(limit)} {said}"
+        return Finding(holds=not claimed, evidence=evidence)
     reach = exponent.error + _error_in_print(limit, exponent)
     lo, hi = exponent.value - reach, exponent.value + reach
     if printed and printed.agreement(exponent.value, (lo, hi)) == "no":
@@ -56,6 +61,8 @@ def check_chaos(trial: Trial, options: Options, claim: Claim) -> Finding:
             f" Allowing for its own error, a printed estimate may lie from {lo:.3g} to {hi:.3g}."
         )
     where = f"{described(limit)} " if limit.is_bounded and not is_chaotic else ""
+    if trial.model.is_map and limit.kind == "irregular" and abs(exponent.value) <= exponent.error:
+        where += "With no cycle and an exponent of zero, it is quasi-periodic, as on a circle. "
     outcome = "chaotic" if is_chaotic else "not chaotic"
     values = undeclared(trial.model, {"exponent": exponent.value, "exponent_error": exponent.error})
     return Finding(
@@ -68,7 +75,7 @@ def check_chaos(trial: Trial, options: Options, claim: Claim) -> Finding:
 
 def _is_chaotic(limit: Limit, exponent: Exponent) -> bool:
     """Raises Undecided unless the exponent and the limit tell the same."""
-    if limit.is_solved:
+    if limit.is_solved or exponent.value == -math.inf:
         return False
     if exponent.is_positive:
         if _repeats(limit, exponent):
@@ -112,7 +119,7 @@ def _error_in_print(limit: Limit, exponent: Exponent) -> float:
     """How far off an honest estimate from a run of a usual length may be."""
     if exponent.is_positive:
         of_run = 2 * exponent.scatter * math.sqrt(exponent.value / _PAPER_GROWTH)
-    elif limit.orbit and not limit.orbit.is_impulsive:
+    elif limit.orbit and exponent.value == 0:
         of_run = 1 / (_PAPER_PERIODS * limit.orbit.period)
     elif abs(exponent.value) <= exponent.error and math.isfinite(exponent.time):
         of_run = exponent.swings / (_PAPER_PERIODS * exponent.time)

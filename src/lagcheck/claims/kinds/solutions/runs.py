@@ -202,7 +202,7 @@ def check_run(trial: Trial, options: Options, claim: Claim) -> Finding:
 
 
 def _check_iterates(request: _Request) -> Finding:
-    """A map has no tolerance, but rounding error can grow. A second run with more of it shows that."""
+    """A map has no tolerance, but its rounding error can grow, as a run with more of it shows."""
     model = request.model
     rules = tuple(rule * (1 + _ROUNDING_OF_A_STEP) for rule in model.next)
     fine = request.read(_solved(request, model, _TOLERANCES[0]))
