@@ -17,6 +17,7 @@ from lagcheck.analysis.steady.scales import Scales
 from lagcheck.errors import InputError, UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.language.nodes import symbol
+from lagcheck.model.maps import step_parameters
 
 Bounds = Mapping[str, tuple[float, float]]
 """The least and the greatest value of each control."""
@@ -26,6 +27,13 @@ _STARTS, _ITERATIONS = 512, 60
 _DECADES = 3
 _DUST = 1e-9
 """A state this small beside its usual size is zero, but for rounding."""
+
+
+def require_smooth_parameter(model: Model, name: str) -> None:
+    """Raise InputError unless `name` is a parameter that can take any value in a range."""
+    model.require_parameter(name)
+    if model.is_map and name in step_parameters(model):
+        raise UnsupportedModel(f"'{name}' counts the steps of a map, so it cannot vary smoothly")
 
 
 def controlled_field(

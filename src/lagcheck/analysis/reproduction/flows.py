@@ -2,6 +2,9 @@
 
 Only the equations at rest matter. A delay changes when an infection is passed on and not how
 often, so a delayed term counts as a present one, and a kernel by its integral.
+
+For a map the rates are the change in one step, F + T - I, where T has those who survive it. So V
+is I - T, and R0 is the spectral radius of F (I - T)^-1.
 """
 
 from collections.abc import Iterator, Sequence
@@ -121,12 +124,33 @@ class Flows:
 
     def _usual_split(self) -> Split:
         """A gain is a transition if its source has a loss of the same form, as with sigma*E."""
+        if self.model.is_map:
+            return self._usual_split_of_map()
         # Where all is linear, as with births of juveniles, only the rates tell the gains apart.
         return frozenset(
             [k for k in self.gains if not self._like_losses(k)]
             or [k for k in self.gains if not self._is_progress(k)]
             or self.gains[:1]
         )
+
+    def _usual_split_of_map(self) -> Split:
+        """Survival is a gain too in a map, with no loss to tell it by.
+
+        New are the contacts with a state that is not infected; or else the births, which go back
+        to an earlier stage; or else what depends on the density.
+        """
+        others = [symbol(name) for name in self.model.states if name not in self.infected]
+        gains = {k: self.all[k] for k in self.gains}
+        contacts = [k for k, gain in gains.items() if gain.form.has(*others)]
+        births = [k for k, gain in gains.items() if gain.row < gain.column]
+        crowded = [k for k, gain in gains.items() if not gain.form.is_Symbol]
+        if births:  # a rival that only lowers the survival makes no contact
+            contacts = [k for k in contacts if self._needs(gains[k], others)]
+        return frozenset(contacts or births or crowded or self.gains)
+
+    @staticmethod
+    def _needs(gain: Flow, others: list[sp.Symbol]) -> bool:
+        return gain.form.xreplace(dict.fromkeys(others, sp.S.Zero)) in (0, sp.nan)
 
     def _like_losses(self, number: int) -> list[Flow]:
         """The losses of a gain's source that have the gain's own form."""
@@ -156,7 +180,7 @@ class Flows:
             if is_expanded:
                 rate = sp.Add(*(sp.expand_mul(t, deep=False) for t in sp.Add.make_args(rate)))
             by_form: dict[sp.Expr, list[sp.Expr]] = {}
-            for term in _summands(rate, states):
+            for term in _summands(rate, states, self.model.is_map):
                 by_form.setdefault(term.as_independent(*states, as_Add=False)[1], []).append(term)
             for form, alike in by_form.items():
                 is_apart = form == symbol(name) or is_expanded
@@ -170,14 +194,18 @@ def _is_own(flow: Flow) -> bool:
     return flow.row == flow.column
 
 
-def _summands(expression: sp.Expr, states: Sequence[sp.Symbol]) -> list[sp.Expr]:
-    """The terms of a rate. I*(b*S - g) and D*(J - I) have two, but b*I*(1 - I) has one."""
+def _summands(expression: sp.Expr, states: Sequence[sp.Symbol], is_map: bool) -> list[sp.Expr]:
+    """The terms of a rate. I*(b*S - g) and D*(J - I) have two, but b*I*(1 - I) has one.
+
+    In a map I*(1 + b*S) has two as well, of which the first is survival.
+    """
     if expression.is_Add:
-        return [term for part in expression.args for term in _summands(part, states)]
+        return [term for part in expression.args for term in _summands(part, states, is_map)]
     for factor in sp.Mul.make_args(expression):
         rest = expression / factor
         rates = [p for p in sp.Add.make_args(factor) if not (p.has(*states) and rest.has(*states))]
         has_loss = any(part.could_extract_minus_sign() for part in rates)
-        if factor.is_Add and factor.has(*states) and has_loss:
-            return [term for part in factor.args for term in _summands(rest * part, states)]
+        only_gains = not any(part.could_extract_minus_sign() for part in sp.Add.make_args(factor))
+        if factor.is_Add and factor.has(*states) and (has_loss or (is_map and only_gains)):
+            return [term for part in factor.args for term in _summands(rest * part, states, is_map)]
     return [expression]

@@ -176,6 +176,13 @@ def require_cooperation(flows: Flows, weights: Array) -> None:
     """R0 is a threshold only if, within a cycle of infection, no state holds another back."""
     _, opposite = flows.matrices(weights * np.abs(flows.signs), frozenset())
     _, cycles = scipy.sparse.csgraph.connected_components(opposite != 0, connection="strong")
+    if flows.model.is_map and np.any(np.diag(opposite) > 1 + _SINGULAR):
+        name = flows.infected[int(np.argmax(np.diag(opposite)))]
+        raise UnsupportedModel(
+            f"more than all of '{name}' leave it in one step, so the next-generation method does "
+            "not apply",
+            flows.model.file,
+        )
     for row, column in np.argwhere(opposite > 0):
         if row != column and cycles[row] == cycles[column]:
             raise UnsupportedModel(

@@ -23,14 +23,20 @@ def characteristic_matrix(model: Model, root: sp.Expr = ROOT) -> sp.Matrix:
     >>> characteristic_matrix(parse_model("{equations: {x: -x(t - 2)}, history: {x: 1}}"))
     Matrix([[lambda + exp(-2*lambda)]])
     """
-    matrix = root * sp.eye(len(model.states))
+    # A map's linear terms are those of its change in a step.
+    matrix = (root - 1 if model.is_map else root) * sp.eye(len(model.states))
     for row, terms in enumerate(linear_terms(model)):
         for term in terms:
-            entry = term.coefficient * sp.exp(-root * term.lag)
+            entry = term.coefficient * delay_factor(model, root, term.lag)
             for limits in reversed(term.ranges):
                 entry = Quadrature(entry, *limits)
             matrix[row, term.state] -= in_closed_form(entry)
     return matrix
+
+
+def delay_factor(model: Model, root: sp.Expr, lag: sp.Expr) -> sp.Expr:
+    """What a delay brings to the characteristic matrix. For a map, `root` is the multiplier."""
+    return root**-lag if model.is_map else sp.exp(-root * lag)
 
 
 def characteristic_function(model: Model, root: sp.Expr = ROOT) -> sp.Expr:
@@ -59,7 +65,9 @@ def _determinant(matrix: sp.ImmutableMatrix) -> sp.Expr:
 
 
 def jacobian(model: Model) -> sp.Matrix:
-    """The slopes of the rates by the states, present and past together."""
+    """The slopes of the rates by the states, present and past together; for a map, those of F."""
+    if model.is_map:
+        return sp.eye(len(model.states)) - characteristic_matrix(model, sp.S.One)
     return -characteristic_matrix(model, sp.S.Zero)
 
 
@@ -97,6 +105,20 @@ def rate_along(model: Model, functional: sp.Expr) -> sp.Expr:
         return sp.Add(*(outer.diff(name).xreplace(back) * changing[a] for a, name in names.items()))
 
     return rate(functional).xreplace({Past(i, TIME): state for i, state in enumerate(states)})
+
+
+def difference_along(model: Model, function: sp.Expr) -> sp.Expr:
+    """The change in one step of a map, V(next) - V, as of a Lyapunov function.
+
+    >>> from lagcheck import parse_model
+    >>> model = parse_model("{next: {x: x(t - 1)/2}, history: {x: 1}}")
+    >>> difference_along(model, model.expression("2*x + x(t - 1)"))
+    -x
+    """
+    states = model.state_symbols
+    now = {Past(i, TIME): state for i, state in enumerate(states)}
+    later = function.xreplace({TIME: TIME + 1} | dict(zip(states, model.next, strict=True)))
+    return later.xreplace(now) - function
 
 
 def _over_times(

@@ -17,6 +17,7 @@ from lagcheck.claims.kinds.formula.setting import KEYS, Setting
 from lagcheck.claims.kinds.options import Kind, Options
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.documents.entries import Entry
+from lagcheck.model.classes import ModelClass, refuse
 
 __all__ = ["KINDS", "check_formula"]
 
@@ -58,6 +59,8 @@ def check_formula(trial: Trial, options: Options, claim: Claim) -> Finding:
     for label, levels, key in list(_formulas(options)):
         entry = levels[-1][key]
         has_crossings |= key in CROSSING_KEYS
+        if key in (*CROSSING_KEYS, "divergence with"):
+            refuse(trial.model, f"a formula under '{key}'", ModelClass.MAP)
         try:
             with entry.blamed():
                 outcome = _SUBJECTS[key](Setting(trial.model, claim, levels), entry)

@@ -8,6 +8,7 @@ import sympy as sp
 
 from lagcheck.analysis.spectrum.symbolic import (
     determinant,
+    difference_along,
     jacobian,
     jump_at,
     rate_along,
@@ -51,6 +52,8 @@ def check_left(setting: Setting, entry: Entry) -> Outcome:
         for name, function in _OF_JACOBIAN.items()
         if name in used and not setting.is_taken(name)
     }
+    if derived and setting.model.is_map and sp.Tuple(*setting.model.next).has(Past):
+        raise Undecided("a map with lags has no one Jacobian; give its characteristic equation")
     written = [setting.as_written(each) for each in entries]
     sides = [setting.read(each).xreplace(derived) for each in entries]
     stars = {star.name for star in setting.stars.values()}
@@ -79,7 +82,10 @@ def check_left(setting: Setting, entry: Entry) -> Outcome:
 
 
 def check_derivative(setting: Setting, entry: Entry) -> Outcome:
-    """The rate of a Lyapunov function or functional along solutions."""
+    """The rate of a Lyapunov function or functional along solutions; for a map, its change."""
+    if setting.model.is_map:
+        change = difference_along(setting.model, setting.read(entry))
+        return _against_right("the change in one step", change, setting)
     rate = with_past_rates(setting.model, rate_along(setting.model, setting.read(entry)))
     if rate.has(Slope):
         raise Undecided("the derivative holds the slope of a past value, which is not known")

@@ -23,7 +23,7 @@ Residuals = dict[tuple[str, sp.Symbol], sp.Expr]
 def check_solution(setting: Setting, entry: Entry) -> Outcome:
     """Whether the formulas solve the equations and any periodic impulses. No history is imposed."""
     model, options = setting.model, setting.options
-    is_counted = bool(model.periodic_impulses) and not setting.is_taken("n")
+    is_counted = bool(model.periodic_impulses or model.is_map) and not setting.is_taken("n")
     counter = setting.add_variable("n") if is_counted else None
     written = {
         symbol(k): setting.special(setting.read(e)) for k, e in states_in(model, entry).items()
@@ -33,12 +33,16 @@ def check_solution(setting: Setting, entry: Entry) -> Outcome:
     with_impulses = options["impulses"].flag() if "impulses" in options else True
     period = _period(setting) if with_impulses else None
     place = everywhere(setting)
+    if model.is_map:
+        period = sp.S.One
 
     def residuals(formulas: Formulas, first: int = 0) -> Residuals:
         for _ in formulas:
             formulas = {state: each.xreplace(formulas) for state, each in formulas.items()}
         if any(each.has(Past, *model.state_symbols) for each in formulas.values()):
             raise entry.error("a solution must be in t, and use only states that have a formula")
+        if model.is_map:
+            return _of_steps(setting, formulas, entry, counter)
         if period is None:
             return _of_equations(setting, formulas, entry)
         counted = {counter: _COUNT + first} if counter else {}
@@ -52,6 +56,8 @@ def check_solution(setting: Setting, entry: Entry) -> Outcome:
     unmet = unmet_from(0)
     unmet = [] if unmet and has_counter and not unmet_from(1) else unmet
     both = "the equations between impulses, and each impulse" if period else "the equations"
+    if model.is_map:
+        both = "the recursion at every step"
     if not unmet:
         note = " Impulses were left out." if model.impulses and period is None else ""
         return Outcome(f"The formulas meet {both}, as shown symbolically.{note}", identity=True)
@@ -105,6 +111,21 @@ def _of_equations(
         - _put_in(equations[state], setting, now, ever or now, entry)
         for state, formula in now.items()
     }
+
+
+def _of_steps(
+    setting: Setting, formulas: Formulas, entry: Entry, counter: sp.Symbol | None
+) -> Residuals:
+    """For a map, whose steps may be called n as well as t."""
+    model = setting.model
+    now = {k: each.xreplace({counter: TIME} if counter else {}) for k, each in formulas.items()}
+    rules = dict(zip(model.state_symbols, model.next, strict=True))
+    residuals = {}
+    for state, formula in now.items():
+        gap = formula.xreplace({TIME: TIME + 1}) - _put_in(rules[state], setting, now, now, entry)
+        gap = gap.xreplace({TIME: _COUNT + model.start})
+        residuals["equation", state] = sp.expand_power_exp(gap)
+    return residuals
 
 
 def _of_periods(

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from lagcheck.analysis.optimisation import ControlProblem, OptimalState, bionomic_equilibria
 from lagcheck.analysis.optimisation.balances import Bounds
+from lagcheck.analysis.optimisation.control import DISCOUNT
 from lagcheck.analysis.steady.equations import steady_equations
 from lagcheck.claims.evidence.choosing import in_numbers
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
@@ -18,6 +19,7 @@ from lagcheck.claims.papers.claim import Claim
 from lagcheck.documents.entries import mapping_at
 from lagcheck.errors import UnsupportedModel, unknown
 from lagcheck.model import Model
+from lagcheck.model.classes import ModelClass, refuse
 from lagcheck.model.language.nodes import Past
 
 Candidate = Mapping[str, float]
@@ -52,6 +54,8 @@ def check_control(trial: Trial, options: Options, claim: Claim) -> Finding:
     found = problem.steady_states()
     formulas = None
     if "adjoint" in options or "relations" in options:
+        advice = "papers differ in the step at which they date a price"
+        refuse(model, "the check of formulas for shadow prices", ModelClass.MAP, advice=advice)
         formulas = check_price_formulas(problem, found, options)
         if not (claim.printed or claim.values or claim.holds):
             return formulas
@@ -62,6 +66,8 @@ def check_control(trial: Trial, options: Options, claim: Claim) -> Finding:
     values, said = _values(model, chosen), _described(problem, chosen, found)
     asked = named_in(claim) - {*claim.values}
     values |= {k: chosen.prices[state] for k, state in price_names(model).items() if k in asked}
+    if model.is_map and not _fits(values, claim):
+        _require_own_prices(problem, values, claim)
     if not _fits(values, claim) and _fits_with_no_delay(problem, claim):
         said += " What is printed follows if the adjoint equations leave the delay out."
     if formulas is None:
@@ -77,6 +83,17 @@ def _values(model: Model, steady: OptimalState) -> dict[str, float]:
 def _fits(candidate: Candidate, claim: Claim) -> bool:
     printed = printed_as(claim, candidate)
     return all(number.agreement(candidate[name]) != "no" for name, number in printed.items())
+
+
+def _require_own_prices(problem: ControlProblem, values: Candidate, claim: Claim) -> None:
+    """A paper may give a map's prices as they are worth one step earlier, and not be wrong."""
+    model, factor = problem.model, 1 + problem.parameters[DISCOUNT.name]
+    prices = {*price_names(model), *(price_name(model, state) for state in model.states)}
+    if _fits({k: x / factor if k in prices else x for k, x in values.items()}, claim):
+        raise Undecided(
+            "the printed shadow prices fit only if they are discounted by one step; if the paper "
+            "counts so, print values that are defined as the prices over 1 + the discount rate"
+        )
 
 
 def _fits_with_no_delay(problem: ControlProblem, claim: Claim) -> bool:

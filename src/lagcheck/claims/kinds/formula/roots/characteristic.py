@@ -52,7 +52,8 @@ def _check_equation(printed: sp.Expr, entry: Entry, place: Place, root: sp.Symbo
     functions = in_standard_form(place.put(printed)), determinant(spectra.matrix_at(place, root))
     theirs, ours = (spectra.terms_of(spectra.numerator(f, root), root) for f in functions)
     # A conserved total brings a root 0, which papers remove along with one of the states.
-    is_reduced = bool(conserved_totals(place.setting.model))
+    # A map has as many multipliers 0 as one cares to remember steps.
+    is_reduced = place.setting.model.is_map or bool(conserved_totals(place.setting.model))
     ours = spectra.normalised(ours, place, from_lowest=is_reduced)
     readings = []
     # The print may have been multiplied by a power such as (lambda + a)^n.
@@ -193,6 +194,10 @@ def check_coefficients(setting: Setting, entry: Entry) -> Outcome:
 
     def check(place: Place) -> Outcome:
         function = spectra.numerator(spectra.function_at(place, root), root)
+        if setting.model.is_map and any(m.other != 1 for m in spectra.terms_of(function, root)):
+            raise Undecided(
+                "with a lag that is a parameter, give the whole characteristic equation"
+            )
         theirs = {
             next(iter(spectra.terms_of(place.put(term), root))): formula
             for term, formula in printed.items()

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from lagcheck.analysis.spectrum.symbolic import delay_factor
 from lagcheck.claims.evidence.findings import Undecided
 from lagcheck.claims.kinds.formula.corrections import (
     in_latex,
@@ -55,8 +56,11 @@ def check_jacobian(setting: Setting, entry: Entry) -> Outcome:
         slopes = root * sp.eye(matrix.rows) - derived
         if matrix.has(root):
             return _closest("the Jacobian", matrix, [slopes, derived, -derived], place)
-        at_zero = -_matrix_like(matrix, place, sp.S.Zero)
-        return compared("the Jacobian", _entries(matrix, at_zero), place)
+        if setting.model.is_map:
+            summed = sp.eye(matrix.rows) - _matrix_like(matrix, place, sp.S.One)
+        else:
+            summed = -_matrix_like(matrix, place, sp.S.Zero)
+        return compared("the Jacobian", _entries(matrix, summed), place)
 
     return at_any_state_or_at_rest(setting, check)
 
@@ -68,9 +72,11 @@ def _by_lag(
     for text, matrix in printed.items():
         slopes = root * sp.eye(matrix.rows) - _matrix_like(matrix, place, root)
         terms = [spectra.terms_of(entry, root) for entry in slopes]
-        if any(monomial.other != 1 or monomial.power for each in terms for monomial in each):
+        model, found = place.setting.model, (monomial for each in terms for monomial in each)
+        if not model.is_map and any(monomial.other != 1 or monomial.power for monomial in found):
             raise Undecided("a distributed delay has no matrix of its own; give the whole Jacobian")
-        monomial = Monomial(lag=sp.expand(place.put(lags[text])))
+        factor = delay_factor(model, root, sp.expand(place.put(lags[text])))
+        [monomial] = spectra.terms_of(factor, root)
         own = sp.Matrix(*matrix.shape, [each.get(monomial, 0) for each in terms])
         pairs |= _entries(matrix, own, f" for the delay ${in_latex(lags[text], place)}$")
     return compared("the Jacobian", pairs, place)
@@ -85,6 +91,11 @@ def _read_matrix(setting: Setting, entry: Entry) -> sp.Matrix:
     n = len(setting.model.states)
     rows = [row.items() for row in entry.items()]
     sizes = n, len(_acting_states(setting.model)) or n
+    if len(rows) > n and setting.model.is_map and sp.Tuple(*setting.model.next).has(Past):
+        raise Undecided(
+            "the order of the past states in a map's Jacobian is not known; give a matrix for each "
+            "lag, or the characteristic equation"
+        )
     if len(rows) not in sizes or any(len(row) != len(rows) for row in rows):
         raise entry.error(
             f"'{entry.label}' needs {n} rows of {n} entries, in the order "

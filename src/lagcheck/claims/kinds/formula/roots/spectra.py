@@ -54,6 +54,8 @@ def terms_of(formula: sp.Expr, root: sp.Symbol) -> Terms:
     base, exponent = formula.as_base_exp()
     if base == root and exponent.is_Integer:
         return {Monomial(int(exponent)): sp.S.One}
+    if base == root and (whole := exponent.as_coeff_Add()[0]).is_Integer:  # as in root^(k + 1)
+        return {Monomial(int(whole), other=root ** (exponent - whole)): sp.S.One}
     if exponent.is_Integer and 1 < exponent <= _MAX_DEGREE:
         return _multiplied([terms_of(base, root)] * int(exponent))
     if base is sp.E and (line := affine(exponent, root)):
