@@ -123,8 +123,14 @@ class InputWarning(UserWarning):
     """Something in a file is allowed, but is likely a slip."""
 
 
-def warn(cause: str, file: str, line: int | None) -> None:
-    warnings.warn(InputWarning(str(InputError(cause, file, line))), stacklevel=1)
+class StartsBeyondThreshold(InputWarning):
+    """An impulse's condition holds at the start of a run, so it does not fire there."""
+
+
+def warn(
+    cause: str, file: str, line: int | None, category: type[InputWarning] = InputWarning
+) -> None:
+    warnings.warn(category(str(InputError(cause, file, line))), stacklevel=1)
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> str:

@@ -37,7 +37,7 @@ def _warnings_noted() -> Iterator[None]:
     usual, seen = warnings.showwarning, set()
 
     def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
-        if category is not InputWarning:
+        if not issubclass(category, InputWarning):
             usual(message, category, *rest, **more)
         elif str(message) not in seen:
             seen.add(str(message))

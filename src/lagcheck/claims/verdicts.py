@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from lagcheck.claims.evidence import starts
 from lagcheck.claims.evidence.custom import CheckCrashed
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
 from lagcheck.claims.evidence.quantities import Quantities
@@ -133,11 +134,34 @@ def judge(
 
     `inference` is the value found for a parameter that the paper leaves out.
     """
-    claim = inference.applied(claim) if inference else claim
+    if not claim.model.threshold_impulses:
+        return _record_of(claim, paper, runs, searches, inference)
+    with starts.starts_beyond_thresholds() as warned:
+        record = _record_of(claim, paper, runs, searches, inference)
+    if claim.theorem or not warned:  # a search takes no history from beyond a threshold
+        return record
+    if not record.is_negative:
+        return replace(record, evidence=f"{record.evidence} {starts.NOTE}".strip())
+    at_once = replace(claim, model=starts.firing_at_once(claim.model))
+    with starts.starts_beyond_thresholds() as warned:
+        other = _record_of(at_once, paper, runs, searches, inference)
+    if other.is_negative and not (warned and starts.may_fire_repeatedly(claim.model)):
+        return replace(record, evidence=f"{record.evidence} {starts.EITHER_WAY}")
+    return replace(_unchecked(claim), evidence=starts.DOUBT)
+
+
+def _unchecked(claim: Claim) -> ClaimRecord:
     printed = {name: number.text for name, number in claim.printed.items()}
     record = ClaimRecord(claim.id, claim.where, claim.says, "unchecked", printed, {}, claim.assumes)
     record = replace(record, covers=[*claim.covers], ours=claim.ours, repairs=[*claim.repairs])
-    record = replace(record, title=claim.title, main=claim.main, follows=claim.follows)
+    return replace(record, title=claim.title, main=claim.main, follows=claim.follows)
+
+
+def _record_of(
+    claim: Claim, paper: Paper, runs: Runs, searches: Searches | None, inference: Inference | None
+) -> ClaimRecord:
+    claim = inference.applied(claim) if inference else claim
+    record = _unchecked(claim)
     trial = Trial(claim.model, paper, runs, claim.printed)
     try:
         with claim.entry.blamed():

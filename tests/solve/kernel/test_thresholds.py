@@ -183,7 +183,7 @@ def test_firings_that_only_quicken_are_no_error():
 
 
 def test_a_condition_with_no_value_is_an_error():
-    with pytest.raises(NotANumber, match="condition is not a number at t = 1"):
+    with pytest.raises(NotANumber, match="in line 3 is not a number at t = 1"):
         simulate(model("x: -1", "x: 1", ("when: log(x) > 1", "x: 0")), 5)
 
 

@@ -9,6 +9,7 @@ from lagcheck.analysis.asymptotics.ending import Ending, Mask
 from lagcheck.analysis.asymptotics.limit import Limit
 from lagcheck.analysis.asymptotics.outlook import forcing_has_settled, keep_falling
 from lagcheck.analysis.asymptotics.spans import slowest_time
+from lagcheck.analysis.asymptotics.thresholds import meets_no_new_threshold
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.model.sources import without_source
 
@@ -116,6 +117,7 @@ def _will_last(ending: Ending, absent: Mask) -> bool:
         _is_long_enough(ending)
         and keep_falling(ending, absent)
         and forcing_has_settled(ending, absent)
+        and meets_no_new_threshold(ending, absent)
     )
 
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from lagcheck.analysis.asymptotics.ending import GONE, Ending, Mask
+from lagcheck.analysis.asymptotics.thresholds import keeps_firing, stays_clear, with_final_totals
 from lagcheck.analysis.equilibria.equilibrium import Equilibrium, find_equilibria
 from lagcheck.analysis.equilibria.stability import stabilities
 from lagcheck.analysis.expressions.numeric import Array
@@ -29,8 +30,11 @@ _LINEAR, _ITERATIONS = 0.03, 12
 
 def attracting_equilibrium(ending: Ending) -> Equilibrium | None:
     """The equilibrium that the run tends to, if it is seen to tend to one."""
-    model = ending.run.model
-    x = _suggested(ending)
+    if keeps_firing(ending):
+        return None
+    levelled = with_final_totals(ending)
+    model = levelled or ending.run.model
+    x = _suggested(model, ending)
     if x is None:
         return None
     early, late = np.abs(ending.states[[0, 2]] - x).max(axis=1)
@@ -38,9 +42,12 @@ def attracting_equilibrium(ending: Ending) -> Equilibrium | None:
     is_still = np.where(x == 0, (late == 0) | ending.is_noise, late <= _ARRIVED * sizes)
     if np.any((x != 0) & (late > _NEAR * sizes)):
         return None
+    # A total over the past has its last value in a constant history only once the run is still.
+    if not stays_clear(ending, x, bool(is_still.all())) or (levelled and not is_still.all()):
+        return None
     is_linear = _is_linear(level_field(model), model, x, ending)
     if not (is_linear and np.all(is_still | (late <= _CLOSING * early))):
-        return Equilibrium(model, x) if ending.is_last and _creeps_to(x, ending) else None
+        return Equilibrium(model, x) if ending.is_last and _creeps_to(model, x, ending) else None
     stable = _is_stable(model, x, ending)
     if stable is None:  # as on a line of equilibria, where a closed epidemic ends
         stable = bool(np.all(late <= np.where(x == 0, GONE, _ARRIVED) * sizes))
@@ -48,9 +55,9 @@ def attracting_equilibrium(ending: Ending) -> Equilibrium | None:
     return Equilibrium(model, x) if stable or (has_never_moved and is_still.all()) else None
 
 
-def _suggested(ending: Ending) -> Array | None:
+def _suggested(model: Model, ending: Ending) -> Array | None:
     """The equilibrium near the run's end, without the states that are falling."""
-    model, last = ending.run.model, ending.states[2]
+    last = ending.states[2]
     early, late = np.abs(ending.states[[0, 2]]).max(axis=1)
     is_falling = (late <= (0.95 if ending.is_last else _CLOSING) * early) | ending.is_noise
     if np.any(~is_falling & (np.ptp(last, axis=0) > 2 * _NEAR * late)):
@@ -98,9 +105,8 @@ def _without(model: Model, frozen: Mask, span: float) -> Model:
     return replace(model, equations=equations, parameters={**model.parameters, "_decay": 10 / span})
 
 
-def _creeps_to(x: Array, ending: Ending) -> bool:
-    """Whether the run nears x like a power of t, as it does exactly at a threshold."""
-    model = ending.run.model
+def _creeps_to(model: Model, x: Array, ending: Ending) -> bool:
+    """Whether the run nears x like a power of t, as it does exactly at a bifurcation."""
     distances = np.abs(ending.states - x).max(axis=1)
     sizes = np.where(x == 0, ending.largest, np.abs(x))
     is_closing = (np.diff(distances, axis=0) < 0).all(axis=0) | (distances[2] <= _ARRIVED * sizes)

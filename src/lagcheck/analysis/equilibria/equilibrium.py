@@ -18,6 +18,7 @@ from lagcheck.analysis.steady import search, seeds
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import SteadyField, level_field, state_scales, steady_field
 from lagcheck.analysis.steady.equations import history_state as history_state
+from lagcheck.analysis.steady.thresholds import lies_beyond_threshold, lies_on_threshold
 from lagcheck.errors import InputError, NumericalError, UnsupportedModel, unknown
 from lagcheck.model import Model
 
@@ -65,6 +66,11 @@ class Equilibrium:
         """Whether every state is above zero."""
         return bool(np.all(self.x > 0))
 
+    @property
+    def is_virtual(self) -> bool:
+        """Whether it lies beyond a threshold, where the condition of an impulse holds."""
+        return bool(lies_beyond_threshold(self.model, self.x, self.model.parameters))
+
     @cached_property
     def roots(self) -> Roots:
         """The rightmost characteristic roots, a complex array by falling real part.
@@ -93,7 +99,16 @@ class Equilibrium:
 
     @cached_property
     def verdict(self) -> Verdict:
-        """The stability, with its cause. Raises OnSwitch on a switch whose sides do not decide."""
+        """The stability, with its cause. Raises OnSwitch on a switch whose sides do not decide.
+
+        It does so on the threshold of an impulse too.
+        """
+        if lies_on_threshold(self.model, self.x, self.model.parameters):
+            raise OnSwitch(
+                "an equilibrium lies on a threshold, where the least disturbance may fire an "
+                "impulse, so its roots do not decide its stability",
+                self.model.file,
+            )
         try:
             root = complex(self.roots[0])
         except OnSwitch:

@@ -17,6 +17,7 @@ from lagcheck.analysis.spectrum.linearise import DelayedSum, linear_terms, linea
 from lagcheck.analysis.spectrum.multipliers import multipliers_of_many, multipliers_outside
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import from_above, steady_field
+from lagcheck.analysis.steady.thresholds import lies_on_threshold
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
 
@@ -60,7 +61,7 @@ def stabilities(model: Model, x: Array, parameters: Values) -> Array:
     for row in np.flatnonzero(is_finite & (is_on_switch | (is_singular & np.isnan(stable)))):
         if is_on_switch[row] or conserved_totals(model_at(row)):
             stable[row] = _by_roots(Equilibrium(model_at(row), x[row]))
-    return stable
+    return np.where(lies_on_threshold(model, x, parameters), np.nan, stable)
 
 
 def _of_fixed_points(model: Model, x: Array, parameters: Values) -> Array:

@@ -34,6 +34,7 @@ from lagcheck.analysis.steady import search
 from lagcheck.analysis.steady.equations import SteadyField
 from lagcheck.errors import InputError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.classes import ModelClass, refuse
 from lagcheck.model.language.nodes import TIME, Past, symbol
 
 DISCOUNT = symbol("_discount")
@@ -85,6 +86,7 @@ class ControlProblem:
     sign: int = 1
 
     def __post_init__(self) -> None:
+        refuse(self.model, "Pontryagin's principle", ModelClass.THRESHOLD)
         for name in self.bounds:
             self.model.require_parameter(name)
         if not self.bounds:

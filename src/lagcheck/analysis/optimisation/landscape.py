@@ -74,7 +74,8 @@ class Goal:
     @property
     def has_equilibria(self) -> bool:
         """Whether the objective can be read from equilibria, with no run."""
-        return self.until is None and is_autonomous(self.model)
+        may_fire = bool(self.model.threshold_impulses) and self.over != "equilibria"
+        return self.until is None and is_autonomous(self.model) and not may_fire
 
     def place_of(self, parameters: Mapping[str, float]) -> Array:
         """The inverse of `parameters_at`, for one set of them."""
@@ -212,6 +213,9 @@ def _in_the_long_run(goal: Goal, model: Model, place: Array) -> Outcome:
     limit = limit_of(model)
     if limit.kind == "undecided" and not isinstance(limit.error, BlowUp | NotANumber):
         return Outcome(place, "undecided", reason=limit.reason)
+    if limit.ending and limit.ending.run.held_at_start:
+        reason = "the run starts beyond a threshold; give a history on its near side"
+        return Outcome(place, "undecided", reason=reason)
     if not limit.is_bounded:
         return Outcome(place, "none", reason=limit.reason)
     if np.any((limit.lo < 0) & ~limit.absent & (history_state(model) >= 0)):

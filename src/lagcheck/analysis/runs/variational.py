@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import sympy as sp
 
-from lagcheck.analysis.expressions.numeric import Array
+from lagcheck.analysis.expressions.numeric import Array, evaluate
 from lagcheck.errors import UnsupportedModel
-from lagcheck.model import Model
+from lagcheck.model import Impulse, Model
 from lagcheck.model.language.nodes import (
     TIME,
     Floor,
@@ -17,6 +17,9 @@ from lagcheck.model.language.nodes import (
     subexpressions,
     symbol,
 )
+from lagcheck.solve import Solution
+from lagcheck.solve.lowering.plan import plan_of
+from lagcheck.solve.lowering.schedule import impulse_times
 
 DAMPING = "_damping"
 """The parameter that keeps the disturbance within floating point. No file can declare the name."""
@@ -27,6 +30,7 @@ def with_disturbance(model: Model, disturbance: Array, damping: float) -> Model:
 
     Args:
         model: with n states. It may have delays of any kind, forcing, and impulses at set times.
+            Without delays it may have impulses at a threshold; see `require_lone_firings`.
         disturbance: its constant history, shape (n,).
         damping: a rate near that at which it grows.
 
@@ -48,7 +52,7 @@ def with_disturbance(model: Model, disturbance: Array, damping: float) -> Model:
         history=(*model.history, *map(sp.Float, disturbance.tolist())),
         initial=(*model.initial, *variation.symbols),
         impulses=tuple(
-            replace(impulse, values=(*impulse.values, *map(variation.of, impulse.values)))
+            replace(impulse, values=(*impulse.values, *variation.after(impulse)))
             for impulse in model.impulses
         ),
     )
@@ -68,6 +72,29 @@ class _Variation:
         changes = dict(zip(self.model.state_symbols, self.symbols, strict=True))
         changes |= {dummy: self._of_part(part) for part, dummy in held.items() if plain.has(dummy)}
         return sp.Add(*(plain.diff(x).xreplace(back) * change for x, change in changes.items()))
+
+    def after(self, impulse: Impulse) -> list[sp.Expr]:
+        """The disturbance just after an impulse.
+
+        At a threshold the disturbed run fires earlier by the change in the gap over the gap's
+        rate. For that time it follows the rates from after the jump, and not those from before.
+        This is the saltation matrix of the jump.
+        """
+        changes = list(map(self.of, impulse.values))
+        if impulse.when is None:
+            return changes
+        model = self.model
+        lead = self.of(impulse.when) / self._along_the_run(impulse.when)
+        jumped = dict(zip(model.state_symbols, impulse.values, strict=True))
+        return [
+            change + lead * (rate.xreplace(jumped) - self._along_the_run(value))
+            for change, rate, value in zip(changes, model.equations, impulse.values, strict=True)
+        ]
+
+    def _along_the_run(self, expression: sp.Expr) -> sp.Expr:
+        """The derivative in time of an expression in the present states and t."""
+        pairs = zip(self.model.state_symbols, self.model.equations, strict=True)
+        return expression.diff(TIME) + sp.Add(*(expression.diff(x) * rate for x, rate in pairs))
 
     def _of_part(self, part: sp.Expr) -> sp.Expr:
         if isinstance(part, Quadrature):
@@ -92,11 +119,21 @@ class _Variation:
         return change + shift * at_time(rate, time, self.model.state_symbols)
 
 
+def require_lone_firings(run: Solution) -> None:
+    """Refuse a run in which a firing shares its time with another jump, and so may be tied to it."""
+    times = [firing.time for firing in run.firings]
+    model, timing = run.model, plan_of(run.model)[0].constants["impulses.timing"]
+    schedule = impulse_times(model, [evaluate(e, model.parameters) for e in timing], run.until)
+    if len(set(times) - {time for time, _ in schedule}) < len(times):
+        raise _refusal(model, "an impulse at a threshold that fires together with another")
+
+
 def _require_covered(model: Model) -> None:
-    if any(impulse.every is None and not impulse.at for impulse in model.impulses):
-        raise _refusal(model, "an impulse whose time depends on the states")
-    jumps = (value for impulse in model.impulses for value in impulse.values)
-    for part in subexpressions(*model.equations, *jumps):
+    jumps = [value for impulse in model.impulses for value in impulse.values]
+    gaps = [impulse.when for impulse in model.threshold_impulses]
+    if gaps and sp.Tuple(*model.equations, *jumps, *gaps).has(Past):
+        raise _refusal(model, "impulses at a threshold together with a delay")
+    for part in subexpressions(*model.equations, *jumps, *gaps):
         is_moved = isinstance(part, Where | Floor) and _holds_states(part.args[0], model)
         if is_moved and not (isinstance(part, Where) and _is_continuous(part, model)):
             raise _refusal(model, "a rate or an impulse that jumps where the states cross a border")

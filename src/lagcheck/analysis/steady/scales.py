@@ -75,7 +75,8 @@ def model_scales(model: Model, parameters: Values, hint: Array) -> Scales:
     """As `balanced_scales` for any model, from its equations and impulses at the start."""
     states = model.state_symbols
     jumps = [e - x for i in model.impulses for e, x in zip(i.values, states, strict=True) if e != x]
-    resting = [at_rest(expression, states) for expression in (*model.equations, *jumps)]
+    gaps = [impulse.when for impulse in model.threshold_impulses]
+    resting = [at_rest(expression, states) for expression in (*model.equations, *jumps, *gaps)]
     return balanced_scales(resting, states, {**parameters, "t": model.start_time}, hint)
 
 

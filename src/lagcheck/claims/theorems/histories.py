@@ -11,7 +11,9 @@ from lagcheck.analysis.asymptotics.spans import longest_delay
 from lagcheck.analysis.expressions.numeric import Array, as_function
 from lagcheck.analysis.steady.equations import history_state
 from lagcheck.analysis.steady.scales import Scales
+from lagcheck.analysis.steady.thresholds import resting_gaps
 from lagcheck.claims.theorems.space import Space
+from lagcheck.model.language.nodes import TIME
 
 _REACH = 100.0
 """How far a history lies below and above both the model's scale and its own history."""
@@ -82,6 +84,8 @@ def are_fit(cases: CaseValues) -> NDArray[np.bool_]:
             is_fit &= ((lo < end) & (end < hi)) | ((lo == end) & (end == hi))
     gaps = [(tie, True) for tie in space.ties.values()]
     gaps += [(b - a, may_equal) for c in space.constraints for a, b, may_equal in c.links]
+    # A model with thresholds lives on their near side, since nothing fires beyond them.
+    gaps += [(-gap.xreplace({TIME: space.model.start}), False) for gap in resting_gaps(space.model)]
     for gap, may_equal in gaps:
         untied = gap.xreplace({s: space.ties.get(s.name, s) for s in gap.free_symbols})
         least = _least(cases, untied)

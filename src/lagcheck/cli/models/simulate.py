@@ -14,7 +14,7 @@ from lagcheck.cli.options import (
 from lagcheck.output import note, print_json, print_table
 from lagcheck.solve import sample, simulate
 
-_ROWS_FOR_A_PERSON = 20
+_ROWS_FOR_A_PERSON, _FIRINGS_FOR_A_PERSON = 20, 6
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -36,7 +36,10 @@ def run(arguments: argparse.Namespace) -> int:
         note(f"wrote {arguments.plot}")
     if arguments.json:
         states = {name: values.tolist() for name, values in table.states.items()}
-        print_json({"t": table.t.tolist(), "states": states})
+        content: dict[str, object] = {"t": table.t.tolist(), "states": states}
+        if model.threshold_impulses:  # counted from 1, as in a claim's `impulse`
+            content["firings"] = [{"t": time, "impulse": k + 1} for time, k in table.firings]
+        print_json(content)
         return 0
     rows = np.column_stack([table.t, *table.states.values()])
     if step is None or arguments.out or arguments.plot:
@@ -44,4 +47,16 @@ def run(arguments: argparse.Namespace) -> int:
             np.unique(np.linspace(0, len(rows) - 1, _ROWS_FOR_A_PERSON + 1).round().astype(int))
         ]
     print_table(["t", *model.states], rows.tolist())
+    if model.threshold_impulses:
+        note(_firings_text([firing.time for firing in table.firings]))
     return 0
+
+
+def _firings_text(times: list[float]) -> str:
+    if not times:
+        return "no impulse fires at a threshold"
+    shown = [f"{time:.8g}" for time in times]
+    if len(shown) > _FIRINGS_FOR_A_PERSON:
+        shown = [*shown[: _FIRINGS_FOR_A_PERSON - 1], "...", shown[-1]]
+    count = "1 firing" if len(times) == 1 else f"{len(times):,} firings"
+    return f"{count} at a threshold, at t = {', '.join(shown)}"

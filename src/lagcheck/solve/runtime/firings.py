@@ -49,28 +49,29 @@ def warn_of_start(*problems: Problem) -> None:
             "this impulse's condition already holds at the start, so it has not turned true, and "
             "nothing fires there; to fire at once, write the jump under 'initial' as well"
         )
-        errors.warn(cause, model.file, model.impulses[number].line)
+        errors.warn(cause, model.file, model.impulses[number].line, errors.StartsBeyondThreshold)
 
 
 def failure(problem: Problem, status: Status) -> errors.SolverError:
     """The error for one of FAILURES."""
     run = problem.run
     impulse: Impulse = problem.model.threshold_impulses[run.thresholds.at_fault]
-    place = f"{problem.model.file}:{impulse.line}" if impulse.line else problem.model.file
+    file = problem.model.file
+    which = f"the impulse in line {impulse.line}" if impulse.line else "an impulse"
     if status == Status.ENDLESS_FIRING:
         return errors.EndlessFiring(
-            f"{place}: the impulse fires endlessly at t = {run.t:.8g} (Zeno behaviour), so the "
+            f"{file}: {which} fires endlessly at t = {run.t:.8g} (Zeno behaviour), so the "
             "solution ends there; let its jump take the state clear of the threshold",
             run.t,
         )
     if status == Status.TOO_MANY_FIRINGS:
         return errors.TooManySteps(
-            f"{place}: by t = {run.t:.8g} the impulses have fired {MAX_IMPULSES:,} times, which is "
+            f"{file}: by t = {run.t:.8g} the impulses have fired {MAX_IMPULSES:,} times, which is "
             "the limit; they may fire endlessly, or else shorten the run",
             run.t,
         )
     return errors.NotANumber(
-        f"{place}: the impulse's condition is not a number at t = {run.t:.8g}; look for 0/0, or "
+        f"{file}: the condition of {which} is not a number at t = {run.t:.8g}; look for 0/0, or "
         "the logarithm or root of a negative number",
         run.t,
     )

@@ -8,7 +8,8 @@ each part of the solver. A group is set up before the run, and is then kept by i
     stepping     trial, control, monitor                 kernel/stepping/
     tolerances   tol, troughs                            kernel/tolerances.py
     history      past, delays                            kernel/past.py, kernel/derivative.py
-    events       breakpoints, events, impulses, pulses   kernel/events/
+    events       breakpoints, events, impulses,          kernel/events/
+                 thresholds, pulses
     integrals    quadrature, chains                      kernel/integrals/
     outputs      outputs, sweep                          kernel/outputs.py
 

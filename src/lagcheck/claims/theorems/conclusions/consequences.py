@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from lagcheck.analysis.equilibria.margins import invasion_margins, oscillation_margins
 from lagcheck.analysis.expressions.numeric import Array, Values
 from lagcheck.analysis.steady.search import select
+from lagcheck.analysis.steady.thresholds import lies_beyond_threshold
 from lagcheck.claims.theorems.cases import Cases, Space
 from lagcheck.claims.theorems.theorem import Margin
 from lagcheck.model import Model
@@ -42,7 +43,9 @@ def local_margins(meets: Meets, names_a_limit: bool) -> list[Margin]:
     @lru_cache(maxsize=1)  # each margin asks in turn
     def found(cases: Cases) -> _Equilibria:
         x = cases.equilibria_on(_faces(cases.space))
-        exists = np.isfinite(x).all(axis=2)
+        by_case = np.moveaxis(x, 0, 1)  # so that a case's parameters meet its equilibria
+        is_virtual = lies_beyond_threshold(cases.space.model, by_case, cases.parameters).T
+        exists = np.isfinite(x).all(axis=2) & ~is_virtual
         with np.errstate(all="ignore"):
             is_right = meets(cases, x) & exists
         return _Equilibria(x, is_right, exists & ~is_right)

@@ -26,7 +26,7 @@ ARRIVED, MISSED = 1e-4, 1e-3
 """A limit this near its target, for its size, meets it; one this far misses it."""
 SECOND_SOLVER = "A second solver, the method of steps on scipy's RK45, finds the same."
 _STEPS_TO_SHOW = 3000
-_JUST_AFTER = 1e-12
+_JUST_AFTER, _BEFORE_FAILING = 1e-12, 1e-5
 
 
 class OfAllSolutions(ABC):
@@ -65,6 +65,8 @@ class OfAllSolutions(ABC):
         if leaves_the_model(model, None):
             return Outcome.OUTSIDE
         limit = limit_of(model, quick=True)
+        if _starts_beyond(limit):
+            return Outcome.OPEN
         holds = self.judge(limit, case)
         if not holds and leaves_the_model(model, limit):
             return Outcome.OUTSIDE
@@ -94,6 +96,9 @@ class OfAllSolutions(ABC):
         run = {"until": self._until(limit, case), "marks": self.marks(case)} if limit.ending else {}
         if leaves_the_model(model, limit):
             seen = "An impulse makes a population negative, so this case lies outside the model."
+            return Observation(None, seen, run=run)
+        if _starts_beyond(limit):
+            seen += " But it starts beyond a threshold, where nothing fires."
             return Observation(None, seen, run=run)
         if holds is confirming and limit.has_lost_digits:
             seen += (
@@ -144,6 +149,10 @@ def second_run(run: Solution, until: float) -> Solution | None:
     return None
 
 
+def _starts_beyond(limit: Limit) -> bool:
+    return bool(limit.ending and limit.ending.run.held_at_start)
+
+
 def _last_impulse(model: Model, before: float) -> float:
     """A time just after the last impulse before this one, from which a run may fail at once."""
     timing = [e for i in model.impulses for e in (i.at if i.every is None else [i.every])]
@@ -162,6 +171,8 @@ def leaves_the_model(model: Model, limit: Limit | None) -> bool:
         until = model.start_time + (1 + _JUST_AFTER) * (driving_period(model) or 0.0)
         if limit and isinstance(limit.error, SolverError):
             until = _last_impulse(model, limit.error.time)
+            if model.threshold_impulses:  # only the run itself can tell when these fire
+                until = limit.error.time - _BEFORE_FAILING * (limit.error.time - model.start_time)
         try:
             run = simulate(model, until, max_work=QUICK, through_troughs=True)
         except SolverError:

@@ -235,6 +235,8 @@ def _beside_the_cases(theorem: Theorem, found: Search) -> Iterator[str]:
     """What else was tried, and what was left out."""
     if found.aimed.screened and theorem.conclusion.is_global:
         yield f"What it implies for the equilibria was tried in {_cases(found.aimed.screened)}."
+    if theorem.conclusion.is_global and theorem.space.model.threshold_impulses:
+        yield "Each history lay on the near side of every threshold."
     if theorem.wider:
         yield f"It also held in {_cases(found.wide.held)} from ranges of six decades or more."
     if found.without_subject:
