@@ -8,6 +8,7 @@ Differential Equations (Oxford University Press, 2003). A map is simply iterated
 import math
 from bisect import bisect_left
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,8 @@ from lagcheck.solve.lowering.schedule import impulse_times
 _RTOL, _ATOL = 1e-7, 1e-20
 _NODES = np.linspace(0, 1, 5)  # RK45 interpolates by a quartic
 _TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True)).T
-_MAX_STEPS = 30_000
+_MAX_STEPS, _MAX_FIRINGS_AT_ONCE = 30_000, 100
+_SAMPLES_IN_A_STEP = 8
 _STEPS_WORTH_KEEPING_TO_A_LAG = 4000
 
 
@@ -62,6 +64,8 @@ class SecondSolution:
         self._parameters = as_numbers(model.parameters)
         self._history = [as_function(past) for past in model.history]
         self._rates = as_joint_function(model.equations)
+        self._jumps = [as_joint_function(impulse.values) for impulse in model.impulses]
+        self._gaps = as_joint_function([impulse.when for impulse in model.threshold_impulses])
         self._ends = [model.start_time]
         self._pieces: list[list[list[float]]] = []
         self._t, self._shortest_lag = model.start_time, math.inf
@@ -86,11 +90,42 @@ class SecondSolution:
         model = self.model
         timing = [e for i in model.impulses for e in (i.at if i.every is None else [i.every])]
         schedule = impulse_times(model, [evaluate(e, self._parameters) for e in timing], self.until)
-        jumps = [as_joint_function(impulse.values) for impulse in model.impulses]
         y = self._at(as_joint_function(model.initial), self._t, self._y)
+        self._holds = self._at(self._gaps, self._t, y) > 0
         for time, number in schedule:
-            y = self._at(jumps[number], time, self._step_to(time, y))
-        self._step_to(self.until, y)
+            y = self._fired(self._at(self._jumps[number], time, self._run_to(time, y)))
+        self._run_to(self.until, y)
+
+    def _run_to(self, stop: float, y: Array) -> Array:
+        while self._ends[-1] < stop:
+            y = self._fired(self._step_to(stop, y))
+        return y
+
+    def _fired(self, y: Array) -> Array:
+        """The present state, once each impulse has fired whose condition has turned true."""
+        now, impulses = self._ends[-1], self.model.impulses
+        numbers = np.flatnonzero([impulse.when is not None for impulse in impulses])
+        for _ in range(_MAX_FIRINGS_AT_ONCE):
+            held, self._holds = self._holds, self._at(self._gaps, now, y) > 0
+            due = numbers[self._holds & ~held]
+            if not len(due):
+                return y
+            for number in due:
+                y = self._at(self._jumps[number], now, y)
+        raise NumericalError(f"the second solver gave up at t = {now:.6g}")
+
+    def _first_turn(self, dense: Callable[[float], Array]) -> float | None:
+        """When a condition first turns in the last step, by sampling and then by bisection."""
+
+        def has_turned(time: float) -> bool:
+            return bool(np.any((self._at(self._gaps, time, dense(time)) > 0) != self._holds))
+
+        for early, late in pairwise(np.linspace(*self._ends[-2:], _SAMPLES_IN_A_STEP + 1)):
+            if has_turned(late):
+                while early < (middle := (early + late) / 2) < late:
+                    early, late = (early, middle) if has_turned(middle) else (middle, late)
+                return float(late)
+        return None
 
     def _iterate(self) -> None:
         """Each piece holds one iterate, from the start on."""
@@ -105,8 +140,7 @@ class SecondSolution:
             self._pieces.append(y[:, None].tolist())
 
     def _step_to(self, stop: float, y: Array) -> Array:
-        if stop <= self._ends[-1]:
-            return y
+        """Step to this time, or to where a condition turns."""
         self._last = y
         solver = RK45(
             lambda t, y: self._at(self._rates, t, y),
@@ -122,12 +156,20 @@ class SecondSolution:
             solver.step()
             if solver.status == "failed" or len(self._pieces) > _MAX_STEPS:
                 raise NumericalError(f"the second solver gave up at t = {solver.t:.6g}")
-            # As plain coefficients: scipy's own object takes thirty times as long for one number.
-            values = solver.dense_output()(self._ends[-1] + _NODES * (solver.t - self._ends[-1]))
-            self._ends.append(solver.t)
-            self._pieces.append((values @ _TO_POWERS).tolist())
+            dense = solver.dense_output()
+            self._store(dense, solver.t)
             self._last = solver.y
+            if len(self._holds) and (turn := self._first_turn(dense)) is not None:
+                del self._ends[-1], self._pieces[-1]
+                self._store(dense, turn)
+                return np.asarray(dense(turn))
         return np.asarray(solver.y)
+
+    def _store(self, dense: Callable[[Array], Array], end: float) -> None:
+        """As plain coefficients: scipy's own object takes thirty times as long for one number."""
+        values = dense(self._ends[-1] + _NODES * (end - self._ends[-1]))
+        self._ends.append(end)
+        self._pieces.append((values @ _TO_POWERS).tolist())
 
     def _at(self, function: Callable[..., list[Any]], t: float, y: Array) -> Array:
         self._t, self._y = t, y

@@ -39,7 +39,8 @@ def _times(plan: Plan) -> _Times:
     periods = [impulse.every for impulse in plan.impulses if impulse.every is not None]
     periods += [2 * sp.pi / test.speed for test in plan.pulse_tests if test.speed != 0]
     periods += [1 / line[1] for line in (affine(u, TIME) for u in plan.floors) if line]
-    lines = (affine(gap, TIME) for gap in (*plan.switches, *(t.sign for t in plan.pulse_tests)))
+    gaps = (*plan.switches, *plan.gaps, *(test.sign for test in plan.pulse_tests))
+    lines = (affine(gap, TIME) for gap in gaps)
     dates = [-offset / slope for offset, slope in filter(None, lines)]
     dates += [time for impulse in plan.impulses for time in impulse.at]
     known = {*plan.inputs, *plan.states, TIME}

@@ -30,6 +30,7 @@ from lagcheck.analysis.expressions.numeric import (
     evaluate,
 )
 from lagcheck.analysis.expressions.resting import looking_back, term_sizes
+from lagcheck.errors import UnsupportedModel
 from lagcheck.model.language.nodes import TIME, Floor, Past, Quadrature, Where, symbol
 from lagcheck.model.model import Impulse, Model
 
@@ -67,8 +68,9 @@ class Total:
         return bool(self._jump(model, impulse) == 0)
 
     def survives_impulses(self, model: Model) -> bool:
-        """Whether every periodic impulse keeps it, so that it is constant in the long run."""
-        return all(self.is_kept_by(model, impulse) for impulse in model.periodic_impulses)
+        """Whether every impulse that recurs keeps it, so that it is constant in the long run."""
+        recurring = (*model.periodic_impulses, *model.threshold_impulses)
+        return all(self.is_kept_by(model, impulse) for impulse in recurring)
 
     def level(self, model: Model) -> sp.Expr | None:
         """Its value after the start and the one-off impulses, as an expression in the parameters.
@@ -78,7 +80,7 @@ class Total:
         added = []
         for impulse in (impulse for impulse in model.impulses if impulse.every is None):
             jump = self._jump(model, impulse)
-            if jump.has(Past, *model.state_symbols):
+            if jump.has(Past, *model.state_symbols) or (impulse.when is not None and jump != 0):
                 return None
             added += [jump.xreplace({TIME: time}) for time in impulse.at]
         return _level(
@@ -87,6 +89,15 @@ class Total:
 
     def value(self, model: Model) -> float:
         """Its value after the start and the one-off impulses."""
+        for impulse in model.threshold_impulses:
+            if not self.is_kept_by(model, impulse):
+                raise UnsupportedModel(
+                    f"the equations conserve {self.text(model)}, but an impulse at a threshold "
+                    "changes it, so the equilibria depend on how often that fires; see where a "
+                    "run ends instead",
+                    model.file,
+                    impulse.line,
+                )
         level = self.level(model)
         return self._simulated(model) if level is None else evaluate(level, model.parameters)
 

@@ -23,6 +23,7 @@ from lagcheck.analysis.expressions.resting import with_factors_outside as with_f
 from lagcheck.analysis.expressions.switches import state_switches
 from lagcheck.analysis.steady.conservation import Total, conserved_totals
 from lagcheck.analysis.steady.scales import Scales, balanced_scales
+from lagcheck.analysis.steady.thresholds import timed_thresholds
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.kernels.parts import require_decay
@@ -185,6 +186,9 @@ def steady_field(model: Model) -> SteadyField:
     if impulses := model.periodic_impulses:
         cause = "a model with periodic impulses has no equilibria to analyse; simulate it"
         raise UnsupportedModel(cause, model.file, impulses[0].line)
+    if timed := timed_thresholds(model):
+        cause = "this condition depends on t itself, so the model has no equilibria to analyse"
+        raise UnsupportedModel(f"{cause}; simulate it", model.file, timed[0].line)
     require_decay(model)
     field = _cached_field(model.state_symbols, model.equations)
     if field.timed:
@@ -201,7 +205,9 @@ def steady_field(model: Model) -> SteadyField:
 def is_autonomous(model: Model) -> bool:
     """Whether the model has equilibria to speak of: nothing drives it, and nothing depends on t."""
     return not (
-        model.periodic_impulses or _cached_field(model.state_symbols, model.equations).timed
+        model.periodic_impulses
+        or timed_thresholds(model)
+        or _cached_field(model.state_symbols, model.equations).timed
     )
 
 

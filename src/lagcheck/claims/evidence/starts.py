@@ -48,5 +48,5 @@ def firing_at_once(model: Model) -> Model:
 
 
 def may_fire_repeatedly(model: Model) -> bool:
-    """Whether a paper might repeat a jump at the start until the state is clear of the threshold."""
+    """Whether a paper might repeat a jump at the start until its condition is false."""
     return not all(threshold.is_kept for threshold in plan_of(model)[0].thresholds)
