@@ -84,16 +84,17 @@ def _same_mean(part: sp.Expr, states: tuple[sp.Symbol, ...]) -> sp.Expr:
     A shift in time leaves a mean as it is, so integral(g(t - age), age, 0, lag) becomes lag*g(t).
     That needs no quadrature across the orbit's jumps and kinks.
     """
-    varying = [argument for argument in part.args if argument.has(Past, *states)]
+    varying = [argument for argument in part.args if argument.has(Past, TIME, *states)]
     if part.is_Add or (part.is_Mul and len(varying) == 1):
         return part.func(*(_same_mean(argument, states) for argument in part.args))
     if isinstance(part, Quadrature):
         body, variable, lo, hi = part.args
-        if not sp.Tuple(lo, hi).has(Past, *states):
+        if not sp.Tuple(lo, hi).has(Past, TIME, *states):
             return Quadrature(_same_mean(body, states), variable, lo, hi)
     times = {past.args[1] for past in part.atoms(Past)}
     if len(times) == 1 and not part.has(Quadrature, *states):
-        return part.replace(Past, lambda i, _: states[i])
+        present = part.replace(Past, lambda i, _: states[i])
+        return present.xreplace({TIME: 2 * TIME - times.pop()})  # a seasonal coefficient moves too
     return part
 
 

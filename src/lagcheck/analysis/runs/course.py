@@ -11,6 +11,7 @@ from numpy.polynomial.legendre import leggauss
 from numpy.typing import ArrayLike
 
 from lagcheck.analysis.asymptotics.ending import Mask
+from lagcheck.analysis.expressions.breaks import BREAKS, Breaks
 from lagcheck.analysis.expressions.numeric import PATH, Array, as_function
 from lagcheck.analysis.periodic import Orbit
 from lagcheck.errors import UnsupportedModel
@@ -32,12 +33,13 @@ class Trace:
     """A solution that can be read at any time, as a delay or an integral needs it.
 
     `states` takes times of any shape, and adds an axis for the states. They are smooth between
-    the times of the `mesh`.
+    the times of the `mesh`. An integral over an orbit's past is cut at its `breaks`.
     """
 
     model: Model
     states: Callable[[Array], Array]
     mesh: Array
+    breaks: Breaks | None = None
 
     @classmethod
     def of_run(cls, run: Solution, absent: Mask | None = None) -> "Trace":
@@ -60,7 +62,8 @@ class Trace:
         start = orbit.model.start_time
         mesh = start + orbit.profile.mesh * orbit.period
         mesh = mesh.round() if orbit.model.is_map else mesh
-        return cls(orbit.model, lambda times: orbit(times - start), mesh)
+        breaks = None if orbit.model.is_map else orbit.system.breaks(start)
+        return cls(orbit.model, lambda times: orbit(times - start), mesh, breaks)
 
     @classmethod
     def of_rest(cls, model: Model, x: Array, until: float) -> "Trace":
@@ -158,6 +161,8 @@ class Course:
         model = self.trace.model
         states = dict(zip(model.states, self.trace.states(times).T, strict=True))
         values = {**_numbers(model), **states, "t": times, PATH: self.trace}
+        if self.trace.breaks:
+            values[BREAKS] = self.trace.breaks
         with np.errstate(all="ignore"):
             return np.broadcast_to(as_function(self.expression)(values), times.shape)
 
