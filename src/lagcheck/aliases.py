@@ -98,6 +98,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "report.figures": ("report.figures.plots",),
     "report.front": ("report.site.front",),
     "report.horizon": ("report.figures.horizon",),
+    "report.markup": ("report.glyphs",),
     "report.notebook": ("report.notebooks.rendering",),
     "report.placeholders": ("report.notebooks.placeholders",),
     "report.provenance": ("report.site.provenance",),

@@ -6,9 +6,15 @@ import sympy as sp
 
 from lagcheck.claims.evidence.findings import Finding
 from lagcheck.claims.identities import is_identity
+from lagcheck.model.language.nodes import Diff, Floor, Past, Quadrature, Where
 from lagcheck.model.latex import sympy_to_latex
 
 _MAX_OPERATIONS_TO_EXPAND = 200
+_NOT_PLAIN = (
+    *(Diff, Floor, Past, Quadrature, Where),
+    *(sp.Abs, sp.Derivative, sp.Dummy, sp.E, sp.I, sp.Integral, sp.Max, sp.Min, sp.Piecewise),
+)
+"""sympy would not write these as a model file does."""
 
 
 def compare_formulas(pairs: Mapping[str, tuple[sp.Expr, sp.Expr]]) -> Finding:
@@ -28,7 +34,15 @@ def correction(name: str, printed: sp.Expr, derived: sp.Expr) -> dict[str, str]:
     """The right formula, and where the two part: the print `has` what `should` be, in LaTeX."""
     has, should = differing_parts(printed, derived)
     parts = {"printed": printed, "derived": derived, "has": has, "should": should}
-    return {"name": name} | {key: sympy_to_latex(part) for key, part in parts.items()}
+    shown = {"name": name} | {key: sympy_to_latex(part) for key, part in parts.items()}
+    if sp.Tuple(printed, derived).has(*_NOT_PLAIN):
+        return shown
+    return shown | {"printed_text": _as_text(printed), "derived_text": _as_text(derived)}
+
+
+def _as_text(formula: sp.Expr) -> str:
+    """In the language of the model file."""
+    return str(sp.sstr(formula)).replace("**", "^")
 
 
 def differing_parts(printed: sp.Expr, derived: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

@@ -28,6 +28,7 @@ from lagcheck.claims.papers.expectations import write_verdicts
 from lagcheck.claims.papers.listing import read_numbers
 from lagcheck.claims.papers.paper import Paper, load_paper
 from lagcheck.claims.papers.stored_runs import Runs
+from lagcheck.claims.presentation import presented
 from lagcheck.claims.proofreading import cannot_fail, proofread, require_well_formed
 from lagcheck.claims.proofs.automatic.attempts import with_certificate
 from lagcheck.claims.proofs.prover.judging import try_theorem, with_lyapunov_of
@@ -114,7 +115,7 @@ def _judged(
         if progress:
             progress(claim.id, done, len(chosen))
         inference = infer(claim, claims, recompute) if claim.infer else None
-        record = judge(claim, runs.paper, runs, searches, inference)
+        record = presented(judge(claim, runs.paper, runs, searches, inference), claim)
         if record.verdict == "differs" and (found := explain(claim, record, claims, recompute)):
             cause = " ".join([record.cause, *(reason["text"] for reason in found)]).strip()
             record = replace(record, explanations=found, cause=cause)
@@ -153,8 +154,7 @@ def judge(
 def _unchecked(claim: Claim) -> ClaimRecord:
     printed = {name: number.text for name, number in claim.printed.items()}
     record = ClaimRecord(claim.id, claim.where, claim.says, "unchecked", printed, {}, claim.assumes)
-    record = replace(record, covers=[*claim.covers], ours=claim.ours, repairs=[*claim.repairs])
-    return replace(record, title=claim.title, main=claim.main, follows=claim.follows)
+    return replace(record, covers=[*claim.covers], ours=claim.ours, repairs=[*claim.repairs])
 
 
 def _record_of(
@@ -255,7 +255,6 @@ def _decided(record: ClaimRecord, claim: Claim, finding: Finding, runs: Runs) ->
         agreement=agreement,
         corrections=[dict(correction) for correction in finding.corrections],
         evidence=" ".join(filter(None, evidence)),
-        severity=claim.severity if is_wrong else None,
         cause=" ".join(filter(None, [claim.cause, finding.cause])) if is_wrong else "",
         counterexample=json.loads(json.dumps(counterexample, default=float))
         if verdict == "refuted"

@@ -65,7 +65,12 @@ def expression_to_latex(text: str, declared: Collection[str] | None = None) -> s
         >>> print(expression_to_latex("r*x(t - tau)/K"))
         \frac{r\, x(t - \tau)}{K}
     """
-    return _latex(_with_pasts_marked(parse(text), declared))
+    return tree_to_latex(parse(text), declared)
+
+
+def tree_to_latex(tree: Tree, declared: Collection[str] | None = None) -> str:
+    """As `expression_to_latex`, for a formula that has been parsed."""
+    return _latex(_with_pasts_marked(tree, declared))
 
 
 def _with_pasts_marked(tree: Tree, declared: Collection[str] | None) -> Tree:
@@ -143,7 +148,10 @@ def _latex(tree: Tree) -> str:
         case "negative":
             return "-" + _latex(tree.parts[0])
         case "sum":
-            return " + ".join(map(_latex, tree.parts)).replace("+ -", "- ")
+            terms = [_latex(tree.parts[0]), *map(_with_sign, tree.parts[1:])]
+            return " ".join(terms).replace("+ -", "- ")
+        case "marked":
+            return rf"\boxed{{{_latex(tree.parts[0])}}}"
         case "product":
             return _product(tree.parts)
         case "power":
@@ -157,6 +165,13 @@ def _latex(tree: Tree) -> str:
         case "past":
             return name_to_latex(tree.text) + _bracketed(", ".join(map(_bare, tree.parts)))
     return _call(tree.text, tree.parts)
+
+
+def _with_sign(term: Tree) -> str:
+    """A marked term has its sign inside its box, since the sign may be what is wrong."""
+    if term.kind == "marked":
+        return rf"\, \boxed{{{{}} + {_latex(term.parts[0])}}}"
+    return f"+ {_latex(term)}"
 
 
 def _bracketed(inner: str) -> str:
@@ -183,8 +198,11 @@ def _product(factors: tuple[Tree, ...]) -> str:
 def _side_by_side(factors: list[Tree]) -> str:
     text = ""
     for factor in factors:
-        piece = _bracketed(_latex(factor)) if factor.kind == "negative" else _latex(factor)
-        joint = r" \cdot " if piece[0] in "0123456789." else r"\, "
+        piece = _latex(factor)
+        bare = piece.removeprefix(r"\boxed{")
+        if factor.kind == "negative" or (text and bare[0] == "-"):
+            piece = bare = _bracketed(piece)
+        joint = r" \cdot " if bare[0] in "0123456789." else r"\, "
         text += joint + piece if text else piece
     return text
 

@@ -13,6 +13,7 @@ from markdown_it.token import Token
 from markupsafe import Markup
 from ziamath.tex import tex2mml
 
+from lagcheck.aliases import keep_released_names
 from lagcheck.errors import InputError
 from lagcheck.report.dialect import is_remote, markdown_parser
 from lagcheck.report.plain_maths import latex_to_text
@@ -21,7 +22,6 @@ _POINTS_PER_EM, _FONT_POINTS = 16, 17.5
 _TAG = re.compile(r"\\tag\{(.*)\}")
 _LEAF = re.compile(r"(<(mtext|mo|mi)\b[^>]*(?<!/)>)(.*?)(</\2>)")
 """A MathML element that holds only text: its opening, its name, the text and its closing."""
-_GLYPH = re.compile(r'<symbol id="([^"]+)"[^>]*?(?:/>|>.*?</symbol>)')  # a space has no outline
 _FORMULA = r'<span class="math inline">[^<]*(?:<(?!/span)[^<]*)*</span>'
 _PUNCTUATED = re.compile(rf"\({_FORMULA}[.,;:)]*|{_FORMULA}[.,;:)]+")
 
@@ -127,8 +127,4 @@ def plain(text: str) -> str:
     )
 
 
-def share_glyphs(page: str) -> str:
-    """Keep one copy of each glyph's outline for the whole page."""
-    glyphs = {match[1]: match[0] for match in _GLYPH.finditer(page)}
-    store = f'<svg class="glyphs" aria-hidden="true">{"".join(glyphs.values())}</svg>'
-    return _GLYPH.sub("", page).replace("</body>", f"{store}\n</body>")
+keep_released_names(__name__)

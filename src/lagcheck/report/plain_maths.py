@@ -9,6 +9,7 @@ from lagcheck.model.latex import name_to_latex
 _SIGNS = {"le": "≤", "ge": "≥", "approx": "≈", "pm": "±", "cdot": "·", "times": "×", "int": "∫"}
 _SIGNS |= {"sqrt": "√", "to": "→", "infty": "∞", "propto": "∝", "varepsilon": "ε", **GREEK}
 _SIGNS |= dict.fromkeys(["left", "right", "mathrm", "text", "quad", "qquad", "operatorname"], "")
+_SIGNS |= dict.fromkeys(["begin", "end"], "") | {"boxed": "marked: "}
 _SIGNS |= {"lfloor": "⌊", "rfloor": "⌋"}
 _GROUP = re.compile(r"(frac|[_^√]?)\{([^{}]*)\}")
 

@@ -25,6 +25,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "plain": plain,
     "doi": encoded_doi,
     "maths": lambda tex: inline(f"${tex}$"),
+    "displayed": lambda tex: markdown(f"$$\n{tex}\n$$"),
     "symbol": lambda name: inline(f"${name_to_latex(name)}$"),
     "outcome": outcome_text,
     "severity": severity_text,

@@ -9,7 +9,8 @@ from lagcheck.claims.records.record import PaperRecord
 from lagcheck.errors import LagcheckError
 from lagcheck.report import figures
 from lagcheck.report.figures.figure_data import figure_csv
-from lagcheck.report.markup import Prose, markdown, share_glyphs, typeset
+from lagcheck.report.glyphs import share_glyphs
+from lagcheck.report.markup import Prose, markdown, typeset
 from lagcheck.report.plain_maths import latex_to_text
 from lagcheck.report.site.citing import bibtex
 from lagcheck.report.site.front import delay_kind

@@ -22,6 +22,8 @@ class ClaimRecord:
         severity: For a claim that does not hold, one of `SEVERITIES`, if the claims file gives it.
         follows: The claim with which this one is counted: the fault that causes it, or the claim
             that implies it.
+        topic: What it is about, in the field's words, as in "Permanence".
+        formulas: Its formulas as they are printed, in LaTeX.
     """
 
     id: str
@@ -52,6 +54,8 @@ class ClaimRecord:
     main: bool = False
     severity: str | None = None
     follows: str | None = None
+    topic: str = ""
+    formulas: list[dict[str, str]] = field(default_factory=list)
 
     @property
     def is_negative(self) -> bool:

@@ -26,8 +26,10 @@ Kind = Literal[
     "power",
     "compare",
     "past",
+    "marked",
 ]
-"""The parser gives no "past": it takes the names in force to tell x(t - 1) from a call."""
+"""The parser gives no "past": it takes the names in force to tell x(t - 1) from a call. Nor does
+it give "marked", which is a part to be typeset in a box."""
 
 NAME = r"[^\W\d_]\w*"
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"

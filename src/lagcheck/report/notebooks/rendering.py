@@ -18,7 +18,8 @@ from lagcheck.documents.files import read_text, write_json, write_whole
 from lagcheck.errors import InputError
 from lagcheck.report.answer import answer_of
 from lagcheck.report.dialect import without_live_html
-from lagcheck.report.markup import Prose, inline, markdown, plain, share_glyphs
+from lagcheck.report.glyphs import share_glyphs
+from lagcheck.report.markup import Prose, inline, markdown, plain
 from lagcheck.report.notebooks.execution import execute, line_of
 from lagcheck.report.notebooks.layout import ANCHORS, folds_of, lay_out
 from lagcheck.report.notebooks.placeholders import fill

@@ -10,7 +10,7 @@ from lagcheck.claims.papers.paper import Paper
 from lagcheck.claims.records.faults import weigh
 from lagcheck.claims.records.record import VERDICTS, PaperRecord
 from lagcheck.documents.files import read_text, write_whole
-from lagcheck.report.markup import share_glyphs
+from lagcheck.report.glyphs import share_glyphs
 from lagcheck.report.site.citing import bibtex
 from lagcheck.report.site.front import Card, card
 from lagcheck.report.site.provenance import versions
