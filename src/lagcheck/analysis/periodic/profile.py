@@ -218,7 +218,15 @@ class ProfilePath:
         return self.profile.slopes
 
     def levelled(self) -> "ProfilePath":
+        return self._levelled
+
+    @cached_property
+    def _levelled(self) -> "ProfilePath":
         return ProfilePath(self.profile, is_level=True, zero=self.zero)
+
+    def _time_read(self, time: Array) -> Array:
+        """A levelled path reads one time for all."""
+        return np.asarray(0.37 * self.profile.period if self.is_level else time)
 
     def locate(self, time: Array) -> tuple[NDArray[np.intp], Array]:
         """As the profile's, remembered: the terms of a model ask for the same few times."""
@@ -228,11 +236,11 @@ class ProfilePath:
         return self._located[key]
 
     def _read(self, series: Array, state: int, time: Array) -> Any:
-        k, basis = self.locate(np.asarray(0.37 * self.profile.period if self.is_level else time))
+        k, basis = self.locate(self._time_read(time))
         return np.einsum("...j,...j->...", series[k % len(series), state], basis)
 
     def value(self, state: int, time: Array) -> Any:
-        time = np.asarray(time)
+        time = self._time_read(time)
         key = (state, time.shape, time.tobytes())
         if key not in self._values:
             stored, coordinates = (
