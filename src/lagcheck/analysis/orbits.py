@@ -10,11 +10,13 @@ from lagcheck.analysis.asymptotics.cycles import guess_from_run
 from lagcheck.analysis.asymptotics.ending import Ending
 from lagcheck.analysis.asymptotics.returns import Returns, shortest_round
 from lagcheck.analysis.asymptotics.suggestions import suggested_absences
+from lagcheck.analysis.periodic.maps import solve_cycle
+from lagcheck.analysis.periodic.maps.seasons import seasons_of
 from lagcheck.analysis.periodic.newton import TOLERANCE, solve_orbit, verified
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.switches import ActiveSwitch
 from lagcheck.analysis.periodic.system import PeriodicSystem, require_covered
-from lagcheck.errors import InputError, LagcheckError, NumericalError
+from lagcheck.errors import InputError, LagcheckError, NumericalError, UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.seasons import drivers, is_driven
 
@@ -45,7 +47,8 @@ def find_orbit(model: Model, tolerance: float = TOLERANCE) -> Orbit:
         tolerance: the largest estimated error in a state, relative to its size.
 
     Returns:
-        The `Orbit`, solved for by collocation and checked on a finer mesh.
+        The `Orbit`, solved for by collocation and checked on a finer mesh. For a map it is a
+        `Cycle`, solved for by Newton's method.
 
     Raises:
         NoCycle: the run leads to no orbit. The message says what it does instead, and the error is
@@ -65,6 +68,8 @@ def find_orbit(model: Model, tolerance: float = TOLERANCE) -> Orbit:
     >>> round(orbit.period, 6), round(orbit.max["x"], 6), orbit.stable
     (6.283185, 1.0, True)
     """
+    if model.is_map:
+        return _cycle_of_map(model)
     limit, _ = _limit(model, tolerance)
     if isinstance(limit, Orbit):
         return verified(limit, tolerance)
@@ -88,6 +93,8 @@ def orbit_of_impulses(model: Model, tolerance: float = TOLERANCE) -> Orbit:
         InputError: the model has neither.
         NoCycle: no such orbit is found. Other errors are those of `find_orbit`.
     """
+    if model.is_map:
+        return _seasonal_cycle(model)
     if not is_driven(model):
         raise InputError("this model has no periodic impulses or seasons", model.file)
     limit, ending = _limit(model, tolerance)
@@ -203,6 +210,44 @@ def _limit(model: Model, tolerance: float) -> tuple[Orbit | LagcheckError, Endin
     if system.period:
         advice = f"'branch' follows the orbit of the {drivers(model)}' period, stable or not"
     return NoCycle(f"{model.file}: found no cycle: {told}. {advice}"), limit.ending
+
+
+def _cycle_of_map(model: Model) -> Orbit:
+    limit = limit_of(model)
+    if limit.kind == "equilibrium":
+        raise _settles(model, dict(zip(model.states, limit.hi.tolist(), strict=True)))
+    if limit.orbit:
+        return limit.orbit
+    if limit.kind == "undecided" and limit.error:
+        raise limit.error
+    told = limit.reason
+    if limit.kind == "irregular":
+        told = "the run never repeats; it may be chaotic, or go round an invariant circle"
+    raise NoCycle(f"{model.file}: found no cycle: {told}. Try other parameters or another history")
+
+
+def _seasonal_cycle(model: Model) -> Orbit:
+    """The cycle of a map that has the period of its coefficients, stable or not."""
+    period, begin = seasons_of(model)
+    if period is None:
+        raise UnsupportedModel("the map's coefficients do not repeat", model.file)
+    limit = limit_of(model, quick=True)
+    if limit.orbit and limit.orbit.multiple == 1:
+        return limit.orbit
+    if limit.ending and limit.kind != "unbounded":
+        ending = limit.ending
+        rounds = np.roll(ending.states[2], int(ending.times[2, 0] - begin) % period, axis=0)
+        absent = limit.absent if limit.is_bounded else ending.is_sunk
+        rounds = rounds.reshape(-1, period, len(model.states)) * ~absent
+        for guess in (rounds.mean(axis=0), *rounds[-_CLOSE_RETURNS:]):
+            with suppress(NumericalError):
+                cycle = solve_cycle(model, guess)
+                if np.all((cycle.points > 0) | ~(rounds > 0).all(axis=(0, 1))):
+                    return cycle
+    raise NoCycle(
+        f"{model.file}: found no cycle with the period of the coefficients, {period}: the run does "
+        "not lead to one, and Newton's method finds none near it. Try another history"
+    )
 
 
 def _settles(model: Model, state: dict[str, float]) -> Settles:

@@ -8,12 +8,19 @@ Hamiltonian H = g + lambda.f. At a steady state with the control inside its boun
 The last term is the advanced one of a delay: what the stock adds now is earned tau later. If H is
 linear in u, as for fishing effort, the second condition says that the control is singular.
 
+For a map the sum of g/(1 + delta)^t is maximised, and H = g + lambda.(F - x)/(1 + delta). Then
+
+    F = x,    dH/du = 0,    delta*lambda/(1 + delta) = dH/dx + dH/dx(t - k)/(1 + delta)^k,
+
+and lambda is the value of one more unit of the stock at the start of a step.
+
 See C. W. Clark (1990), "Mathematical Bioeconomics: The Optimal Management of Renewable Resources",
 2nd edition, Wiley; and for delays L. Göllmann, D. Kern and H. Maurer (2009), "Optimal control
 problems with delays in state and control variables subject to mixed control-state constraints",
 Optimal Control Applications and Methods 30, 341-365.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -29,7 +36,12 @@ from lagcheck.analysis.expressions.numeric import (
     evaluate,
 )
 from lagcheck.analysis.expressions.resting import at_rest, looking_back
-from lagcheck.analysis.optimisation.balances import Bounds, controlled_field, positive_solutions
+from lagcheck.analysis.optimisation.balances import (
+    Bounds,
+    controlled_field,
+    positive_solutions,
+    require_smooth_parameter,
+)
 from lagcheck.analysis.steady import search
 from lagcheck.analysis.steady.equations import SteadyField
 from lagcheck.errors import InputError, UnsupportedModel
@@ -88,7 +100,7 @@ class ControlProblem:
     def __post_init__(self) -> None:
         refuse(self.model, "Pontryagin's principle", ModelClass.THRESHOLD)
         for name in self.bounds:
-            self.model.require_parameter(name)
+            require_smooth_parameter(self.model, name)
         if not self.bounds:
             raise InputError("name at least one control")
         if not all(s.name in self.model.parameters for s in self.discount.free_symbols):
@@ -99,17 +111,29 @@ class ControlProblem:
         if len(factors) == 1:
             object.__setattr__(self, "objective", self.objective / factors[0])
         if TIME in at_rest(self.objective, self.model.state_symbols).free_symbols:
+            factor = "(1 + delta)^(-t)" if self.model.is_map else "exp(-delta*t)"
             raise UnsupportedModel(
-                "what is optimised may depend on t only through one factor exp(-delta*t), where "
+                f"what is optimised may depend on t only through one factor {factor}, where "
                 "delta is the discount rate"
             )
 
     def _is_discount(self, factor: sp.Expr) -> bool:
-        if not isinstance(factor, sp.exp):
+        base, exponent = factor.as_base_exp()
+        rate = -exponent / TIME * sp.log(base)
+        if not all(s.name in self.model.parameters for s in rate.free_symbols):
             return False
-        rate = -factor.args[0] / TIME
-        is_constant = all(s.name in self.model.parameters for s in rate.free_symbols)
-        return is_constant and evaluate(rate, self.parameters) == self.parameters[DISCOUNT.name]
+        rates = (evaluate(each, self.parameters) for each in (rate, self._force))
+        return math.isclose(*rates)
+
+    @property
+    def _force(self) -> sp.Expr:
+        """The rate at which the logarithm of a present value falls."""
+        return sp.log(1 + DISCOUNT) if self.model.is_map else DISCOUNT
+
+    @property
+    def _wait(self) -> sp.Expr:
+        """The discount on a change of the stock, which in a map comes one step later."""
+        return 1 / (1 + DISCOUNT) if self.model.is_map else sp.S.One
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -129,7 +153,7 @@ class ControlProblem:
     @cached_property
     def marginal_values(self) -> tuple[sp.Expr, ...]:
         """dH/dx for each state, at rest, with the delayed terms discounted."""
-        varied = self._varied(self._hamiltonian, DISCOUNT)
+        varied = self._varied(self._hamiltonian, self._force)
         return tuple(self._resting(varied.diff(change)) for change in self._changes)
 
     @cached_property
@@ -139,7 +163,7 @@ class ControlProblem:
         adjoint = zip(self.prices, self.marginal_values, strict=True)
         return (
             *(hamiltonian.diff(control) for control in self.controls),
-            *(DISCOUNT * price - marginal for price, marginal in adjoint),
+            *(DISCOUNT * self._wait * price - marginal for price, marginal in adjoint),
         )
 
     @cached_property
@@ -192,7 +216,8 @@ class ControlProblem:
         with np.errstate(all="ignore"):
             entries = np.array(self._second_order(values), float).reshape(2 * n + k, n + k)
         slopes, hessian = entries[:n], entries[n:]
-        rate = values[DISCOUNT.name] / 2
+        delta = values[DISCOUNT.name]
+        rate = math.sqrt(1 + delta) - 1 if self.model.is_map else delta / 2
         try:
             response = np.linalg.solve(rate * np.eye(n) - slopes[:, :n], slopes[:, n:])
         except np.linalg.LinAlgError:
@@ -210,15 +235,15 @@ class ControlProblem:
     def _second_order(self) -> Function:
         """The rates' slopes, and below them the Hessian of H, by the states and the controls."""
         by = (*self._changes, *self.controls)
-        rates = [self._varied(rate, DISCOUNT / 2) for rate in self.model.equations]
-        hamiltonian = self._varied(self._hamiltonian, DISCOUNT / 2)
+        rates = [self._varied(rate, self._force / 2) for rate in self.model.equations]
+        hamiltonian = self._varied(self._hamiltonian, self._force / 2)
         rows = [*rates, *(hamiltonian.diff(variable) for variable in by)]
         return as_joint_function(self._resting(row.diff(each)) for row in rows for each in by)
 
     @property
     def _hamiltonian(self) -> sp.Expr:
         flows = zip(self.prices, self.model.equations, strict=True)
-        return self.objective + sp.Add(*(price * rate for price, rate in flows))
+        return self.objective + self._wait * sp.Add(*(price * rate for price, rate in flows))
 
     @property
     def _changes(self) -> tuple[sp.Symbol, ...]:

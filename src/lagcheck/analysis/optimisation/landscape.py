@@ -14,6 +14,7 @@ from lagcheck.analysis.equilibria.stability import stabilities
 from lagcheck.analysis.expressions.numeric import Array, Values, as_function, evaluate
 from lagcheck.analysis.expressions.resting import at_rest
 from lagcheck.analysis.optimisation.averages import mean_in_limit, value_at_end
+from lagcheck.analysis.optimisation.balances import require_smooth_parameter
 from lagcheck.analysis.steady import search
 from lagcheck.analysis.steady.equations import (
     history_state,
@@ -57,7 +58,7 @@ class Goal:
         if not self.ranges:
             raise InputError("give a parameter to vary, with its range")
         for name, (lo, hi) in self.ranges.items():
-            self.model.require_parameter(name)
+            require_smooth_parameter(self.model, name)
             if not lo < hi:
                 raise InputError(f"the range of '{name}' must rise, not go from {lo:g} to {hi:g}")
         if self.until is not None and self.over != "time":

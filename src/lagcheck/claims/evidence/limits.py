@@ -99,7 +99,8 @@ def running_out(model: Model, limit: Limit) -> tuple[str, str] | None:
     for k in np.flatnonzero(has_sunk).tolist():
         x = model.state_symbols[k]
         changes = [model.equations[k], *(impulse.values[k] for impulse in model.impulses)]
-        if any(change.xreplace({x: sp.S.Zero}) != 0 for change in changes):  # or it cannot cross
+        can_cross = any(change.xreplace({x: sp.S.Zero}) != 0 for change in changes)
+        if can_cross or model.is_map:
             below = Course(Trace.of_run(run), -x, run.start, run.until).positive_between()
             times[model.states[k]] = below[0] if below else run.until
     if not times:

@@ -195,6 +195,8 @@ class Cases:
             is_inside &= (self.value(span.lo) <= self[name]) & (self[name] <= self.value(span.hi))
         for name in self.space.model.parameters:
             is_inside &= np.isfinite(self[name])
+        for name in self.space.whole:
+            is_inside &= self[name] == self[name].round()
         for limit in self.space.limits:
             is_inside &= self.truth(limit) == 1
         return is_inside
@@ -285,7 +287,7 @@ class Cases:
 
     def _placed(self, name: str) -> Array:
         span, share = self.space.axes[name], self.unit[:, list(self.space.axes).index(name)]
-        return span.at(share, self.value(span.lo), self.value(span.hi))
+        return self.space.placed(name, share, self.value(span.lo), self.value(span.hi))
 
     def _find_equilibria(self, must_count: bool) -> dict[str, Array]:
         """The number of positive ones, and one of them; which one is an axis of the search."""

@@ -12,14 +12,17 @@ from lagcheck.claims.evidence.inequalities import Inequality
 from lagcheck.claims.papers.paper import Paper
 from lagcheck.claims.theorems.quantities import changes, crossings, roots
 from lagcheck.claims.theorems.quantities.characteristic import coefficients
+from lagcheck.claims.theorems.quantities.multipliers import polynomial_coefficient
 from lagcheck.claims.theorems.quantities.reproduction import reproduction_number
 from lagcheck.claims.theorems.reader import Reader
 from lagcheck.claims.theorems.space import Computed
 from lagcheck.documents.entries import Entry
 from lagcheck.errors import UnsupportedModel
+from lagcheck.model.classes import ModelClass, refuse
 from lagcheck.model.language.nodes import symbol
 from lagcheck.model.language.syntax import parse
 from lagcheck.model.latex import expression_to_latex, name_to_latex
+from lagcheck.model.maps import step_parameters
 
 Fields = dict[str, Entry]
 _LAST_CROSSING = 100
@@ -95,13 +98,17 @@ def _coefficient(key: str, fields: Fields, reader: Reader) -> Named:
     lag = sp.expand(-lag / root)
     if not power.is_Integer or lag.has(root) or sp.simplify(term / root**power).subs(root, 0) != 1:
         raise entry.error(f"write a term such as {root}^2, {root}*exp(-{root}*tau) or 1")
+    meaning = f"the coefficient of {_latex(entry)} in the characteristic equation"
+    if model.is_map:
+        if lag != 0:
+            raise entry.error(f"a map's equation is a polynomial, so write a term such as {root}^2")
+        return Named(polynomial_coefficient(model, int(power)), meaning)
     if (found := coefficients(model)) is None:
         cause = "with a distributed delay, the characteristic equation has no such coefficients"
         raise UnsupportedModel(cause, entry.file, entry.line)
     if lag not in (lags := {each for _, each in found}):
         listed = ", ".join(sorted(map(str, lags)))
         raise entry.error(f"the characteristic equation has no lag {lag}; its lags are {listed}")
-    meaning = f"the coefficient of {_latex(entry)} in the characteristic equation"
     return Named(found.get((int(power), lag), sp.S.Zero), meaning)
 
 
@@ -143,6 +150,10 @@ def _of_crossings(key: str, fields: Fields, reader: Reader) -> Named:
         for name, formula in reader.written.items()
         if name in model.parameters and name != parameter and formula in (0, symbol(parameter))
     }
+    if key == "frequencies" or (model.is_map and parameter in step_parameters(model)):
+        refuse(model, f"'{key}' of a delay", ModelClass.MAP, advice="its lags are whole numbers")
+    if model.is_map and not ends:
+        raise entry.error("for a map, give 'between: [lo, hi]'")
     terms = None if ends else crossings.terms_in(model, parameter, fixed)
     shown, needs = f"${name_to_latex(parameter)}$", "is the only delay, and stands nowhere else"
     if key == "frequencies":
@@ -156,7 +167,10 @@ def _of_crossings(key: str, fields: Fields, reader: Reader) -> Named:
     if not (which.isdecimal() and 1 <= int(which) <= _LAST_CROSSING):
         raise fields["which"].error(f"'which' is a whole number from 1 to {_LAST_CROSSING}")
     point = "the least" if int(which) == 1 else f"number {which} of the values of"
-    point += f" {shown} {_where(fields)} with roots on the imaginary axis"
+    critical = "roots on the imaginary axis"
+    if model.is_map:
+        critical = "a multiplier other than 1 on the unit circle"
+    point += f" {shown} {_where(fields)} with {critical}"
     meanings = {
         "critical": point,
         "frequency": f"the frequency at {point}",

@@ -16,6 +16,7 @@ from lagcheck.claims.evidence.inequalities import Inequality
 from lagcheck.documents.entries import Entry
 from lagcheck.model import Model
 from lagcheck.model.language.nodes import TIME, Past, symbol
+from lagcheck.model.maps import step_parameters
 
 EQUILIBRIA = "equilibria"
 """The name of the number of positive equilibria."""
@@ -114,6 +115,17 @@ class Space:
         return bool(self.rests_on(expression) & set(self.model.states) - set(self.formulas))
 
     @cached_property
+    def whole(self) -> set[str]:
+        """The parameters that count the steps of a map, and take whole values only."""
+        return step_parameters(self.model) if self.model.is_map else set()
+
+    def placed(self, name: str, share: Array, lo: Array, hi: Array) -> Array:
+        """The value this share of the way through an axis, given the values of its ends."""
+        if name not in self.whole:
+            return self.axes[name].at(share, lo, hi)
+        return np.asarray(self.axes[name].at(share, lo, hi).round().clip(np.ceil(lo), np.floor(hi)))
+
+    @cached_property
     def free_states(self) -> list[str]:
         return [state for state in self.model.states if state not in self.ties]
 
@@ -172,7 +184,7 @@ class Space:
             for name in ready:
                 ends = np.array([evaluate(part, known) for part in waiting.pop(name)])
                 span = self.ranges.get(name)
-                known[name] = float(span.at(shares[name], *ends) if span else ends[0])
+                known[name] = float(self.placed(name, shares[name], *ends) if span else ends[0])
         return model.with_parameters(
             {k: v for k, v in known.items() if k in model.parameters and np.isfinite(v)}
         )

@@ -6,6 +6,7 @@ from pathlib import Path
 from lagcheck.analysis.continuation.diagram import bifurcation_diagram
 from lagcheck.analysis.orbits import NoCycle, find_orbit
 from lagcheck.analysis.periodic import Orbit
+from lagcheck.analysis.periodic.maps import Cycle
 from lagcheck.cli.options import (
     check_targets,
     read_model,
@@ -16,6 +17,9 @@ from lagcheck.cli.options import (
 from lagcheck.errors import InputError
 from lagcheck.model import Model
 from lagcheck.output import complex_text, note, pairs, print_json, print_table
+
+_MOST_POINTS = 64
+"""A map's cycle is printed point by point if it has no more."""
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -38,12 +42,18 @@ def run(arguments: argparse.Namespace) -> int:
         found = {key: getattr(orbit, key) for key in keys}
         if model.threshold_impulses:
             found |= {"order": orbit.order, "firing_times": orbit.firing_times.tolist()}
+        if isinstance(orbit, Cycle):
+            found["points"] = dict(zip(model.states, orbit.points.T.tolist(), strict=True))
         print_json(found | {"multipliers": pairs(orbit.multipliers)})
         return 0
     print(f"{'A stable' if orbit.stable else 'An unstable'} orbit of period {orbit.period:.10g}\n")
     if model.threshold_impulses:
         print(_firings(orbit), end="\n\n")
     print_table(["state", "min", "max"], [[s, orbit.min[s], orbit.max[s]] for s in model.states])
+    if isinstance(orbit, Cycle) and orbit.period <= _MOST_POINTS:
+        print()
+        rows = enumerate(orbit.points.tolist())
+        print_table(["step", *model.states], [[str(k), *point] for k, point in rows])
     print()
     print_table(
         ["multiplier", "modulus"],
@@ -77,6 +87,8 @@ def _from_hopf(
         return orbits[0]
     if not diagram.stretches:
         reason = "there is no positive equilibrium in the range; --near picks one of any sign"
+    elif model.is_map and not diagram.orbit_branches:
+        reason = "no cycle is born by period doubling in the range; try a wider one"
     elif not any(crossing.omega for crossing in diagram.crossings):
         reason = "there is no Hopf point in the range; try a wider one"
     else:

@@ -16,9 +16,9 @@ from lagcheck.claims.theorems.cases import Cases, Space
 from lagcheck.claims.theorems.conclusions.runs import (
     ARRIVED,
     MISSED,
-    SECOND_SOLVER,
     OfAllSolutions,
     second_run,
+    second_solver_agrees,
 )
 from lagcheck.claims.theorems.theorem import BEND, Margin
 from lagcheck.model.language.nodes import symbol
@@ -92,7 +92,7 @@ class Keeps(OfAllSolutions):
             run = run or limit.ending.run
             # The start has most of the changes, so it gets a window of its own.
             edges = run.mesh[[0, min(len(run.mesh) // 2, 1000), -1]]
-            along = extremes(lambda t: watched(run(t)), run.mesh, edges)
+            along = extremes(lambda t: watched(run(t)), run.mesh, edges, run.model.is_map)
             lo, hi = np.fmin(lo, along[0].min(axis=0)), np.fmax(hi, along[1].max(axis=0))
         return lo[:count], hi[count:]
 
@@ -131,7 +131,7 @@ class Keeps(OfAllSolutions):
         assert limit.ending
         run = limit.ending.run
         mesh = run.mesh[:_STEPS_SCANNED]
-        times = np.sort(np.append(mesh, mesh[1:] - np.diff(mesh) / 2))
+        times = mesh if run.model.is_map else np.sort(np.append(mesh, mesh[1:] - np.diff(mesh) / 2))
         gaps, sizes = np.split(self._watched_in(case)(run(times)), 2, axis=1)
         fails = (gaps < -_BLUR * sizes.max(axis=0)).any(axis=1)
         if not fails.any():
@@ -149,7 +149,7 @@ class Keeps(OfAllSolutions):
         if not (second := second_run(limit.ending.run, self._until(limit, case))):
             return ""
         gaps, sizes = self._least(replace(limit, kind="undecided"), case, second)
-        return SECOND_SOLVER if np.any(gaps < -_BLUR * sizes) else ""
+        return second_solver_agrees(second.model) if np.any(gaps < -_BLUR * sizes) else ""
 
     def describe(self, limit: Limit, case: Cases) -> str:
         told, (gaps, sizes) = super().describe(limit, case), self._least(limit, case)

@@ -116,14 +116,18 @@ class OfAllSolutions(ABC):
         assert limit.ending
         run = limit.ending.run
         span = run.mesh[min(run.steps, _STEPS_TO_SHOW)] - run.start
-        if limit.kind == "unbounded":
+        if limit.kind == "unbounded" and not run.model.is_map:
             return float(run.start + 0.99 * span)
+        if run.model.is_map:
+            return float(run.start + span)
         return run.start + float(f"{max(span, (run.until - run.start) / 16):.2g}")
 
     def _confirmed(self, limit: Limit, case: Cases) -> str:
         """How a method that shares no code with the solver agrees; empty if none does."""
         if limit.equilibrium:
             return "Newton's method finds that equilibrium, and its linearisation fits the run."
+        if limit.orbit and limit.orbit.model.is_map:
+            return "Newton's method finds that cycle, and its multipliers fit the run."
         if limit.orbit:
             return "Collocation finds that orbit, and its Floquet multipliers fit the run."
         assert limit.ending
@@ -131,13 +135,22 @@ class OfAllSolutions(ABC):
         edges = np.array([(run.start + until) / 2, until]).clip(max=run.until)
         if not (second := second_run(run, edges[1])):
             return ""
-        ours, theirs = (np.array(extremes(each, each.mesh, edges)) for each in (run, second))
+        ours, theirs = (
+            np.array(extremes(each, each.mesh, edges, run.model.is_map)) for each in (run, second)
+        )
         sizes = np.abs(ours).max(axis=0)
         tolerance = 1e-3 if limit.kind in ("cycle", "equilibrium") else 0.1
         agrees = np.all(
             np.abs(ours - theirs) <= tolerance * sizes + 1e-6 * run(run.mesh[:99]).max(0)
         )
-        return SECOND_SOLVER if agrees else ""
+        return second_solver_agrees(run.model) if agrees else ""
+
+
+def second_solver_agrees(model: Model) -> str:
+    """The sentence that says so."""
+    if model.is_map:
+        return "A second iteration, which shares no code with the first, finds the same."
+    return SECOND_SOLVER
 
 
 def second_run(run: Solution, until: float) -> Solution | None:

@@ -138,7 +138,8 @@ class TendsTo(OfAllSolutions):
             if target + self.slack.get(name, 0.0) < 0:
                 model = case.model_with_history(0)
                 k = model.states.index(name)
-                keeps_its_sign = not model.impulses and without_source(model, [k], past=False)
+                can_jump = model.impulses or model.is_map
+                keeps_its_sign = not can_jump and without_source(model, [k], past=False)
                 if (
                     keeps_its_sign
                     and history_state(model)[k] > 0

@@ -15,7 +15,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 import sympy as sp
 
-from lagcheck.analysis import Crossing, hopf_points
+from lagcheck.analysis import Crossing
+from lagcheck.analysis.continuation.branch import Family
+from lagcheck.analysis.continuation.crossings import crossings_on
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.spectrum.normal_form import normal_form
 from lagcheck.analysis.steady.conservation import conserved_totals
@@ -159,7 +161,7 @@ class HopfPoint:
 
     @cached_property
     def _one_lag(self) -> OneLag | None:
-        return OneLag.of(self.model)
+        return None if self.model.is_map else OneLag.of(self.model)
 
     def _located(self, cases: Cases) -> tuple[Array, Array]:
         """The parameter's value and the frequency, in each case."""
@@ -215,6 +217,8 @@ class HopfPoint:
         """From the size of a small cycle beside the Hopf point, with no normal form."""
         from lagcheck.analysis.continuation.orbits import branch_from_hopf
 
+        if self.model.is_map:  # an invariant circle is not solved for
+            return np.nan
         if not (hopf := self._followed_again(case)) or not hopf.crossing:
             return np.nan
         there = case.at_parameters({self.parameter: np.array([hopf.value])})
@@ -239,6 +243,8 @@ def _hopf_points(
     near: tuple[tuple[str, float], ...],
 ) -> list[Crossing]:
     try:
-        return hopf_points(model.with_parameters(dict(parameters)), *span, dict(near) or None)
+        family = Family(model.with_parameters(dict(parameters)), *span)
+        found = crossings_on(family.branches(dict(near) or None))
+        return [point for point in found if point.is_hopf or point.kind == "period doubling"]
     except NumericalError:
         return []
