@@ -7,6 +7,7 @@ from lagcheck.documents.files import read_text
 from lagcheck.documents.yaml_text import MAX_BYTES
 from lagcheck.errors import InputError
 from lagcheck.model.importers.imported import ImportedModel
+from lagcheck.model.importers.xpp import read_ode
 
 _LATEX_SUFFIXES = (".tex", ".ltx", ".latex", ".md")
 _LATEX_SIGN = re.compile(r"\\(?:frac|dfrac|dot|begin|left)\b|\\\[|\$\$")
@@ -32,13 +33,7 @@ def import_model(path: str | Path, near: str | None = None) -> ImportedModel:
         raise InputError("LaTeX is not read yet", file)
     if near is not None:
         raise InputError("--near is for manuscripts; an .ode file holds one system", file)
-    imported = _read_xpp(text, file)
-    imported.check()
-    return imported
-
-
-def _read_xpp(text: str, file: str) -> ImportedModel:
-    raise InputError("XPPAUT's files are not read yet", file)
+    return read_ode(text, file)
 
 
 def _is_xpp(path: Path, text: str) -> bool:

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -78,7 +79,7 @@ def _integral(integrand: Callable[[float], float], lo: float, hi: float) -> floa
     if math.isfinite(hi):
         return _piece(integrand, lo, hi)
     total, negligible = 0.0, 0
-    for near, far in zip(_AGES, _AGES[1:], strict=False):
+    for near, far in pairwise(_AGES):
         piece = _piece(integrand, near, far, _TOLERANCE * abs(total))
         total += piece
         negligible = negligible + 1 if abs(piece) < _TOLERANCE * abs(total) else 0
