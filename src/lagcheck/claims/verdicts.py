@@ -38,7 +38,9 @@ from lagcheck.claims.theorems.search.verdict import statement_record
 from lagcheck.claims.theorems.statement import read_theorem
 from lagcheck.claims.theorems.theorem import Theorem
 from lagcheck.errors import InputError, Mistakes, NumericalError, UnsupportedModel, unknown
+from lagcheck.model.kernels.unfolding import what_is_cut
 from lagcheck.model.latex import expression_to_latex
+from lagcheck.solve.driver import RTOL
 
 Progress = Callable[[str, int, int], None]
 """Called before each claim with its id, the number of claims done, and the number in all."""
@@ -228,7 +230,7 @@ def _decided(record: ClaimRecord, claim: Claim, finding: Finding, runs: Runs) ->
     if not is_absent:
         computed |= printed_definitions(claim, quantities)
         finding = with_holds(finding, claim, quantities)
-    evidence = [finding.evidence]
+    evidence = [finding.evidence, what_is_cut(claim.model, RTOL)]
     if claim.given:
         evidence.append(_hypotheses(claim, quantities))
 

@@ -14,7 +14,10 @@ from lagcheck.documents.commas import comma_advice, is_decimal_comma
 from lagcheck.documents.letters import canonical
 from lagcheck.errors import InputError, unknown
 from lagcheck.model import Model, load_model
+from lagcheck.model.kernels.unfolding import what_is_cut
 from lagcheck.model.language.scope import read_number
+from lagcheck.output import note
+from lagcheck.solve.driver import RTOL
 
 
 @contextmanager
@@ -27,7 +30,11 @@ def about_option(flag: str, text: str) -> Iterator[None]:
 
 
 def read_model(arguments: argparse.Namespace) -> Model:
-    return with_changes(_model(arguments.model), arguments)
+    model = with_changes(_model(arguments.model), arguments)
+    rtol = getattr(arguments, "rtol", None)
+    if cut := what_is_cut(model, RTOL if rtol is None else read_option("--rtol", rtol)):
+        note(cut)
+    return model
 
 
 def with_changes(model: Model, arguments: argparse.Namespace) -> Model:

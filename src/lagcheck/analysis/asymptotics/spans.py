@@ -18,12 +18,14 @@ from lagcheck.analysis.expressions.numeric import (
 from lagcheck.analysis.steady.equations import SteadyField, at_rest, history_state
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.kernels.parts import kernel_tails
 from lagcheck.model.language.nodes import TIME, affine
 from lagcheck.model.seasons import common_period, has_seasons, season_period
 from lagcheck.solve.lowering.plan import Plan, plan_of
 
 _LAGS, _PERIODS = 12, 16
 """At the least, so that each third of a run's ending holds a whole delay and two periods."""
+_FORGOTTEN = 0.1
 
 
 class _Times(NamedTuple):
@@ -58,8 +60,12 @@ _function = lru_cache(maxsize=256)(as_joint_function)
 
 
 def longest_delay(model: Model, values: Values) -> Array:
-    """With the parameters, the states and t at these values, which may be arrays."""
+    """With the parameters, the states and t at these values, which may be arrays.
+
+    A kernel over the whole past counts with the age up to which it has most of its weight.
+    """
     lags = _evaluated(_times(plan_of(model)[0]).lags, values)
+    lags += [np.nan_to_num(tail.reach(_FORGOTTEN)) for tail in kernel_tails(model, values)]
     return np.asarray(np.max(np.broadcast_arrays(0.0, *lags), axis=0))
 
 

@@ -11,6 +11,7 @@ from lagcheck.analysis.equilibria.kink_stability import stability_on_switch
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.spectrum.kinks import OnSwitch
 from lagcheck.analysis.spectrum.linearise import linearise, null_vector
+from lagcheck.analysis.spectrum.memory import NoRootInReach
 from lagcheck.analysis.spectrum.multipliers import as_multipliers
 from lagcheck.analysis.spectrum.roots import Roots, characteristic_roots, smooth_roots
 from lagcheck.analysis.spectrum.roots import neutral_band as neutral_band
@@ -25,16 +26,32 @@ from lagcheck.model import Model
 STARTS, _STARTS_NEAR = 2048, 64
 """How many starts a search has: of the whole orthant, in a small model, and near a point."""
 
+_TAIL_HIDES_ROOTS = (
+    "no root lies on the imaginary axis or right of it, and a kernel's tail hides the rest"
+)
+
 
 class Verdict(NamedTuple):
     """`stable` is None if the rightmost `root` is on the imaginary axis.
 
-    On a switch there may be no root, and then `reason` says in a clause what decides.
+    On a switch, or under a kernel that is cut off, there may be no root. Then `reason` says in a
+    clause what decides.
     """
 
     stable: bool | None
     root: complex | None
     reason: str = ""
+
+    @property
+    def is_on_switch(self) -> bool:
+        """Whether a switch is why there is no root."""
+        return self.root is None and self.reason != _TAIL_HIDES_ROOTS
+
+    @property
+    def without_root(self) -> str:
+        """A clause that says why there is no root, and what decides."""
+        switch = f"the equilibrium lies on a switch, and {self.reason}"
+        return switch if self.is_on_switch else self.reason
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +128,8 @@ class Equilibrium:
             )
         try:
             root = complex(self.roots[0])
+        except NoRootInReach:
+            return Verdict(True, None, _TAIL_HIDES_ROOTS)
         except OnSwitch:
             stable, reason = stability_on_switch(self.model, self.x)
             return Verdict(stable, None, reason)

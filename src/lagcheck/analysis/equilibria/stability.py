@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from lagcheck.analysis.equilibria.equilibrium import Equilibrium
 from lagcheck.analysis.expressions.numeric import Array, Values
 from lagcheck.analysis.expressions.terms import sample_term
-from lagcheck.analysis.spectrum.linearise import DelayedSum, linear_terms, linearise
+from lagcheck.analysis.spectrum.linearise import DelayedSum, linear_terms
+from lagcheck.analysis.spectrum.memory import chained
 from lagcheck.analysis.spectrum.multipliers import multipliers_of_many, multipliers_outside
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import from_above, steady_field
@@ -55,7 +56,7 @@ def stabilities(model: Model, x: Array, parameters: Values) -> Array:
     is_on_switch = (steady_field(model).gaps(x, parameters) == 0).any(axis=1)
     for row in np.flatnonzero(is_delayed & np.isnan(stable) & ~is_singular & ~is_on_switch):
         top = 1.05 * np.abs(np.linalg.eigvals(coupling[row])).max() + band[row]
-        count = unstable_roots(linearise(model_at(row), x[row], top).balanced(), top)
+        count = _unstable_count(model_at(row), x[row], top)
         stable[row] = np.nan if count is None else count == 0
     # The count along the axis cannot pass a root 0, and knows one side of a switch only.
     for row in np.flatnonzero(is_finite & (is_on_switch | (is_singular & np.isnan(stable)))):
@@ -77,6 +78,16 @@ def _of_fixed_points(model: Model, x: Array, parameters: Values) -> Array:
 def _model_at(model: Model, parameters: Values, row: np.intp, count: int) -> Model:
     own = {name: np.broadcast_to(value, count)[row] for name, value in parameters.items()}
     return model.with_parameters(own)
+
+
+def _unstable_count(model: Model, x: Array, top: float) -> int | None:
+    try:
+        whole = chained(model, x, top)
+    except NumericalError:  # a kernel does not decay, or has too long a tail
+        return None
+    if len(whole.rates):  # the chains have couplings of their own, which `top` does not cover
+        return roots_right_of(whole.system, 0.0)
+    return unstable_roots(whole.system.balanced(), top)
 
 
 def _by_roots(equilibrium: Equilibrium) -> float:

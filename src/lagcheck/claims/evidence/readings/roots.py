@@ -7,7 +7,8 @@ import numpy as np
 from lagcheck.analysis import Equilibrium
 from lagcheck.analysis.spectrum.kinks import smooth_model
 from lagcheck.analysis.spectrum.linearise import linearise
-from lagcheck.analysis.spectrum.roots import feedback_groups, polish, smooth_roots
+from lagcheck.analysis.spectrum.memory import chained, trusted_edge
+from lagcheck.analysis.spectrum.roots import feedback_groups, polish, smooth_roots, trusted
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.claims.evidence.findings import Finding, Undecided
 from lagcheck.claims.evidence.naming import asked_for, listed_places
@@ -24,6 +25,7 @@ from lagcheck.claims.papers.listing import nth
 _FEWEST = 6
 _SAME = 1e-6
 """Roots that are this close, for their size, are one."""
+_NEAR_POLE = 0.01
 
 
 def roots_of(rest: Equilibrium, count: int, against: list[str]) -> list[complex]:
@@ -46,7 +48,8 @@ def roots_of(rest: Equilibrium, count: int, against: list[str]) -> list[complex]
                 )
         if held:
             raise Undecided("`against` is not offered for a model that conserves a total")
-    return [complex(root) for root in smooth_roots(model, rest.x, count, held, chosen)]
+    roots = smooth_roots(model, rest.x, count, held, chosen)
+    return [complex(root) for root in trusted(roots, model, rest.x)]
 
 
 def listed_roots(rest: Equilibrium, claim: Claim, against: list[str]) -> Finding:
@@ -116,7 +119,13 @@ def _further_roots(
     rest: Equilibrium, guess: complex, known: list[complex], against: list[str]
 ) -> list[complex]:
     """A root left of the known ones, with its conjugate, if Newton's method finds one from here."""
-    system = linearise(smooth_model(rest.model, rest.x), rest.x, 2 * abs(guess))
+    model = smooth_model(rest.model, rest.x)
+    if guess.real <= trusted_edge(model, rest.x):
+        raise Undecided("a printed root lies so far left that the tail of the kernel decides it")
+    whole = chained(model, rest.x, 2 * abs(guess))
+    system = whole.system
+    if len(whole.rates) and (against or np.isclose(-guess, whole.rates, rtol=_NEAR_POLE).any()):
+        return []  # a root of the chains there need not be one of the model
     if against:
         system = system.block(np.array(sorted(map(rest.model.states.index, against))))
     root = polish(system.balanced(), guess)

@@ -18,8 +18,9 @@ from lagcheck.documents.entries import Entry, items_at, mapping_at
 from lagcheck.documents.letters import canonical, in_ascii
 from lagcheck.errors import LagcheckError, unknown
 from lagcheck.model import Model
+from lagcheck.model.kernels.gamma import shape_exponents, whole_powers
 from lagcheck.model.language.functions import RESERVED
-from lagcheck.model.language.nodes import TIME, Diff, Past, symbol
+from lagcheck.model.language.nodes import TIME, Diff, Past, endless_integrals, symbol
 from lagcheck.model.language.scope import Scope
 
 KEYS = ("at", "at rest", "for any", "let", "with", "if", "in", "from")
@@ -134,7 +135,7 @@ class Setting:
     def special_case(self) -> dict[sp.Symbol, sp.Expr]:
         """What `with` puts in for some parameters, states or free names."""
         known = [*self.model.parameters, *self.model.states, *self.free]
-        case = {}
+        case = self._whole_shapes()
         for level in self.levels:
             for name, entry in mapping_at(level, "with").items():
                 if name not in known:
@@ -145,6 +146,17 @@ class Setting:
             others = {k: value for k, value in case.items() if not value.has(k)}
             case = {k: value.xreplace(others) for k, value in case.items()}
         return case
+
+    def _whole_shapes(self) -> dict[sp.Symbol, sp.Expr]:
+        """A characteristic equation that does not name a kernel's whole shape is for that shape."""
+        if not {"characteristic", "coefficients"} & set(self.options):
+            return {}
+        values = self.model.parameters
+        entries = [*self.options.values(), *self.let.values(), *self.values.values()]
+        named = {name for entry in entries for name in names_in(entry)}
+        powers = whole_powers(shape_exponents(endless_integrals(*self.model.equations)), values)
+        shapes = (shape for exponent, _ in powers for shape in exponent.free_symbols)
+        return {s: sp.nsimplify(values[s.name]) for s in shapes if s.name not in named}
 
     def special(self, formula: sp.Expr) -> sp.Expr:
         """The formula in the special case that `with` describes."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from lagcheck.analysis import Equilibrium, find_equilibria
 from lagcheck.analysis.equilibria.stability import roots_right_of
 from lagcheck.analysis.expressions.numeric import Array
-from lagcheck.analysis.spectrum.linearise import linearise
+from lagcheck.analysis.spectrum.memory import chained
 from lagcheck.analysis.spectrum.roots import Roots, polish
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.claims.theorems.cases import Cases
@@ -196,7 +196,7 @@ def _with_speeds(roots: Roots, beside: list[tuple[Model, Array]]) -> list[_Pair]
     """`beside` has the model and its equilibrium a step up in the parameter, and a step down."""
     upper = roots[roots.imag > 0]
     top = np.abs(upper).max(initial=0)
-    after, before = (linearise(model, x, top).balanced() for model, x in beside)
+    after, before = (chained(model, x, top).system.balanced() for model, x in beside)
     return [
         _Pair(root, (polish(after, root) - polish(before, root)).real / (2 * _STEP))
         for root in upper.tolist()
@@ -208,5 +208,5 @@ def _roots(cases: Cases, row: int) -> Roots:
 
 
 def _count_right_of(case: Cases, line: float, roots: Roots) -> int | None:
-    system = linearise(case.model(0), case.equilibrium[0], 2 * np.abs(roots).max())
+    system = chained(case.model(0), case.equilibrium[0], 2 * np.abs(roots).max()).system
     return roots_right_of(system, line)

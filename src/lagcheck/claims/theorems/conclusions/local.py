@@ -13,7 +13,7 @@ from lagcheck.analysis.equilibria.margins import invasion_margins, oscillation_m
 from lagcheck.analysis.equilibria.stability import roots_right_of, stabilities
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.spectrum.kinks import OnSwitch, sides
-from lagcheck.analysis.spectrum.linearise import linearise
+from lagcheck.analysis.spectrum.memory import chained
 from lagcheck.analysis.spectrum.roots import smooth_roots
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import state_scales
@@ -74,7 +74,8 @@ class Stability:
         if root is None:  # on a switch, where the sides decide and no count does
             return _verdict(model, x).stable is not None
         lines = root.real + BEND * abs(root.real) * np.array([-1, 1])
-        left, right = (roots_right_of(linearise(model, x, 2 * abs(root)), line) for line in lines)
+        system = chained(model, x, 2 * abs(root)).system
+        left, right = (roots_right_of(system, line) for line in lines)
         return left is not None and right is not None and left > right
 
     def look_at(self, case: Cases, confirming: bool = False) -> Observation:
@@ -90,9 +91,10 @@ class Stability:
                 None, f"At {place} the characteristic roots do not decide stability."
             )
         if verdict.root is None:
-            seen = f"At {place} the equilibrium lies on a switch, and {verdict.reason}."
+            seen = f"At {place} {verdict.without_root}."
             # The push goes both ways, since one side may attract.
-            rates = (abs(smooth_roots(side.model, x, 1)[0].real) for side in sides(model, x))
+            smooth = [side.model for side in sides(model, x)] if verdict.is_on_switch else [model]
+            rates = (abs(smooth_roots(each, x, 1)[0].real) for each in smooth)
             rate = min(filter(None, rates), default=1.0)
             pushes = [_pushed(model, x, verdict.stable, rate, sign) for sign in (1, -1)]
             run, growth = max(pushes, key=lambda push: np.nan_to_num(push[1], nan=-1))

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from lagcheck.analysis import Equilibrium
 from lagcheck.analysis.equilibria.stability import roots_right_of, stabilities
 from lagcheck.analysis.expressions.numeric import Array
-from lagcheck.analysis.spectrum.linearise import linear_terms, linearise
+from lagcheck.analysis.spectrum.linearise import linear_terms
+from lagcheck.analysis.spectrum.memory import chained
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import steady_field
 from lagcheck.claims.theorems.cases import Cases
@@ -86,7 +87,8 @@ def _confirmed_root(case: Cases) -> complex:
         root = Equilibrium(model, case.equilibrium[0]).roots[0]
     except (NumericalError, UnsupportedModel):
         return complex(np.nan, np.nan)
-    system, held = linearise(model, case.equilibrium[0], 2 * abs(root)), conserved_totals(model)
+    system = chained(model, case.equilibrium[0], 2 * abs(root)).system
+    held = conserved_totals(model)
     width = _STRIP * (abs(root.real) or _STRIP * system.rate)
     counts = []
     for line in (root.real - width, root.real + width):
