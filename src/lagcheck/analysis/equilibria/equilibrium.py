@@ -26,9 +26,7 @@ from lagcheck.model import Model
 STARTS, _STARTS_NEAR = 2048, 64
 """How many starts a search has: of the whole orthant, in a small model, and near a point."""
 
-_TAIL_HIDES_ROOTS = (
-    "no root lies on the imaginary axis or right of it, and a kernel's tail hides the rest"
-)
+_TAIL_HIDES_ROOTS = "no root has a real part of 0 or more, and a kernel's tail hides any others"
 
 
 class Verdict(NamedTuple):
