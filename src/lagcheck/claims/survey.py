@@ -15,6 +15,7 @@ from lagcheck.claims.evidence.naming import FOUND
 from lagcheck.errors import LagcheckError
 from lagcheck.model import Model
 from lagcheck.model.language.nodes import Past
+from lagcheck.model.seasons import drivers, is_driven
 
 _MAX_EQUILIBRIA, _MAX_PARAMETERS, _MAX_THRESHOLDS, _MAX_NUMBERS = 8, 16, 2, 6
 _REACH = 10
@@ -59,8 +60,8 @@ def draft_claims(model: Model, announce: Callable[[str], None] = lambda _: None)
     `announce` is told what is being looked for.
     """
     parts: dict[str, Iterator[Draft]] = {}
-    if model.periodic_impulses:
-        parts["the orbit of the impulses"] = _impulsive_orbit(model)
+    if is_driven(model):
+        parts[f"the orbit of the {drivers(model)}"] = _impulsive_orbit(model)
     elif is_autonomous(model):
         parts["the equilibria"] = _equilibria(model)
         for name in _parameters(model):
@@ -164,7 +165,7 @@ def _impulsive_orbit(model: Model) -> Iterator[Draft]:
     orbit = orbit_of_impulses(model)
     yield Draft(
         "orbit",
-        f"The orbit of the impulses' period is {'stable' if orbit.stable else 'unstable'}.",
+        f"The orbit of the {drivers(model)}' period is {'stable' if orbit.stable else 'unstable'}.",
         f"{{kind: stability, stable: {str(orbit.stable).lower()}}}",
         {f"{name}_max": orbit.max[name] for name in model.states},
     )

@@ -71,7 +71,7 @@ def resolving_phases(model: Model, period: float) -> Array:
     """
     if not has_seasons(model):
         return np.empty(0)
-    coefficients = _coefficients(model.equations, model.state_symbols)
+    coefficients = coefficients_of(model.equations, model.state_symbols)
     corners = tuple(switch_phases(model, period).tolist())
     used = _used(coefficients, model)
     return _resolving_phases(coefficients, used, model.start_time, period, corners)
@@ -97,7 +97,9 @@ def _switches(rates: tuple[sp.Expr, ...], states: tuple[sp.Symbol, ...]) -> tupl
 
 
 @lru_cache(maxsize=256)
-def _coefficients(rates: tuple[sp.Expr, ...], states: tuple[sp.Symbol, ...]) -> tuple[sp.Expr, ...]:
+def coefficients_of(
+    rates: tuple[sp.Expr, ...], states: tuple[sp.Symbol, ...]
+) -> tuple[sp.Expr, ...]:
     """The largest parts that hold t, but no state and no integral."""
     unknown = _unknowns(rates, states)
 

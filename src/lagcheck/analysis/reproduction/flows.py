@@ -16,8 +16,8 @@ import scipy
 import sympy as sp
 
 from lagcheck.analysis.expressions.numeric import Array, Values
-from lagcheck.analysis.expressions.resting import with_factors_outside
-from lagcheck.analysis.steady.equations import SteadyField, steady_equations
+from lagcheck.analysis.expressions.resting import at_rest, with_factors_outside
+from lagcheck.analysis.steady.equations import SteadyField
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.language.nodes import Quadrature, symbol
@@ -174,7 +174,7 @@ class Flows:
         """Terms of one form are one flow, such as the entries to a latent class and its exits."""
         states, flows = self.model.state_symbols, []
         for row, name in enumerate(self.infected):
-            rate = steady_equations(self.model)[self.model.states.index(name)]
+            rate = at_rest(self.model.equations[self.model.states.index(name)], states)
             rate = rate.replace(Quadrature, with_factors_outside)
             is_expanded = row in expanded or rate.is_Mul  # as x*(r - a*x - b*y) is
             if is_expanded:

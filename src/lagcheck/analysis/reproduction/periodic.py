@@ -15,18 +15,19 @@ import numpy as np
 import scipy
 import sympy as sp
 
-from lagcheck.analysis.expressions.numeric import Array
+from lagcheck.analysis.expressions.numeric import Array, as_function, as_numbers
 from lagcheck.analysis.expressions.resting import at_rest
 from lagcheck.analysis.orbits import orbit_of_impulses
 from lagcheck.analysis.periodic import Orbit, floquet
 from lagcheck.analysis.periodic.collocation import Collocation, Mask
 from lagcheck.analysis.periodic.profile import OFF_MESH
+from lagcheck.analysis.periodic.seasons import coefficients_of
 from lagcheck.analysis.periodic.system import PeriodicSystem
 from lagcheck.analysis.reproduction.flows import NO_WAY_OUT, Flows, Split
 from lagcheck.analysis.reproduction.generations import require_cooperation, require_infected
 from lagcheck.errors import InputError, NumericalError, UnsupportedModel
 from lagcheck.model import Model
-from lagcheck.model.language.nodes import Past, symbol
+from lagcheck.model.language.nodes import TIME, Past, affine, symbol
 
 _DIVISOR = "_divisor"
 _SAMPLES = 256
@@ -121,17 +122,23 @@ def periodic_generations(
     times = free.period * (np.arange(_SAMPLES) + OFF_MESH) / _SAMPLES
     states, times = free(times), times + model.start_time
 
+    # Each coefficient stands as one parameter, or b*(1 - a*sin(t)^2) would be a gain and a loss.
+    rates = tuple(at_rest(rate, model.state_symbols) for rate in _named(model))
+    names = _names(model)
+    values = as_numbers(model.parameters) | {"t": times}
+    values |= {name.name: as_function(part)(values) for part, name in names.items()}
+
     def flows_at(k: int) -> Flows:
-        then = replace(model, parameters={**model.parameters, "t": times[k]})
-        return Flows(then, infected, states[k])
+        then = {name: np.broadcast_to(value, times.shape)[k] for name, value in values.items()}
+        return Flows(replace(model, equations=rates, parameters=then), infected, states[k])
 
     # The flows are told apart at a time when the most of them are running.
-    values = {**model.parameters, "t": times}
     best = int(np.argmax(np.count_nonzero(flows_at(0).weights(states, values), axis=1)))
     flows = flows_at(best)
     weights = flows.weights(states, values)
     require_cooperation(flows, weights[best])
-    splits = [split for split in flows.splits() if _is_valid(flows, weights, split)]
+    found = dict.fromkeys(_with_swings(flows, weights, split) for split in flows.splits())
+    splits = [split for split in found if _is_valid(flows, weights, split)]
     if not splits:
         cause = "a rate of new infections is negative in some season, or an infected state has no"
         raise UnsupportedModel(f"{cause} way out, so R0 does not exist", model.file)
@@ -140,6 +147,24 @@ def periodic_generations(
         averaged = float(np.abs(np.linalg.eigvals(new @ np.linalg.pinv(transitions))).max())
         terms = tuple(_new_infections(model, flows, split, row) for row in range(len(infected)))
         yield PeriodicGeneration(free, tuple(infected), terms, averaged)
+
+
+def _names(model: Model) -> dict[sp.Expr, sp.Symbol]:
+    """A name for each seasonal coefficient. A delayed time, such as t - tau, is none."""
+    parts = coefficients_of(model.equations, model.state_symbols)
+    curved = (part for part in parts if affine(part, TIME) is None)
+    return {part: symbol(f"_coefficient{k}") for k, part in enumerate(curved)}
+
+
+def _named(model: Model) -> list[sp.Expr]:
+    return [rate.xreplace(_names(model)) for rate in model.equations]
+
+
+def _with_swings(flows: Flows, weights: Array, split: Split) -> Split:
+    """With each flow that changes sign and is like a new infection, as a*cos(t)*I is like b*I."""
+    places = [(flow.row, flow.column, flow.form) for flow in flows.all]
+    swinging = np.flatnonzero((weights.min(axis=0) < 0) & (weights.max(axis=0) > 0)).tolist()
+    return split.union(k for k in swinging if any(places[k] == places[new] for new in split))
 
 
 def _mask(orbit: Orbit, names: Sequence[str]) -> Mask:
@@ -173,9 +198,10 @@ def _new_infections(model: Model, flows: Flows, split: Split, row: int) -> sp.Ex
     """The terms of one equation that are in the split. Unlike flows, they keep their delays."""
     resting = sp.Add(*{flows.all[k].term for k in split if flows.all[k].row == row})
     name = flows.infected[row]
-    rate = model.equations[model.states.index(name)]
+    rate = _named(model)[model.states.index(name)]
+    written_out = {name: part for part, name in _names(model).items()}
     if resting == 0 or not rate.has(Past):
-        return resting
+        return resting.xreplace(written_out)
 
     def parts(formula: sp.Expr) -> set[sp.Expr]:
         return set(sp.Add.make_args(sp.expand(at_rest(formula, model.state_symbols))))
@@ -188,4 +214,4 @@ def _new_infections(model: Model, flows: Flows, split: Split, row: int) -> sp.Ex
             "own; the multipliers of the orbit free of infection give the threshold",
             model.file,
         )
-    return new
+    return new.xreplace(written_out)

@@ -18,6 +18,7 @@ from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.records.record import ClaimRecord
 from lagcheck.errors import LagcheckError
 from lagcheck.model.latex import name_to_latex
+from lagcheck.model.seasons import is_driven
 
 Point = tuple[str, Mapping[str, float]]
 """What it is, in words, and the values that the check would have found there."""
@@ -35,7 +36,7 @@ def other_point(claim: Claim, record: ClaimRecord) -> str | None:
     It is None if there is no such point, or if the wrong numbers have so few digits that one might
     fit by chance. `record` is the claim's own, with the verdict `differs`.
     """
-    if not claim.check or claim.infer or claim.model.periodic_impulses:
+    if not claim.check or claim.infer or is_driven(claim.model):
         return None
     options = read_check(claim.check)[1]
     kind = options["kind"].text()

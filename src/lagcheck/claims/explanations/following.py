@@ -15,6 +15,7 @@ from lagcheck.claims.kinds.options import printed_names
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.printed import Printed
 from lagcheck.errors import LagcheckError
+from lagcheck.model.seasons import is_driven
 
 Values = Mapping[str, float]
 
@@ -82,7 +83,7 @@ def by_equations(
     Authors solve for one state and work the others out from it, which leaves one equation unused.
     """
     states = claim.model.states
-    if claim.printed[label].digits < _SHARP or len(states) < 2 or claim.model.periodic_impulses:
+    if claim.printed[label].digits < _SHARP or len(states) < 2 or is_driven(claim.model):
         return []
 
     def gives(source: Source) -> bool:

@@ -18,6 +18,13 @@ from lagcheck.documents.entries import Entry, mapping_at
 from lagcheck.errors import InputError
 from lagcheck.model import Model
 from lagcheck.model.latex import name_to_latex
+from lagcheck.model.seasons import without_idle_seasons
+
+_ON_THE_CONSTANT_MODEL = (
+    *("equilibrium", "equilibria", "stability", "inequality", "critical", "hopf", "frequencies"),
+    *("bifurcation", "cycle", "limit", "chaos", "r0", "optimum", "optimal control"),
+)
+"""For these kinds a season of no strength is left out. Others may keep its strength as a symbol."""
 
 
 def checks_of(claim: Claim) -> list[tuple[Kind, Options]]:
@@ -83,7 +90,10 @@ def with_holds(finding: Finding, claim: Claim, quantities: Quantities) -> Findin
 def _run(claim: Claim, runs: Runs) -> Finding:
     assert claim.check
     kind, options = read_check(claim.check)
-    return kind.check(Trial(claim.model, runs.paper, runs, claim.printed), options, claim)
+    model = claim.model
+    if options["kind"].text() in _ON_THE_CONSTANT_MODEL and "multiplier" not in claim.printed:
+        model = without_idle_seasons(model, moving=mapping_at(options, "vary"))
+    return kind.check(Trial(model, runs.paper, runs, claim.printed), options, claim)
 
 
 def _fields(label: str, entry: Entry) -> dict[str, Entry]:

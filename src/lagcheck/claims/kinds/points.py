@@ -19,6 +19,7 @@ from lagcheck.claims.papers.printed import Printed
 from lagcheck.documents.entries import items_at, mapping_at
 from lagcheck.model import Model
 from lagcheck.model.model import uses_states
+from lagcheck.model.seasons import is_driven
 
 _MAX_ROUNDED_INPUTS = 10
 
@@ -79,15 +80,13 @@ def _held(model: Model) -> str:
 
 def check_stability(trial: Trial, options: Options, claim: Claim) -> Finding:
     claimed = options["stable"].flag() if "stable" in options else None
-    if trial.model.periodic_impulses:
-        return orbit_stability(
-            trial.model.with_history(near_in(trial.model, options) or {}), claimed
-        )
+    model = trial.model
+    against = [item.choice("state", model.states) for item in items_at(options, "against")]
+    if is_driven(model):
+        return orbit_stability(model.with_history(near_in(model, options) or {}), claimed, against)
     equilibrium, said = chosen_equilibrium(trial.model, options, claim)
     if equilibrium is None:
         return Finding(holds=False, evidence=said)
-    model = trial.model
-    against = [item.choice("state", model.states) for item in items_at(options, "against")]
     stable, root, reason = _verdict(equilibrium, against)
     if claimed is not None and stable is None:
         raise Undecided(

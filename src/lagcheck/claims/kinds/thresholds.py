@@ -36,6 +36,7 @@ from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.listing import nth
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.seasons import is_driven
 
 DIRECTIONS = ("supercritical", "subcritical")
 _RESOLUTION = 1e-12
@@ -45,7 +46,7 @@ _ON_THE_CIRCLE = 1e-3
 
 
 def check_critical(trial: Trial, options: Options, claim: Claim) -> Finding:
-    if trial.model.periodic_impulses:
+    if is_driven(trial.model):
         return _on_orbits(trial.model, options, claim)
     return _on_equilibria(stability_changes, "stability change", trial.model, options, claim)
 
@@ -216,7 +217,7 @@ def branch_near(family: Family, near: dict[str, float] | None) -> dict[str, floa
 
 
 def _on_orbits(model: Model, options: Options, claim: Claim) -> Finding:
-    """With periodic impulses, the orbit of their period takes the equilibrium's place."""
+    """With seasons or impulses, the orbit of their period takes the equilibrium's place."""
     from lagcheck.analysis.continuation.diagram import bifurcation_diagram
 
     (name, lo, hi), which = range_in(model, options), which_in(options)

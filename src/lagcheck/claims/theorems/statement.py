@@ -24,6 +24,7 @@ from lagcheck.model import Model
 from lagcheck.model.language.nodes import symbol
 from lagcheck.model.language.scope import Scope
 from lagcheck.model.latex import expression_to_latex, name_to_latex
+from lagcheck.model.seasons import is_driven
 from lagcheck.solve.lowering.plan import plan_of
 
 _WIDER, _WIDER_FOR_A_DELAY = 3, 4
@@ -52,7 +53,7 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
             model.require_parameter(name)
     point = _point(fields, reader)
     texts = {name: e for name, e in (let | over | point).items() if e.is_text}
-    if model.periodic_impulses and len(point) < len(model.states):
+    if is_driven(model) and len(point) < len(model.states):
         texts = {name: e for name, e in texts.items() if name not in point}
     formulas, named = _formulas(texts, let, reader, paper)
     ranges = {name: reader.range(e) for name, e in over.items() if not e.is_text}
@@ -115,7 +116,7 @@ def _point(fields: dict[str, Entry], reader: Reader) -> dict[str, Entry]:
         fields.pop("at").choice("equilibrium", ["positive"])
     point, model = reader.states(fields.get("at")), reader.model
     absent = [state for state in model.states if state not in point]
-    if point and absent and not model.periodic_impulses:
+    if point and absent and not is_driven(model):
         raise fields["at"].error(f"'at' needs a formula for '{absent[0]}' too")
     return point
 

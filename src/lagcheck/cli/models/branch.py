@@ -16,12 +16,14 @@ from lagcheck.cli.options import (
 )
 from lagcheck.errors import InputError
 from lagcheck.model import Model
+from lagcheck.model.seasons import without_idle_seasons
 from lagcheck.output import note, print_json, print_table
 
 
 def run(arguments: argparse.Namespace) -> int:
     model = read_model(arguments)
     spans = [read_range(text, model) for text in arguments.vary]
+    model = without_idle_seasons(model, moving=[name for name, _, _ in spans])
     near = read_near(arguments.near, model)
     check_targets(model, None, arguments.plot)
     refuse_overwriting(arguments)

@@ -8,11 +8,12 @@ from lagcheck.analysis import Equilibrium, equilibrium_near, find_equilibria
 from lagcheck.analysis.equilibria.equilibrium import held_clause, held_totals
 from lagcheck.cli.options import check_targets, read_model, read_near, refuse_overwriting
 from lagcheck.errors import UnsupportedModel
+from lagcheck.model.seasons import without_idle_seasons
 from lagcheck.output import complex_text, note, pairs, print_json, print_table
 
 
 def run(arguments: argparse.Namespace) -> int:
-    model = read_model(arguments)
+    model = without_idle_seasons(read_model(arguments))
     near = read_near(arguments.near, model)
     check_targets(model, None, arguments.plot)
     refuse_overwriting(arguments)

@@ -6,12 +6,14 @@ from lagcheck.analysis.continuation.branch import Family
 from lagcheck.analysis.continuation.crossings import Crossing, Scan, merged
 from lagcheck.analysis.spectrum.normal_form import strong_resonance
 from lagcheck.cli.options import read_model, read_near, read_range
+from lagcheck.model.seasons import without_idle_seasons
 from lagcheck.output import note, print_json, print_table
 
 
 def run(arguments: argparse.Namespace) -> int:
     model = read_model(arguments)
     name, lo, hi = read_range(arguments.vary, model)
+    model = without_idle_seasons(model, moving=[name])
     family = Family(model, name, lo, hi)
     scans = [Scan(branch) for branch in family.branches(read_near(arguments.near, model))]
     points = merged(point for scan in scans for point in scan.crossings() if point.is_hopf)

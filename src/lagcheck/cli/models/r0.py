@@ -6,15 +6,20 @@ import sympy as sp
 
 from lagcheck.analysis.reproduction import next_generations
 from lagcheck.analysis.reproduction.closed_form import r0_formula, symbolic_matrices
+from lagcheck.analysis.reproduction.periodic import PeriodicGeneration, periodic_generations
 from lagcheck.cli.options import read_model, read_near
 from lagcheck.documents.letters import canonical
-from lagcheck.model.language.nodes import Quadrature, Where
+from lagcheck.model.language.nodes import Floor, Past, Quadrature, Where
+from lagcheck.model.seasons import is_driven, without_idle_seasons
 from lagcheck.output import note, print_json, print_table
 
 
 def run(arguments: argparse.Namespace) -> int:
-    model = read_model(arguments)
+    model = without_idle_seasons(read_model(arguments))
     infected = [canonical(name.strip()) for name in arguments.infected.split(",")]
+    if is_driven(model):
+        near = read_near(arguments.near, model)
+        return _periodic(next(periodic_generations(model, infected, near)), arguments.json)
     generation, *others = next_generations(model, infected, read_near(arguments.near, model))
     free, formula, indices = generation.free, r0_formula(generation), generation.indices()
     rivals = (each.free.state for each in others if each.value > 0)
@@ -53,6 +58,33 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _periodic(generation: PeriodicGeneration, as_json: bool) -> int:
+    orbit = generation.free
+    states = [sp.Function(name) for name in orbit.model.states]
+    new = [_text(term.replace(Past, lambda i, time: states[i](time))) for term in generation.new]
+    if as_json:
+        print_json(
+            {
+                "R0": generation.value,
+                "infected": generation.infected,
+                "new": dict(zip(generation.infected, new, strict=True)),
+                "multiplier": generation.multiplier,
+                "averaged": generation.averaged,
+                **{key: getattr(orbit, key) for key in ("period", "min", "max")},
+            }
+        )
+        return 0
+    print(f"R0 = {generation.value:.10g}")
+    print(f"A rare infection grows by the factor {generation.multiplier:.8g} in each period.")
+    print(f"The averaged rates would give {generation.averaged:.8g}, which is no threshold.\n")
+    rows: list[list[str | float]] = [[s, orbit.min[s], orbit.max[s]] for s in orbit.model.states]
+    print_table([f"free of infection, period {orbit.period:.8g}", "min", "max"], rows)
+    print()
+    rows = [[*row] for row in zip(generation.infected, new, strict=True)]
+    print_table(["state", "new infections"], rows)
+    return 0
+
+
 def _listed(state: dict[str, float]) -> str:
     return ", ".join(f"{name} = {value:.8g}" for name, value in state.items())
 
@@ -62,5 +94,6 @@ def _text(formula: sp.Expr) -> str:
     shown = formula.replace(Quadrature, sp.Function("integral")).replace(sp.Max, sp.Function("max"))
     shown = shown.replace(sp.Abs, sp.Function("abs"))
     shown = shown.replace(Where, lambda gap, a, b: sp.Function("where")(gap > 0, a, b))
+    shown = shown.replace(Floor, sp.Function("floor"))
     plain = {s: sp.Symbol(s.name.lstrip("_")) for s in shown.atoms(sp.Symbol)}
     return str(shown.xreplace(plain)).replace("**", "^")

@@ -20,6 +20,7 @@ from lagcheck.claims.papers.claim import Claim
 from lagcheck.documents.letters import canonical
 from lagcheck.drawing import label
 from lagcheck.model import Model
+from lagcheck.model.seasons import is_driven
 from lagcheck.report import figures
 from lagcheck.report.figures.bifurcations import spectra_figure
 from lagcheck.report.figures.explorer import Explorer
@@ -103,7 +104,7 @@ def _show_course(report: Report, claim: Claim, model: Model, options: Options) -
 
 def _show_roots(report: Report, claim: Claim, model: Model, options: Options) -> None:
     computed = report.record[claim.id].computed
-    if model.periodic_impulses or model.parameters == report.paper.model().parameters:
+    if is_driven(model) or model.parameters == report.paper.model().parameters:
         return  # the section on the equilibria has shown them
     if set(model.states) <= set(computed):
         rest = Equilibrium(model, np.array([computed[state] for state in model.states]))

@@ -11,6 +11,7 @@ from lagcheck.documents.markdown import markdown_table
 from lagcheck.drawing import label
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.seasons import drivers, is_driven, without_idle_seasons
 from lagcheck.report import figures
 from lagcheck.report.figures.bifurcations import spectra_figure
 from lagcheck.report.notebooks.article import Report
@@ -58,10 +59,10 @@ def show_parameters(report: Report) -> None:
 
 
 def show_equilibria(report: Report) -> None:
-    """With their rightmost roots; with periodic impulses, the orbit that takes their place."""
-    model = _model(report)
+    """With their rightmost roots; with seasons or impulses, the orbit that takes their place."""
+    model = without_idle_seasons(_model(report))
     with or_why_not(model):
-        if model.periodic_impulses:
+        if is_driven(model):
             return _show_orbit(report, model)
         found = find_equilibria(model)
         if not found:
@@ -100,7 +101,7 @@ def _stability(equilibrium: Equilibrium) -> list[str]:
 
 
 def _show_orbit(report: Report, model: Model) -> None:
-    say("With periodic impulses, an orbit of their period takes the place of an equilibrium.")
+    say(f"With {drivers(model)}, an orbit of their period takes the place of an equilibrium.")
     orbit = orbit_of_impulses(model)
     rows = [[label(s), f"{orbit.min[s]:.7g}", f"{orbit.max[s]:.7g}"] for s in model.states]
     say(

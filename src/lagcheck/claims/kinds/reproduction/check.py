@@ -17,11 +17,13 @@ from lagcheck.claims.evidence.naming import named_apart
 from lagcheck.claims.evidence.readings.fitting import Misfit, misfit
 from lagcheck.claims.formulas import correction
 from lagcheck.claims.kinds.options import Options, near_in, printed_names
+from lagcheck.claims.kinds.reproduction.periodic import check_periodic_r0
 from lagcheck.claims.kinds.reproduction.thresholds import compare_thresholds, formula_at
 from lagcheck.claims.kinds.reproduction.uses import uses_size
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.model.language.nodes import TIME
 from lagcheck.model.latex import name_to_latex
+from lagcheck.model.seasons import is_driven
 
 _INDEX = "index_"
 _SAME = 1e-9
@@ -42,6 +44,8 @@ def check_r0(trial: Trial, options: Options, claim: Claim) -> Finding:
     model, entry = trial.model, options["infected"]
     items = [entry] if entry.is_text else entry.items()
     infected = [item.choice("state", model.states) for item in items]
+    if is_driven(model):
+        return check_periodic_r0(model, infected, options, claim)
     with entry.blamed():
         generations = list(next_generations(model, infected, near_in(model, options)))
     readings = [_Reading(each, each.at, each.value, _described(each)) for each in generations]

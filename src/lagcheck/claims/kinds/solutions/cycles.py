@@ -1,7 +1,9 @@
 """Checks on a periodic orbit."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import compress
 
 import numpy as np
 import sympy as sp
@@ -66,17 +68,27 @@ def _from_history(model: Model, claimed: bool, options: Options, claim: Claim) -
     )
 
 
-def orbit_stability(model: Model, claimed: bool | None) -> Finding:
-    """With seasons or impulses, the orbit of their period takes an equilibrium's place."""
+def orbit_stability(model: Model, claimed: bool | None, against: Sequence[str] = ()) -> Finding:
+    """With seasons or impulses, the orbit of their period takes an equilibrium's place.
+
+    `against` names absent states. Then only their multipliers count, which say if they can invade.
+    """
     orbit = orbit_of_impulses(model)
-    multiplier = _largest_multiplier(orbit)
+    multiplier, is_stable, whose = _largest_multiplier(orbit), orbit.stable, ""
+    absent = list(compress(model.states, orbit.profile.is_absent))
+    if against:
+        if not set(against) <= set(absent):
+            raise Undecided("'against' names a state that is not absent from the orbit; see 'near'")
+        multiplier = float(np.abs(orbit.multipliers_of(np.isin(model.states, against))).max())
+        is_stable, whose = multiplier < 1, f" of {', '.join(against)}"
+    lacking = f" It is the orbit without {', '.join(absent)}." if absent else ""
     if claimed is not None and abs(multiplier - 1) < _ON_THE_CIRCLE:
         raise Undecided("a multiplier is on the unit circle, so it cannot decide stability")
     return Finding(
-        orbit_measures(orbit),
-        holds=None if claimed is None else claimed == orbit.stable,
-        evidence="At this one set of parameters the largest Floquet multiplier has modulus "
-        f"{multiplier:.8g}, so the orbit is {'stable' if orbit.stable else 'not stable'}.",
+        orbit_measures(orbit) | undeclared(model, {"multiplier": multiplier}),
+        holds=None if claimed is None else claimed == is_stable,
+        evidence=f"At this one set of parameters the largest Floquet multiplier{whose} has modulus "
+        f"{multiplier:.8g}, so the orbit is {'stable' if is_stable else 'not stable'}.{lacking}",
     )
 
 

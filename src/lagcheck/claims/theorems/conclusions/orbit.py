@@ -1,10 +1,11 @@
-"""The conclusion that the periodic orbit of a model with impulses is stable, or unstable."""
+"""The conclusion that the periodic orbit of seasons or impulses is stable, or unstable."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from numpy.typing import NDArray
 
 from lagcheck.analysis.expressions.numeric import Array
@@ -20,7 +21,7 @@ from lagcheck.model import Model
 from lagcheck.model.latex import name_to_latex
 from lagcheck.solve import simulate
 
-_ON_THE_CIRCLE = 1e-7
+_ON_THE_CIRCLE, _AT_REST = 1e-7, 1e-6
 _PUSH, _CHANGE = 1e-6, 10
 """A push as a share of each state, and the factor by which it must then grow or shrink."""
 _E_FOLDS, _FEWEST_PERIODS, _MOST_PERIODS = 10, 12, 50_000
@@ -33,10 +34,14 @@ _MAX_STEPS = 1_000_000
 
 @dataclass(frozen=True)
 class OrbitStability:
-    """The orbit has the impulses' period. The `absent` states are zero on it, and no other is."""
+    """The orbit has the model's period. The `absent` states are zero on it, and no other is.
+
+    Each state under `resting` stays at that formula's value, as hosts do without their infection.
+    """
 
     is_stable: bool
     absent: tuple[str, ...]
+    resting: tuple[tuple[str, sp.Expr], ...] = ()
     is_global = False
     takes_runs = True
 
@@ -53,15 +58,23 @@ class OrbitStability:
         return np.ones(len(cases), bool)
 
     def _model(self, case: Cases) -> Model:
-        """With the claim's own history, but for the absent states."""
+        """With the claim's own history, but for the states that are absent or at rest."""
         model = case.model(0)
-        zeros = dict.fromkeys(self.absent, "0")
-        return model.with_history(zeros).with_initial(zeros) if zeros else model
+        levels = dict.fromkeys(self.absent, 0.0) | self._levels(case)
+        return model.with_history(levels).with_initial(levels) if levels else model
+
+    def _levels(self, case: Cases) -> dict[str, float]:
+        return {name: float(case.table([level])[0, 0]) for name, level in self.resting}
 
     def _orbit(self, case: Cases) -> Orbit | None:
+        levels = self._levels(case)
+        if not np.isfinite([*levels.values()]).all():
+            return None
         try:
             orbit = orbit_of_impulses(self._model(case))
             is_meant = all((orbit.max[k] == 0) == (k in self.absent) for k in orbit.model.states)
+            for name, level in levels.items():
+                is_meant &= np.allclose([orbit.min[name], orbit.max[name]], level, _AT_REST, 0)
             return orbit if is_meant and np.isfinite(_multiplier(orbit)) else None
         except (NumericalError, UnsupportedModel):
             return None

@@ -1,6 +1,7 @@
 """Reading a theorem's `then`."""
 
 from lagcheck.claims.evidence.quantities import target_window
+from lagcheck.claims.theorems.conclusions.attracting import TendsToOrbit
 from lagcheck.claims.theorems.conclusions.bounds import Bounded, Keeps, Permanent
 from lagcheck.claims.theorems.conclusions.existence import Never
 from lagcheck.claims.theorems.conclusions.hopf import Hopf
@@ -12,24 +13,28 @@ from lagcheck.claims.theorems.reader import Reader
 from lagcheck.claims.theorems.theorem import Conclusion
 from lagcheck.documents.entries import Entry
 from lagcheck.model.latex import expression_to_latex, name_to_latex
+from lagcheck.model.seasons import is_driven
 
 _ONE_WORD = ("stable", "unstable", "bounded")
 _KEYS = ("holds", "hopf", "tends to", "eventually", "always", "permanent", "for some")
 
 
 def read_conclusion(entry: Entry, reader: Reader, point: dict[str, Entry]) -> Conclusion:
-    """`point` is what stands under `at`. With periodic impulses, that names the absent states."""
+    """`point` is what stands under `at`. For an orbit, that names the states at rest."""
     model = reader.model
     if entry.is_text:
         word = entry.choice("conclusion", _ONE_WORD)
         if word == "bounded":
             return Bounded()
-        if not model.periodic_impulses:
+        if not is_driven(model):
             return Stability(word == "stable")
-        for name, value in point.items():
-            if reader.formula(value) != 0:
-                raise value.error(f"with impulses, 'at' lists the absent states: {{{name}: 0}}")
-        return OrbitStability(word == "stable", tuple(point))
+        levels = {name: reader.formula(value) for name, value in point.items()}
+        resting = {name: level for name, level in levels.items() if level != 0}
+        if resting and model.periodic_impulses:
+            name = next(iter(resting))
+            raise point[name].error(f"with impulses, 'at' lists the absent states: {{{name}: 0}}")
+        absent = tuple(name for name in point if name not in resting)
+        return OrbitStability(word == "stable", absent, tuple(resting.items()))
     fields = entry.fields([], _KEYS)
     if len(fields) != 1 or next(iter(fields.values())).is_empty:
         raise entry.error(f"'{entry.label}' takes one conclusion, with something to conclude")
@@ -49,9 +54,12 @@ def read_conclusion(entry: Entry, reader: Reader, point: dict[str, Entry]) -> Co
     return Holds(inequalities) if kind == "holds" else Keeps(inequalities, kind == "always")
 
 
-def _limit(entry: Entry, reader: Reader) -> TendsTo:
+def _limit(entry: Entry, reader: Reader) -> TendsTo | TendsToOrbit:
     if entry.is_text:
-        entry.choice("limit", ["equilibrium"])
+        if entry.choice("limit", ["equilibrium", "orbit"]) == "orbit":
+            if not is_driven(reader.model):
+                raise entry.error("'tends to: orbit' needs seasons or periodic impulses")
+            return TendsToOrbit()
         states = zip(reader.model.states, reader.model.state_symbols, strict=True)
         return TendsTo({name: (state, state) for name, state in states}, "the equilibrium")
     targets, shown, slack = {}, [], {}

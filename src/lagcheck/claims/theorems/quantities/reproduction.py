@@ -10,6 +10,7 @@ from lagcheck.claims.theorems.cases import Cases
 from lagcheck.claims.theorems.space import Computed
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.seasons import drivers, is_driven
 
 _ACCURACY = 1e-9
 
@@ -19,6 +20,12 @@ def reproduction_number(model: Model, infected: Sequence[str]) -> Computed:
 
     @cache  # a theorem is also read only to check its form
     def own() -> NextGeneration:
+        if is_driven(model):
+            raise UnsupportedModel(
+                f"a search does not compute R0 for a model with {drivers(model)}; give the "
+                "paper's formula for it, or use the check `r0` at one set of parameters",
+                model.file,
+            )
         return next_generation(model, infected)
 
     def afresh(case: Cases) -> float:
