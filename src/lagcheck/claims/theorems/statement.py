@@ -152,7 +152,7 @@ def _require_a_point(conclusion: Conclusion, space: Space, entry: Entry) -> None
         tied = [each for each in fixed if space.formulas[each.name] != symbol(name)]
         if name not in space.rests_on(sp.Tuple(*tied)):
             raise entry.error(
-                f"'hopf' is about one value of '{name}'; give its formula under 'over', or as "
+                f"'{event.key}' is about one value of '{name}'; give its formula under 'over', or as "
                 f"'{name} = ...' under 'if'"
             )
 
@@ -173,6 +173,8 @@ def _widened(space: Space) -> Space:
     powers = {s.name for e in sp.Tuple(*model.equations).atoms(sp.Pow) for s in e.exp.free_symbols}
     decades = dict.fromkeys(delays, _WIDER_FOR_A_DELAY) | dict.fromkeys(powers, 1)
     ranges = {k: _around(model.parameters[k], decades.get(k, _WIDER)) for k in space.ranges}
+    # Each step of a lag adds a dimension to a map.
+    ranges |= {name: space.ranges[name] for name in space.whole & set(ranges)}
     return replace(space, ranges=ranges)
 
 

@@ -16,8 +16,14 @@ from lagcheck.analysis.periodic import Orbit
 from lagcheck.analysis.runs.course import JUST_AFTER, Course, Trace
 from lagcheck.claims.evidence.choosing import in_numbers
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
-from lagcheck.claims.evidence.measures import outcomes, quantities_of, statistics, undeclared
-from lagcheck.claims.evidence.naming import named_in
+from lagcheck.claims.evidence.measures import (
+    listed,
+    outcomes,
+    quantities_of,
+    statistics,
+    undeclared,
+)
+from lagcheck.claims.evidence.naming import listed_places, named_in
 from lagcheck.claims.kinds.options import Kind, Options, printed_as
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.listing import nth
@@ -58,14 +64,36 @@ def _from_history(model: Model, claimed: bool, options: Options, claim: Claim) -
         return sum(n.agreement(values[k]) != "no" for k, n in printed_as(claim, values).items())
 
     # An orbit of several periods of the impulses may be listed from any of them.
-    readings = (orbit_measures(orbit, quantities, shift) for shift in range(orbit.multiple))
+    if model.is_map:
+        readings = _map_readings(orbit, quantities, claim)
+    else:
+        readings = [orbit_measures(orbit, quantities, shift) for shift in range(orbit.multiple)]
+    method = "Newton's method" if model.is_map else "collocation"
     kind = "a stable" if orbit.stable else "an unstable"
     return Finding(
         max(readings, key=agreements),
         holds=claimed,
         evidence=f"From this history the run leads to {kind} orbit of period {orbit.period:.8g}, "
-        "which was then solved by collocation.",
+        f"which was then solved by {method}.",
     )
+
+
+def _map_readings(
+    cycle: Orbit, quantities: dict[str, sp.Expr], claim: Claim
+) -> list[dict[str, float]]:
+    """The measures, with the points of the cycle as the lists that the claim uses.
+
+    A paper may list the points from any of them on, or by their size.
+    """
+    measures, used = orbit_measures(cycle, quantities), named_in(claim)
+    if not listed_places(used):
+        return [measures]
+    trace, times = Trace.of_orbit(cycle), cycle.model.start_time + np.arange(cycle.period)
+    table = np.column_stack([Course(trace, q, *times[[0, -1]])(times) for q in quantities.values()])
+    points = [dict(zip(quantities, row, strict=True)) for row in table.tolist()]
+    orders = [np.roll(np.arange(len(points)), -first) for first in range(len(points))]
+    orders += [np.argsort(sign * table[:, 0]) for sign in (1, -1)]
+    return [measures | listed([points[k] for k in order], used) for order in orders]
 
 
 def orbit_stability(model: Model, claimed: bool | None, against: Sequence[str] = ()) -> Finding:

@@ -56,6 +56,7 @@ class Hopf:
 
     parameter: str
     _seen: dict[bytes, list[_Pair] | None] = field(default_factory=dict, compare=False, repr=False)
+    key = "hopf"
     is_global = False
     takes_runs = False
 
@@ -65,6 +66,11 @@ class Hopf:
 
     def applies(self, cases: Cases) -> NDArray[np.bool_]:
         return np.asarray(np.isfinite(cases.equilibrium).all(axis=1))
+
+    def _candidates(self, cases: Cases, row: int) -> Roots:
+        """The roots of one case that could make this bifurcation; of a pair, the upper one."""
+        roots = _roots(cases, row)
+        return np.asarray(roots[roots.imag > 0])
 
     def _moved(self, cases: Cases, share: float) -> Cases:
         value = cases[self.parameter] + share * size_of(cases, self.parameter)
@@ -91,7 +97,7 @@ class Hopf:
                         beside = [
                             (c.model(row), x[row]) for c, x in zip(sides, points, strict=True)
                         ]
-                        self._seen[key] = _with_speeds(_roots(cases, row), beside)
+                        self._seen[key] = _with_speeds(self._candidates(cases, row), beside)
             yield self._seen[key]
 
     def _misses(self, cases: Cases) -> Iterator[float]:
@@ -113,7 +119,7 @@ class Hopf:
         with suppress(NumericalError, UnsupportedModel):
             far = [self._moved(case, share) for share in (-0.5, 1.0)]
             if all(self.applies(each)[0] for each in far):
-                uppers = ([z for z in _roots(each, 0).tolist() if z.imag > 0] for each in far)
+                uppers = (self._candidates(each, 0).tolist() for each in far)
                 return all(any(_Pair(z, 0).is_on_the_axis for z in upper) for upper in uppers)
         return False
 
@@ -153,19 +159,24 @@ class Hopf:
         [pairs], [miss] = self._pairs(case), self._misses(case)
         if pairs is None:
             return Observation(None, "The characteristic roots could not be computed here.")
-        holds, name = self._holds(case, miss), f"${name_to_latex(self.parameter)}$"
-        seen = "No characteristic root near the imaginary axis is complex."
+        holds, seen = self._holds(case, miss), self._without_candidates
         if pairs:
             pair = min(pairs, key=lambda each: (each.miss > _AT_IT, abs(each.root.real)))
-            slope = pair.speed / size_of(case, self.parameter)[0]
-            seen = (
-                f"The complex roots nearest the imaginary axis are {pair.root.real:.8g} ± "
-                f"{pair.root.imag:.8g}i, and their real part has the slope {slope:.3g} in {name}."
-            )
+            seen = self._described(pair.root, pair.speed / size_of(case, self.parameter)[0])
         confirmed = ""
         if holds is confirming:
             confirmed = self._crossing_confirmed(case) if holds else self._none_confirmed(case)
         return Observation(holds, seen, confirmed, Stability(True).look_at(case).run)
+
+    @property
+    def _without_candidates(self) -> str:
+        return "No characteristic root near the imaginary axis is complex."
+
+    def _described(self, root: complex, slope: float) -> str:
+        return (
+            f"The complex roots nearest the imaginary axis are {root.real:.8g} ± {root.imag:.8g}i, "
+            f"and their real part has the slope {slope:.3g} in ${name_to_latex(self.parameter)}$."
+        )
 
     def _crossing_confirmed(self, case: Cases) -> str:
         counts = set()
@@ -192,9 +203,8 @@ class Hopf:
         return "By the argument principle, no pair of roots lies on the axis."
 
 
-def _with_speeds(roots: Roots, beside: list[tuple[Model, Array]]) -> list[_Pair]:
+def _with_speeds(upper: Roots, beside: list[tuple[Model, Array]]) -> list[_Pair]:
     """`beside` has the model and its equilibrium a step up in the parameter, and a step down."""
-    upper = roots[roots.imag > 0]
     top = np.abs(upper).max(initial=0)
     after, before = (chained(model, x, top).system.balanced() for model, x in beside)
     return [

@@ -1,5 +1,6 @@
 """The conclusion that an equilibrium is stable, or unstable, which takes no run."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ from lagcheck.analysis.equilibria.stability import roots_right_of, stabilities
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.spectrum.kinks import OnSwitch, sides
 from lagcheck.analysis.spectrum.memory import chained
+from lagcheck.analysis.spectrum.multipliers import as_multipliers
 from lagcheck.analysis.spectrum.roots import smooth_roots
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import state_scales
@@ -22,10 +24,11 @@ from lagcheck.claims.theorems.cases import Cases, Space
 from lagcheck.claims.theorems.theorem import BEND, Margin, Observation, Outcome
 from lagcheck.errors import NumericalError
 from lagcheck.model import Model
+from lagcheck.model.maps import map_lags
 from lagcheck.solve import simulate
 
 _PUSH = 1e-4
-_E_FOLDS = 16
+_E_FOLDS, _PASSAGES = 16, 4
 _MAX_STEPS = 1_000_000
 _ENOUGH_TO_BLAME = 100
 
@@ -102,6 +105,8 @@ class Stability:
             root = verdict.root
             shown = f"{root.real:.8g}" + (f" ± {abs(root.imag):.8g}i" if root.imag else "")
             seen = f"At {place} the rightmost characteristic root is {shown}."
+            if model.is_map:
+                seen = f"At {place} the largest multiplier is {multiplier_text(root)}."
             run, growth = _pushed(model, x, verdict.stable, abs(root.real))
         confirmed = ""
         if growth < 0.1 if verdict.stable else growth > 10:
@@ -115,6 +120,24 @@ def require_rest(cases: Cases) -> None:
     if len(cases) >= _ENOUGH_TO_BLAME and np.mean(~cases.are_at_rest()) > 0.05:
         error = cases.space.entry.error("the formulas under 'at' are not an equilibrium")
         raise CheckCrashed(str(error))
+
+
+def multiplier_text(root: complex) -> str:
+    """The multiplier of a map's root, with its modulus if it is complex."""
+    [value] = as_multipliers([root]).tolist()
+    if not value.imag:
+        return f"{value.real:.8g}"
+    return f"{value.real:.8g} ± {abs(value.imag):.8g}i, of modulus {abs(value):.8g}"
+
+
+def _span(model: Model, rate: float, is_stable: bool) -> float:
+    """How long a push takes to show that it grows or dies away at this rate."""
+    if not model.is_map:
+        return float(f"{_E_FOLDS / rate:.2g}")
+    # It must pass through every state and lag. A map that is pushed too far may overflow.
+    passage = len(model.states) + max(map_lags(model).values(), default=0)
+    e_folds, passages = (_E_FOLDS, _PASSAGES) if is_stable else (_E_FOLDS / 2, 1)
+    return float(math.ceil(e_folds / rate) + passages * passage)
 
 
 def _verdict(model: Model, x: Array) -> Verdict:
@@ -135,7 +158,7 @@ def _pushed(
     run = {
         "history": history,
         "initial": {name: name for name in model.states},
-        "until": model.start_time + float(f"{_E_FOLDS / rate:.2g}"),
+        "until": model.start_time + _span(model, rate, is_stable),
         "marks": {name: [value] for name, value in zip(model.states, x.tolist(), strict=True)},
     }
     pushed = model.with_history(history).with_initial({name: name for name in model.states})
@@ -145,5 +168,6 @@ def _pushed(
             x = equilibrium_near(pushed, dict(zip(model.states, x, strict=True))).x
     except NumericalError:
         return run, np.nan
-    late = solution(np.linspace((solution.start + solution.until) / 2, solution.until, 200))
+    times = np.linspace((solution.start + solution.until) / 2, solution.until, 200)
+    late = solution(times.round() if model.is_map else times)
     return run, float(np.abs((late - x) / scale).max() / size)

@@ -161,6 +161,7 @@ def _pushed(orbit: Orbit, usual: Array) -> tuple[dict[str, Any], float]:
         solution = simulate(pushed, run["until"], rtol=1e-10, max_steps=_MAX_STEPS)  # type: ignore[arg-type]
     except NumericalError:
         return run, np.nan
-    times = model.start_time + (np.arange(periods * 3 // 4, periods + 1) + _PHASE) * period
-    distances = np.abs(solution(times) - orbit(_PHASE * period)) / scale
+    phase = 0.0 if model.is_map else _PHASE
+    times = model.start_time + (np.arange(periods * 3 // 4, periods + 1) + phase) * period
+    distances = np.abs(solution(times) - orbit(phase * period)) / scale
     return run, float(distances[:, watched].max() / size)

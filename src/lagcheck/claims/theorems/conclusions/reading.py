@@ -7,16 +7,29 @@ from lagcheck.claims.theorems.conclusions.existence import Never
 from lagcheck.claims.theorems.conclusions.hopf import Hopf
 from lagcheck.claims.theorems.conclusions.inequalities import Holds
 from lagcheck.claims.theorems.conclusions.local import Stability
+from lagcheck.claims.theorems.conclusions.maps import Flip, NeimarkSacker
 from lagcheck.claims.theorems.conclusions.orbit import OrbitStability
 from lagcheck.claims.theorems.conclusions.tendency import TendsTo
 from lagcheck.claims.theorems.reader import Reader
 from lagcheck.claims.theorems.theorem import Conclusion
 from lagcheck.documents.entries import Entry
+from lagcheck.errors import UnsupportedModel
 from lagcheck.model.latex import expression_to_latex, name_to_latex
+from lagcheck.model.maps import step_parameters
 from lagcheck.model.seasons import is_driven
 
 _ONE_WORD = ("stable", "unstable", "bounded")
-_KEYS = ("holds", "hopf", "tends to", "eventually", "always", "permanent", "for some")
+_KEYS = (
+    "holds",
+    "hopf",
+    "flip",
+    "neimark-sacker",
+    "tends to",
+    "eventually",
+    "always",
+    "permanent",
+    "for some",
+)
 
 
 def read_conclusion(entry: Entry, reader: Reader, point: dict[str, Entry]) -> Conclusion:
@@ -44,6 +57,8 @@ def read_conclusion(entry: Entry, reader: Reader, point: dict[str, Entry]) -> Co
         if isinstance(event, Never | Bounded) or (isinstance(event, Keeps) and event.always):
             raise body.error("'for some' cannot take 'for some', 'bounded' or 'always'")
         return Never(event)
+    if kind in ("flip", "neimark-sacker") or (kind == "hopf" and model.is_map):
+        return _bifurcation_of_map(kind, body, reader)
     if kind == "hopf":
         return Hopf(body.choice("parameter", model.parameters))
     if kind == "permanent":
@@ -52,6 +67,19 @@ def read_conclusion(entry: Entry, reader: Reader, point: dict[str, Entry]) -> Co
         return _limit(body, reader)
     inequalities = [reader.inequality(item) for item in body.items()]
     return Holds(inequalities) if kind == "holds" else Keeps(inequalities, kind == "always")
+
+
+def _bifurcation_of_map(kind: str, entry: Entry, reader: Reader) -> Flip | NeimarkSacker:
+    """Papers call a Neimark-Sacker bifurcation a Hopf bifurcation too."""
+    if not reader.model.is_map:
+        raise entry.error(f"'{kind}' is about the fixed point of a map")
+    parameter = entry.choice("parameter", reader.model.parameters)
+    if parameter in step_parameters(reader.model):
+        cause = (
+            f"'{parameter}' counts the steps of a map, so no bifurcation lies at one value of it"
+        )
+        raise UnsupportedModel(cause, entry.file, entry.line)
+    return Flip(parameter) if kind == "flip" else NeimarkSacker(parameter)
 
 
 def _limit(entry: Entry, reader: Reader) -> TendsTo | TendsToOrbit:

@@ -17,6 +17,7 @@ from lagcheck.analysis.spectrum.memory import chained
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import steady_field
 from lagcheck.claims.theorems.cases import Cases
+from lagcheck.claims.theorems.quantities.multipliers import multiplier_quantities
 from lagcheck.claims.theorems.space import Computed
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
@@ -68,6 +69,7 @@ def rightmost_roots(cases: Cases) -> NDArray[np.complex128]:
             is_plain = exists & np.isfinite(slopes).all(axis=(1, 2))
             is_plain &= (field.gaps(x, cases.parameters) != 0).all(axis=1)
         is_plain &= (cases.table([*{term.lag for term in terms}]) == 0).all(axis=1)
+        is_plain &= not cases.space.model.is_map
         roots = np.linalg.eigvals(slopes[is_plain]).astype(complex)
         is_neutral = np.abs(roots.real) <= _NEUTRAL * np.abs(roots).max(axis=1, keepdims=True)
         found[is_plain] = np.sort(np.where(is_neutral, 1j * roots.imag, roots), axis=1)[:, -1]
@@ -111,7 +113,10 @@ def _stability_by_roots(case: Cases) -> float:
 
 
 def built_in_quantities(model: Model) -> dict[str, Computed]:
-    """`growth` and `omega`, as the check of stability names them, and `stable`, which is 1 or 0."""
+    """`growth` and `omega`, as the check of stability names them, and `stable`, which is 1 or 0.
+
+    A map has the moduli of its multipliers too.
+    """
 
     def of_the_root(part: Callable[[np.ndarray], Array]) -> Computed:
         return Computed(
@@ -126,4 +131,5 @@ def built_in_quantities(model: Model) -> dict[str, Computed]:
         "growth": of_the_root(lambda root: root.real),
         "omega": of_the_root(lambda root: np.abs(root.imag)),
         "stable": Computed(_stabilities, _stability_by_roots, model.state_symbols, accuracy=0.0),
+        **(multiplier_quantities(model) if model.is_map else {}),
     }
