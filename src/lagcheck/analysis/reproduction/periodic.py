@@ -20,6 +20,7 @@ from lagcheck.analysis.expressions.resting import at_rest
 from lagcheck.analysis.orbits import orbit_of_impulses
 from lagcheck.analysis.periodic import Orbit, floquet
 from lagcheck.analysis.periodic.collocation import Collocation, Mask
+from lagcheck.analysis.periodic.maps import Cycle
 from lagcheck.analysis.periodic.profile import OFF_MESH
 from lagcheck.analysis.periodic.seasons import coefficients_of
 from lagcheck.analysis.periodic.system import PeriodicSystem
@@ -76,11 +77,16 @@ class PeriodicGeneration:
         rates = dict(zip(model.states, model.equations, strict=True))
         for name, new in zip(self.infected, self.new, strict=True):
             rates[name] += (1 / symbol(_DIVISOR) - 1) * new
-        return replace(model, equations=tuple(rates.values()))
+        rules = map(sp.Add, rates.values(), model.state_symbols) if model.is_map else ()
+        return replace(model, equations=tuple(rates.values()), next=tuple(rules))
 
     def _growth(self, log_divisor: float) -> float:
         """The logarithm of the infected states' largest multiplier, with fewer new infections."""
         parameters = {**self._divided.parameters, _DIVISOR: math.exp(log_divisor)}
+        if isinstance(self.free, Cycle):
+            cycle = Cycle.through(replace(self._divided, parameters=parameters), self.free.points)
+            values = cycle.multipliers_of(_mask(cycle, self.infected))
+            return math.log(np.abs(values).max(initial=1e-300))
         system = PeriodicSystem(replace(self._divided, parameters=parameters))
         profile = self.free.profile
         rate = Collocation(system, profile).absent_rate()
@@ -120,6 +126,8 @@ def periodic_generations(
     require_infected(model, infected)
     free = _free_orbit(model.with_history(near or {}), infected)
     times = free.period * (np.arange(_SAMPLES) + OFF_MESH) / _SAMPLES
+    if model.is_map:
+        times = np.arange(free.period)
     states, times = free(times), times + model.start_time
 
     # Each coefficient stands as one parameter, or b*(1 - a*sin(t)^2) would be a gain and a loss.
@@ -177,7 +185,10 @@ def _free_orbit(model: Model, infected: Sequence[str]) -> Orbit:
     is_infected, is_absent = _mask(orbit, infected), orbit.profile.is_absent
     if not is_absent[is_infected].all():
         raise UnsupportedModel("no orbit is free of infection: it arises from none", model.file)
-    links = Collocation(orbit.system, orbit.profile).jacobian().coupling > 0
+    if isinstance(orbit, Cycle):
+        links = orbit.coupling.copy()
+    else:
+        links = Collocation(orbit.system, orbit.profile).jacobian().coupling > 0
     links &= is_absent & is_absent[:, None]
     _, cycles = scipy.sparse.csgraph.connected_components(links, connection="strong")
     is_involved = np.isin(cycles, cycles[is_infected])

@@ -152,8 +152,8 @@ def _require_a_point(conclusion: Conclusion, space: Space, entry: Entry) -> None
         tied = [each for each in fixed if space.formulas[each.name] != symbol(name)]
         if name not in space.rests_on(sp.Tuple(*tied)):
             raise entry.error(
-                f"'{event.key}' is about one value of '{name}'; give its formula under 'over', or as "
-                f"'{name} = ...' under 'if'"
+                f"'{event.key}' is about one value of '{name}'; give its formula under 'over', "
+                f"or as '{name} = ...' under 'if'"
             )
 
 

@@ -104,23 +104,34 @@ class Cycle(Orbit):
         return len(conserved_totals(self.model))
 
     @cached_property
-    def _spectrum(self) -> tuple[Roots, Mask]:
-        """The multipliers by falling modulus, and a row for each that marks its group of states."""
+    def coupling(self) -> Mask:
+        """Shape (n, n): whether the state of a row responds to that of a column, on this cycle."""
+        step, slopes = self._linearised
+        return np.asarray(
+            slopes.any(axis=0) @ np.eye(len(self.model.states), dtype=bool)[step.states]
+        )
+
+    @cached_property
+    def _linearised(self) -> tuple[Step, Array]:
         step, rows = Step(self.model), np.arange(len(self.points))
         slopes = step.slopes(step.inputs(self.points, rows), self.seasons.begin + rows * 1.0)
         if not np.isfinite(slopes).all():
             raise NumericalError(f"{self.model.file}: the map has no finite slope on this cycle")
-        groups = _groups(step, slopes, ~self.points.any(axis=0))
-        found = [(group, _multipliers(step, slopes, group)) for group in groups]
+        return step, slopes
+
+    @cached_property
+    def _spectrum(self) -> tuple[Roots, Mask]:
+        """The multipliers by falling modulus, and a row for each that marks its group of states."""
+        groups = _groups(self.coupling, ~self.points.any(axis=0))
+        found = [(group, _multipliers(*self._linearised, group)) for group in groups]
         values = np.concatenate([own for _, own in found])
         owners = np.array([group for group, own in found for _ in own])
         order = np.lexsort([-values.imag, -np.abs(values)])
         return values[order], owners[order]
 
 
-def _groups(step: Step, slopes: Array, is_absent: Mask) -> list[Mask]:
+def _groups(feeds: Mask, is_absent: Mask) -> list[Mask]:
     """The states that are present, and each set of absent ones that feed each other."""
-    feeds = slopes.any(axis=0) @ (step.states[:, None] == np.arange(len(is_absent)))
     _, labels = scipy.sparse.csgraph.connected_components(
         feeds & is_absent & is_absent[:, None], connection="strong"
     )
