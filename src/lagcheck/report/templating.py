@@ -13,6 +13,7 @@ from lagcheck.claims.records.faults import severity_text
 from lagcheck.claims.records.summary import outcome_text
 from lagcheck.model.latex import name_to_latex
 from lagcheck.report.doi import encoded_doi
+from lagcheck.report.glyphs import share_glyphs
 from lagcheck.report.markup import inline, markdown, plain
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -26,6 +27,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "doi": encoded_doi,
     "maths": lambda tex: inline(f"${tex}$"),
     "displayed": lambda tex: markdown(f"$$\n{tex}\n$$"),
+    "share_glyphs": lambda html: Markup(share_glyphs(str(html))),
     "symbol": lambda name: inline(f"${name_to_latex(name)}$"),
     "outcome": outcome_text,
     "severity": severity_text,

@@ -44,6 +44,8 @@ def with_marks(correction: Mapping[str, str], texts: Sequence[str], model: Model
         wrong, right = (parse(correction[key]) for key in ("printed_text", "derived_text"))
         written = (tree for tree in _trees(texts, wrong) if value_of(tree) == value_of(wrong))
         pair = marked(next(written, wrong), value_of(right))
+        if all(tree.kind == "marked" for tree in pair):  # a box round all would single nothing out
+            pair = pair[0].parts[0], pair[1].parts[0]
         latex = (tree_to_latex(bracketed(tree), model.scope.declared) for tree in pair)
         plain = dict(zip(plain, latex, strict=True))
     return {**correction, **plain}

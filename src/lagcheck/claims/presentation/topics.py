@@ -1,5 +1,7 @@
 """What a claim is about, in the field's own words."""
 
+import re
+
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.documents.entries import Entry, mapping_at
 from lagcheck.model.latex import name_to_latex
@@ -79,6 +81,8 @@ def _of_conclusion(entry: Entry, hopf: str) -> str:
         return _of_conclusion(body, hopf)
     if kind == "hopf":
         return f"{hopf} in ${name_to_latex(body.text())}$"
+    if kind == "holds" and any(re.search(r"\bequilibria\b", text) for text in body.texts()):
+        return _OF_KINDS["equilibria"]
     if kind == "tends to":
         if body.is_text:
             return "Global asymptotic stability"

@@ -18,7 +18,6 @@ from lagcheck.documents.files import read_text, write_json, write_whole
 from lagcheck.errors import InputError
 from lagcheck.report.answer import answer_of
 from lagcheck.report.dialect import without_live_html
-from lagcheck.report.glyphs import share_glyphs
 from lagcheck.report.markup import Prose, inline, markdown, plain
 from lagcheck.report.notebooks.execution import execute, line_of
 from lagcheck.report.notebooks.layout import ANCHORS, folds_of, lay_out
@@ -144,4 +143,4 @@ def _page(notebook: NotebookNode, paper: Paper, record: PaperRecord) -> str:
         "files": sorted(file.name for file in paper.folder.glob("*.yaml")),
     }
     page, _ = exporter.from_notebook_node(notebook, resources)
-    return share_glyphs(page)
+    return page

@@ -10,7 +10,6 @@ from lagcheck.claims.papers.paper import Paper
 from lagcheck.claims.records.faults import weigh
 from lagcheck.claims.records.record import VERDICTS, PaperRecord
 from lagcheck.documents.files import read_text, write_whole
-from lagcheck.report.glyphs import share_glyphs
 from lagcheck.report.site.citing import bibtex
 from lagcheck.report.site.front import Card, card
 from lagcheck.report.site.provenance import versions
@@ -35,8 +34,8 @@ def build_site(
         record = PaperRecord.load(folder / "claims.json")
         cards.append(card(paper, record, json.loads(read_text(folder / "figures/index.json"))))
         files |= _paper_files(paper, folder, record, made)
-    files["method.html"] = share_glyphs(render_template("method.html.j2"))
-    files["index.html"] = share_glyphs(_front_page(cards, made))  # last: it marks a finished site
+    files["method.html"] = render_template("method.html.j2")
+    files["index.html"] = _front_page(cards, made)  # last: it marks a finished site
     _replace(results / "site", files)
     return results / "site" / "index.html"
 
