@@ -15,7 +15,7 @@ from lagcheck.analysis.asymptotics.maps import MapEnding
 from lagcheck.analysis.asymptotics.spans import first_span
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.periodic.maps import Cycle
-from lagcheck.analysis.runs.variational import with_disturbance
+from lagcheck.analysis.runs.variational import require_lone_firings, with_disturbance
 from lagcheck.errors import BlowUp, InputError, NumericalError, SolverError, Stiffness, TooManySteps
 from lagcheck.solve import simulate
 
@@ -101,6 +101,7 @@ def estimated_exponent(limit: Limit, work: float = THOROUGH) -> Exponent:
     """
     assert limit.ending
     model, ending = limit.ending.run.model, limit.ending
+    require_lone_firings(ending.run)
     sizes = np.where(ending.largest > 0, ending.largest, 1.0)
     # Uneven shares, so that no symmetry of the model holds the disturbance.
     disturbance = sizes * (1 + np.sin(np.arange(1, len(sizes) + 1)) / 2) * ~ending.is_frozen

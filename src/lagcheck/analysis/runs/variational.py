@@ -121,7 +121,8 @@ class _Variation:
 
 def require_lone_firings(run: Solution) -> None:
     """Refuse a run in which a firing coincides with another jump, and so may be tied to it."""
-    times = [firing.time for firing in run.firings]
+    if not (times := [firing.time for firing in run.firings]):
+        return
     model, timing = run.model, plan_of(run.model)[0].constants["impulses.timing"]
     schedule = impulse_times(model, [evaluate(e, model.parameters) for e in timing], run.until)
     if len(set(times) - {time for time, _ in schedule}) < len(times):

@@ -125,8 +125,14 @@ def described(limit: Limit) -> str:
         return f"{limit.reason[:1].upper()}{limit.reason[1:]}."
     if limit.kind == "equilibrium":
         where = "tends to an equilibrium" if limit.equilibrium else "comes to rest"
+        if count := len(limit.ending.run.firings):
+            where += f" after {count:,} firing{'' if count == 1 else 's'} at a threshold"
     elif limit.orbit:
         where = f"tends to an orbit of period {limit.orbit.period:.8g}"
+        if limit.ending.run.model.threshold_impulses:
+            where += (
+                f" and order {limit.orbit.order}" if limit.orbit.order else ", and stops firing"
+            )
     else:
         where = "tends to a cycle" if limit.kind == "cycle" else "keeps swinging irregularly"
     states = limit.ending.run.model.states

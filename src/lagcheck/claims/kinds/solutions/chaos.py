@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from lagcheck.analysis.asymptotics import Limit, limit_of
+from lagcheck.analysis.asymptotics.thresholds import keeps_firing
 from lagcheck.analysis.runs.course import Course, Trace
 from lagcheck.analysis.runs.lyapunov import Exponent, largest_exponent
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
@@ -14,6 +15,7 @@ from lagcheck.claims.evidence.measures import undeclared
 from lagcheck.claims.evidence.quantities import Quantities
 from lagcheck.claims.kinds.options import Kind, Options, printed_as
 from lagcheck.claims.papers.claim import Claim
+from lagcheck.claims.papers.printed import Printed
 from lagcheck.errors import InputError
 
 _ENOUGH_SWINGS = 2000
@@ -56,6 +58,7 @@ def check_chaos(trial: Trial, options: Options, claim: Claim) -> Finding:
                 f"{said} The printed one fits only in bits; if the paper counts so, print a value "
                 "that is defined as exponent/log(2)"
             )
+        _require_not_per_firing(limit, exponent, printed, said)
     if printed:
         said += (
             f" Allowing for its own error, a printed estimate may lie from {lo:.3g} to {hi:.3g}."
@@ -71,6 +74,26 @@ def check_chaos(trial: Trial, options: Options, claim: Claim) -> Finding:
         evidence=f"From this history the run is {outcome}. {where}{said}",
         spans=_spans(claim, values, lo, hi) if "exponent" in values else {},
     )
+
+
+def _require_not_per_firing(limit: Limit, exponent: Exponent, printed: Printed, said: str) -> None:
+    """With impulses at a threshold, papers often print the exponent of the map between firings."""
+    assert limit.ending
+    if not keeps_firing(limit.ending):
+        return
+    times = limit.ending.run.jump_times
+    interval = float(np.diff(times[len(times) // 2 - 1 :]).mean())
+    value, reach = exponent.value, exponent.error + _error_in_print(limit, exponent)
+    if orbit := limit.orbit:  # that map has no direction along the orbit
+        with np.errstate(divide="ignore"):
+            value = np.log(np.abs(orbit.nontrivial_multipliers).max(initial=0)) / orbit.period
+        reach += _PAPER_SHARE * abs(value)
+    lo, hi = (value - reach) * interval, (value + reach) * interval
+    if math.isfinite(value) and printed.agreement(value * interval, (lo, hi)) != "no":
+        raise Undecided(
+            f"{said} The printed one fits only the map from each firing to the next, whose "
+            f"exponent is {value * interval:.4g}"
+        )
 
 
 def _is_chaotic(limit: Limit, exponent: Exponent) -> bool:

@@ -10,6 +10,7 @@ import sympy as sp
 
 from lagcheck.analysis.runs.course import JUST_AFTER, Course, Trace
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
+from lagcheck.claims.evidence.firings import firing_values
 from lagcheck.claims.evidence.measures import (
     outcomes,
     quantities_of,
@@ -22,7 +23,7 @@ from lagcheck.claims.evidence.moments import (
     margin_of,
     read_condition,
 )
-from lagcheck.claims.evidence.naming import named_in
+from lagcheck.claims.evidence.naming import are_counts_right, named_in
 from lagcheck.claims.evidence.quantities import Quantities
 from lagcheck.claims.kinds.options import Kind, Options, printed_as
 from lagcheck.claims.papers.claim import Claim
@@ -49,12 +50,16 @@ class _Reading:
     """The values from one run. `sizes` has the scale of each, and `never` what did not happen.
 
     `overall` names the extremes and means, which may be known even where the run itself is not.
+    `counts` are those of the firings at a threshold, and `missing` the times of firings that are
+    asked for but do not come.
     """
 
     values: dict[str, float] = field(default_factory=dict)
     sizes: dict[str, float] = field(default_factory=dict)
     overall: set[str] = field(default_factory=set)
     never: list[str] = field(default_factory=list)
+    counts: dict[str, float] = field(default_factory=dict)
+    missing: list[str] = field(default_factory=list)
 
     def add(self, values: Mapping[str, float], size: float) -> None:
         self.values |= values
@@ -153,6 +158,8 @@ class _Request:
             else:
                 time = times[0] if key == "first" else self._ended(times[1], entry.label)
                 reading.add({entry.label: time}, self.until - self.after)
+        if self.model.threshold_impulses and is_whole:
+            self._add_firings(reading, run)
         if self.away is not None:
             times = Course(trace, self.away, begin, self.until).positive_between()
             time = self._ended(times[1], "settling_time") if times else self.after
@@ -160,6 +167,16 @@ class _Request:
                 time += 1
             reading.add(undeclared(self.model, {"settling_time": time}), self.until - self.after)
         return reading
+
+    def _add_firings(self, reading: _Reading, run: Solution) -> None:
+        counts, times = (
+            undeclared(self.model, v) for v in firing_values(run, self.after, self.used)
+        )
+        reading.add(counts, 1.0)
+        reading.add(times, self.until - self.after)
+        reading.counts = counts
+        asked = self.used - self.model.scope.declared - {*self.claim.values}
+        reading.missing = sorted(name for name in asked - {*times} if "firing_time" in name)
 
     def _add_course(self, reading: _Reading, name: str, course: Course) -> None:
         (least, troughs), (greatest, peaks) = course.least(), course.greatest()
@@ -226,15 +243,18 @@ def _compared(coarse: _Reading, fine: _Reading, request: _Request, said: str) ->
         said += " It blows up before its end, but after the times that are asked for."
     if "after" in request.options:
         said += f" It is measured from t = {request.after:g}."
-    if coarse.never != fine.never:
+    if (coarse.never, coarse.missing) != (fine.never, fine.missing):
         return "whether a condition is ever met"
     if fine.never:
         return Finding(holds=False, evidence=f"{said} In it `{fine.never[0]}` never holds.")
+    if fine.missing:
+        return Finding(holds=False, evidence=f"{said} It fires too seldom for `{fine.missing[0]}`.")
     if doubt := _doubt(coarse, fine, request):
         return doubt
     loose = _loose(coarse, fine) - request.used
     values = {name: value for name, value in fine.values.items() if name not in loose}
-    return Finding(values, holds=True if request.events else None, evidence=said)
+    holds = are_counts_right(fine.counts, request.claim)
+    return Finding(values, holds=True if request.events and holds is None else holds, evidence=said)
 
 
 def _solved(request: _Request, model: Model, rtol: float) -> Solution:
@@ -258,7 +278,7 @@ def _loose(coarse: _Reading, fine: _Reading) -> set[str]:
     return {
         name
         for name, value in fine.values.items()
-        if not abs(value - coarse.values[name])
+        if not abs(value - coarse.values.get(name, math.nan))
         <= _CONVERGED * abs(value) + _NOISE * fine.sizes[name]
     }
 
@@ -266,7 +286,7 @@ def _loose(coarse: _Reading, fine: _Reading) -> set[str]:
 def _doubt(coarse: _Reading, fine: _Reading, request: _Request) -> str:
     """What the claim uses and the two runs leave open; empty if there is nothing."""
     claim, loose = request.claim, _loose(coarse, fine) & request.used
-    errors = {name: value - coarse.values[name] for name, value in fine.values.items()}
+    errors = {name: value - coarse.values.get(name, value) for name, value in fine.values.items()}
     errors |= {name: _SAFETY * errors[name] for name in loose}
     printed = printed_as(claim, fine.values)
     for name in sorted(loose):

@@ -10,6 +10,7 @@ import numpy as np
 from lagcheck.claims.evidence.custom import CheckCrashed
 from lagcheck.claims.evidence.inequalities import Inequality
 from lagcheck.claims.theorems.cases import Cases
+from lagcheck.claims.theorems.conclusions.cycles import CycleStability
 from lagcheck.claims.theorems.conclusions.existence import Never
 from lagcheck.claims.theorems.conclusions.orbit import OrbitStability
 from lagcheck.claims.theorems.search.counterexamples import (
@@ -161,6 +162,8 @@ def _subject(theorem: Theorem) -> str:
     """Which equilibrium the states' names stood for; empty if the theorem speaks of none."""
     space, conclusion = theorem.space, theorem.conclusion
     event = conclusion.event if isinstance(conclusion, Never) else conclusion
+    if isinstance(event, CycleStability):
+        return "the cycle of that order that the claim's history leads to, or else an unstable one"
     if isinstance(event, OrbitStability):
         return "the orbit of the impulses' period that the claim's history leads to, or circles"
     if space.model.states[0] in space.formulas:
