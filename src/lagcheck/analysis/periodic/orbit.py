@@ -8,10 +8,9 @@ from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
 from lagcheck.analysis.expressions.numeric import Array
-from lagcheck.analysis.periodic import floquet
-from lagcheck.analysis.periodic.collocation import Collocation, Indices, Mask
+from lagcheck.analysis.periodic.collocation import Indices, Mask
+from lagcheck.analysis.periodic.memory import multiplier_groups
 from lagcheck.analysis.periodic.profile import DEGREE, TO_SLOPE, Profile, phases_in
-from lagcheck.analysis.periodic.saltation import with_saltation
 from lagcheck.analysis.periodic.stages import with_exact_troughs
 from lagcheck.analysis.periodic.system import PeriodicSystem
 from lagcheck.analysis.spectrum.roots import Roots, leading
@@ -153,11 +152,10 @@ class Orbit:
     @cached_property
     def _spectrum(self) -> tuple[Roots, Mask]:
         """The multipliers by falling modulus, and a row for each that marks its group of states."""
-        equations = Collocation(self.system, self.profile)
-        jacobian = with_saltation(equations, equations.jacobian())
-        groups = floquet.multipliers_by_group(jacobian, self.profile.is_absent, _MULTIPLIERS)
+        groups = multiplier_groups(self.system, self.profile, _MULTIPLIERS)
         values = np.concatenate([values for _, values in groups])
-        owners = np.array([group for group, values in groups for _ in values])
+        owners = np.array([group for group, values in groups for _ in values], bool)
+        owners = owners.reshape(len(values), len(self.model.states))
         return values[_by_modulus(values)], owners[_by_modulus(values)]
 
     @property

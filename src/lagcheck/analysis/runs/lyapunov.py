@@ -17,6 +17,7 @@ from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.periodic.maps import Cycle
 from lagcheck.analysis.runs.variational import require_lone_firings, with_disturbance
 from lagcheck.errors import BlowUp, InputError, NumericalError, SolverError, Stiffness, TooManySteps
+from lagcheck.model.kernels.parts import DivergentIntegral
 from lagcheck.solve import simulate
 
 _BLOCKS, _SKIPPED = 28, 4
@@ -112,6 +113,8 @@ def estimated_exponent(limit: Limit, work: float = THOROUGH) -> Exponent:
             until = model.start_time + span
             run = simulate(disturbed, until, rtol=_RTOL, max_work=4 * work, through_troughs=True)
         except (TooManySteps, Stiffness):
+            break
+        except DivergentIntegral:  # the disturbance dies faster than a kernel forgets it
             break
         except InputError:  # a longer run may have too many impulses
             if found is None:

@@ -64,14 +64,24 @@ class Chained:
         own = self.system.n - len(self.rates)
         rates, counts = np.unique(self.rates[group[group >= own] - own], return_counts=True)
         for rate, count in zip(rates, counts, strict=True):
-            nearest = np.argsort(np.abs(roots + rate), kind="stable")[:count]
-            # Rounding scatters a repeated root, but leaves the polynomial of the cluster as it is.
-            for size in range(len(nearest), 0, -1):
-                misses = np.poly(roots[nearest[:size]] / rate + 1)[1:]
-                if np.abs(misses).max() < _AT_POLE * self.system.n * self.system.rate / rate:
-                    roots = np.delete(roots, nearest[:size])
-                    break
+            tolerance = _AT_POLE * self.system.n * self.system.rate / rate
+            roots = without_cluster(roots, -rate, count, tolerance)
         return roots
+
+
+def without_cluster(
+    values: NDArray[np.complex128], centre: float, most: int, tolerance: float
+) -> NDArray[np.complex128]:
+    """The eigenvalues, less at most `most` that equal `centre` within a relative tolerance.
+
+    Rounding scatters a repeated eigenvalue, but leaves the polynomial of the cluster as it is.
+    """
+    nearest = np.argsort(np.abs(values - centre), kind="stable")[:most]
+    nearest = nearest[np.abs(values[nearest] - centre) < abs(centre)]
+    for size in range(len(nearest), 0, -1):
+        if np.abs(np.poly(values[nearest[:size]] / centre - 1)[1:]).max() < tolerance:
+            return np.delete(values, nearest[:size])
+    return values
 
 
 def chained(model: Model, x: Array, frequency: float = 0.0) -> Chained:
@@ -116,7 +126,7 @@ def trusted_edge(model: Model, x: Array) -> float:
     """The real part left of which a root may come from cutting a kernel off; -inf if none is."""
     terms = checked_terms(model)
     rest = _split(terms, whole_powers(_exponents(terms), model.parameters)).rest
-    cut = [(i, term) for i, row in enumerate(rest.by_equation) for term in row if _is_endless(term)]
+    cut = [(i, term) for i, row in enumerate(rest.by_equation) for term in row if is_endless(term)]
     if not cut:
         return -math.inf
     system = linearise(model, x)
@@ -132,13 +142,14 @@ def trusted_edge(model: Model, x: Array) -> float:
     return edge
 
 
-def _is_endless(term: Term) -> bool:
+def is_endless(term: Term) -> bool:
+    """Whether the term is an integral over the whole past."""
     return any(hi == sp.oo for _, _, hi in term.ranges)
 
 
 @lru_cache(maxsize=64)
 def _exponents(terms: LinearTerms) -> list[sp.Expr]:
-    endless = (term for row in terms.by_equation for term in row if _is_endless(term))
+    endless = (term for row in terms.by_equation for term in row if is_endless(term))
     integrals = (Quadrature(term.coefficient, *term.ranges[0]) for term in endless)
     return shape_exponents(each for each in integrals if isinstance(each, Quadrature))
 
@@ -157,7 +168,7 @@ class _Split:
         masses, timing = [], []
         for row, term in ((i, term) for i, each in enumerate(terms.by_equation) for term in each):
             parts, line = None, None
-            if len(term.ranges) == 1 and _is_endless(term):
+            if len(term.ranges) == 1 and is_endless(term):
                 age = term.ranges[0][0]
                 line = affine(term.lag, age)
                 parts = splitter.terms(with_whole_powers(term.coefficient.subs(age, AGE), powers))

@@ -87,15 +87,17 @@ def check_stability(trial: Trial, options: Options, claim: Claim) -> Finding:
     equilibrium, said = chosen_equilibrium(trial.model, options, claim)
     if equilibrium is None:
         return Finding(holds=False, evidence=said)
-    stable, root, reason = _verdict(equilibrium, against)
+    verdict = _verdict(equilibrium, against)
+    stable, root, _ = verdict
     if claimed is not None and stable is None:
         raise Undecided(
             "the rightmost root is on the imaginary axis, so it cannot decide stability"
         )
     if root is None and {"growth", "omega"} & set(trial.printed):
-        raise Undecided("the equilibrium lies on a switch, so it has no one rightmost root")
+        on_switch = "the equilibrium lies on a switch, so it has no one rightmost root"
+        raise Undecided(on_switch if verdict.is_on_switch else verdict.reason)
     if root is None:
-        values, seen = {}, f"the equilibrium lies on a switch, and {reason}"
+        values, seen = {}, verdict.without_root
     else:
         shown = f"{root.real:.8g}" + (f" ± {abs(root.imag):.8g}i" if root.imag else "")
         values = {"growth": root.real, "omega": abs(root.imag)}

@@ -49,7 +49,9 @@ def _described(equilibrium: Equilibrium, key: str) -> dict[str, Any]:
     try:
         verdict = equilibrium.verdict
         entry["stable"] = equilibrium.stable
-        if verdict.root is None:
+        if verdict.root is None and not verdict.is_on_switch:
+            entry["note"] = f"at an equilibrium, {verdict.reason}"
+        elif verdict.root is None:
             entry["note"] = f"an equilibrium lies on a switch, so it has no {key}; {verdict.reason}"
         else:
             is_map = equilibrium.model.is_map

@@ -95,7 +95,8 @@ def _stability(equilibrium: Equilibrium) -> list[str]:
     except (NumericalError, UnsupportedModel):
         return ["unknown", ""]
     if root is None:
-        return ["stable" if equilibrium.stable else "not stable", "none: it lies on a switch"]
+        why = "it lies on a switch" if equilibrium.verdict.is_on_switch else "a kernel hides them"
+        return ["stable" if equilibrium.stable else "not stable", f"none: {why}"]
     shown = f"{root.real + 0:.5g}" + (f" ± {abs(root.imag):.5g}i" if root.imag else "")
     return ["stable" if equilibrium.stable else "not stable", shown]
 
