@@ -249,6 +249,22 @@ seasons:
     - {raise: r, in: if, why: "If h > r, 1/x grows without bound."}
     - {drop: h < r, why: "If h > r, 1/x grows without bound."}
 
+closed-season:
+  says: A logistic stock with a good and a bad season has one attracting cycle if its mean growth is positive.
+  why: 1/x solves a linear periodic equation, with the multiplier exp((d*(1 - w) - r*w)*T).
+  model:
+    equations: {x: "x*(where(mod(t, T) < w*T, r, -d) - a*x)"}
+    parameters: {r: 2, d: 0.5, w: 0.5, T: 1, a: 0.5}
+    history: {x: 1}
+  units: {1/time: [r, d], time: [T], size: [x], 1/(time*size): [a]}
+  theorem:
+    over: {r: [0.2, 5], d: [0.2, 5], w: [0.1, 0.9], T: [0.3, 3]}
+    if: [d*(1 - w) < r*w]
+    then: {tends to: orbit}
+  twins:
+    - {raise: r*w, in: if, why: "If d*(1 - w) > r*w, 1/x grows without bound."}
+    - {drop: d*(1 - w) < r*w, why: "If d*(1 - w) > r*w, 1/x grows without bound."}
+
 allee:
   says: With a strong Allee effect, a population that starts above the threshold tends to K.
   why: The growth rate is positive between A and K, and negative above K.

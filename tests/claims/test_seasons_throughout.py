@@ -83,6 +83,7 @@ def run(tmp_path, capsys, model, command):
         (STOCK, "branch --vary E=0:2", ["points", 0, "value"], 1),
         (SIS, "r0 --infected I", ["R0"], 1.5),
         (IDLE, "hopf --vary tau=0:3", ["hopf", 0, "value"], 1.570796327),
+        (IDLE, "orbit --set tau=1.6", ["multipliers", 0, 0], 1),
     ],
 )
 def test_commands(tmp_path, capsys, model, command, keys, value):

@@ -9,6 +9,7 @@ import scipy
 from lagcheck import parse_model, simulate
 from lagcheck.analysis.asymptotics import limit_of
 from lagcheck.analysis.continuation.diagram import bifurcation_diagram
+from lagcheck.analysis.continuation.doubling import add_doubled_branches
 from lagcheck.analysis.orbits import find_orbit
 from lagcheck.errors import UnsupportedModel
 
@@ -79,6 +80,22 @@ def test_folds_of_a_harvested_stock():
     model = scalar("(x - sin(t)/9)*(1 - x + sin(t)/9) - h + cos(t)/9", "{h: 0.15}")
     [fold] = bifurcation_diagram(model, "h", 0.1, 0.3).events
     assert (fold.kind, fold.value) == ("fold of cycles", pytest.approx(0.25))
+
+
+def test_an_epidemic_returns_every_second_year_past_a_period_doubling():
+    model = parse_model("""
+    equations: {S: mu - beta*S*I - mu*S, I: beta*S*I - (28 + mu)*I}
+    definitions: {beta: 456*(1 + a*cos(2*pi*t))}
+    parameters: {mu: 0.02, a: 0.01}
+    history: {S: 0.06, I: 0.0006}
+    """)
+    diagram = bifurcation_diagram(model, "a", 0.01, 0.1)
+    add_doubled_branches(diagram)
+    assert ([event.kind for event in diagram.events], diagram.notes) == (["period doubling"], [])
+    [stable] = [orbit for orbit in diagram.orbits_at(0.09) if orbit.stable]
+    run = simulate(model.with_parameters(a=0.09), 1000, rtol=1e-10)
+    assert stable.period == 2
+    assert sorted(stable([1, 2])[:, 1]) == pytest.approx(sorted(run([999, 1000])[:, 1]), 1e-5)
 
 
 def test_a_species_that_dies_out_leaves_the_run_at_rest():

@@ -57,7 +57,8 @@ def test_seasons_of_no_strength_give_the_usual_r0():
 )
 def test_with_one_state_r0_is_a_ratio_of_means(rate, expected):
     model = parse_model(f"equations:\n  I: {rate}\nhistory: {{I: 0.1}}")
-    assert r0(model, "I").value == pytest.approx(expected, 1e-8)
+    found = r0(model, "I")
+    assert (found.value, found.averaged) == pytest.approx((expected, expected), 1e-8)
 
 
 def test_pulse_vaccination_lowers_r0_by_the_mean_susceptible_share():

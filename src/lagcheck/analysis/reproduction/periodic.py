@@ -14,6 +14,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 import sympy as sp
+from numpy.polynomial.legendre import leggauss
 
 from lagcheck.analysis.expressions.numeric import Array, as_function, as_numbers
 from lagcheck.analysis.expressions.resting import at_rest
@@ -21,7 +22,7 @@ from lagcheck.analysis.orbits import orbit_of_impulses
 from lagcheck.analysis.periodic import Orbit, floquet
 from lagcheck.analysis.periodic.collocation import Collocation, Mask
 from lagcheck.analysis.periodic.maps import Cycle
-from lagcheck.analysis.periodic.profile import OFF_MESH
+from lagcheck.analysis.periodic.profile import phases_in
 from lagcheck.analysis.periodic.seasons import coefficients_of
 from lagcheck.analysis.periodic.system import PeriodicSystem
 from lagcheck.analysis.reproduction.flows import NO_WAY_OUT, Flows, Split
@@ -31,7 +32,7 @@ from lagcheck.model import Model
 from lagcheck.model.language.nodes import TIME, Past, affine, symbol
 
 _DIVISOR = "_divisor"
-_SAMPLES = 256
+_NODES, _WEIGHTS = leggauss(8)
 _E_FOLDS_IN_AN_INTERVAL, _MOST_INTERVALS = 1.5, 3000
 _MOST_DOUBLINGS, _ACCURACY = 40, 1e-11
 
@@ -125,7 +126,8 @@ def periodic_generations(
     """
     require_infected(model, infected)
     free = _free_orbit(model.with_history(near or {}), infected)
-    times = free.period * (np.arange(_SAMPLES) + OFF_MESH) / _SAMPLES
+    times = free.period * phases_in(free.profile.mesh, _NODES).ravel()
+    shares = np.outer(np.diff(free.profile.mesh), _WEIGHTS / 2).ravel()
     if model.is_map:
         times = np.arange(free.period)
     states, times = free(times), times + model.start_time
@@ -146,12 +148,12 @@ def periodic_generations(
     weights = flows.weights(states, values)
     require_cooperation(flows, weights[best])
     found = dict.fromkeys(_with_swings(flows, weights, split) for split in flows.splits())
-    splits = [split for split in found if _is_valid(flows, weights, split)]
+    splits = [split for split in found if _is_valid(flows, weights, shares, split)]
     if not splits:
         cause = "a rate of new infections is negative in some season, or an infected state has no"
         raise UnsupportedModel(f"{cause} way out, so R0 does not exist", model.file)
     for split in splits:
-        new, transitions = flows.matrices(weights.mean(axis=0), split)
+        new, transitions = flows.matrices(shares @ weights, split)
         averaged = float(np.abs(np.linalg.eigvals(new @ np.linalg.pinv(transitions))).max())
         terms = tuple(_new_infections(model, flows, split, row) for row in range(len(infected)))
         yield PeriodicGeneration(free, tuple(infected), terms, averaged)
@@ -198,10 +200,10 @@ def _free_orbit(model: Model, infected: Sequence[str]) -> Orbit:
     return orbit
 
 
-def _is_valid(flows: Flows, weights: Array, split: Split) -> bool:
+def _is_valid(flows: Flows, weights: Array, shares: Array, split: Split) -> bool:
     """Whether new infections are never negative, and the transitions alone end the infection."""
     new, transitions = flows.matrices(weights, split)
-    is_ending = np.linalg.eigvals(transitions.mean(axis=0)).real.min() > 0
+    is_ending = np.linalg.eigvals(np.tensordot(shares, transitions, 1)).real.min() > 0
     return bool(is_ending and new.min() >= -_ACCURACY * np.abs(new).max())
 
 

@@ -16,6 +16,7 @@ from lagcheck.cli.options import (
 )
 from lagcheck.errors import InputError
 from lagcheck.model import Model
+from lagcheck.model.seasons import without_idle_seasons
 from lagcheck.output import complex_text, note, pairs, print_json, print_table
 
 _MOST_POINTS = 64
@@ -30,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.from_hopf:
         orbit = _from_hopf(model, read_range(arguments.from_hopf, model, "--from-hopf"), near)
     else:
-        orbit = find_orbit(model.with_history(near or {}))
+        orbit = find_orbit(without_idle_seasons(model).with_history(near or {}))
     if arguments.out:
         orbit.sample().save(arguments.out)
     if arguments.plot:
@@ -80,7 +81,7 @@ def _from_hopf(
     value = model.parameters[name]
     if not lo <= value <= hi:
         raise InputError(f"--from-hopf: the range must hold the model's own {name} = {value:g}")
-    diagram = bifurcation_diagram(model, name, lo, hi, near)
+    diagram = bifurcation_diagram(without_idle_seasons(model, moving=[name]), name, lo, hi, near)
     if orbits := diagram.orbits_at(value):
         if len(orbits) > 1:
             note(f"{len(orbits)} orbits exist here; this is the first along the branch")
