@@ -17,9 +17,10 @@ BREAKS = "_breaks"
 
 @dataclass(frozen=True, eq=False)
 class Breaks:
-    """The times at which a periodic solution is not smooth: start + period*(phase + k).
+    """Times between which one panel of Gauss nodes resolves a periodic solution.
 
-    The `phases` rise within [0, 1), and k is any whole number.
+    They are start + period*(phase + k), where the `phases` rise within [0, 1) and k is any whole
+    number. The solution's jumps and kinks are among them.
     """
 
     phases: _Array

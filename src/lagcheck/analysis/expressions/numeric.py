@@ -204,7 +204,8 @@ def integration_rule(
 
     The rule integrates `body` to rounding error, also when it is multiplied by an oscillation
     of that frequency. The weights are NaN where the integral does not converge. If the values
-    have BREAKS, it is cut wherever the body, or a `factor` that is yet to come, reads one.
+    have BREAKS, it is cut wherever the body, or a `factor` that is yet to come, reads one,
+    and the frequency is not used.
     """
     if hi == sp.oo:
         return _endless_rule(body, variable, factor)
@@ -228,6 +229,8 @@ def integration_rule(
         for offset, slope in broken:
             breaks = values[BREAKS].between(offset + slope * low, offset + slope * high)
             cuts += list((breaks - offset) / slope)
+        if broken:  # the breaks resolve the past, which is what the frequency is for
+            frequency = 0.0
         points = np.sort([low, high, *(np.clip(cut, low, high) for cut in cuts)], axis=0)
         level = {**values, PATH: values[PATH].levelled()} if PATH in values else values
         pieces = [

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
+from lagcheck.analysis.expressions.breaks import BREAKS
 from lagcheck.analysis.expressions.numeric import (
     Array,
     Values,
@@ -76,7 +77,7 @@ def sample_term(term: Term, values: Values, frequency: float) -> tuple[Array, Ar
             oldest[variable.name] = tail_function(body, variable)(values).resolved()
         rule = _rule(body, variable, lo, hi, change)
         nodes, more = rule(values, 0.0)
-        if frequency:
+        if frequency and BREAKS not in values:
             speed = frequency
             if depth == len(term.ranges) - 1:
                 slope = as_function(_slope(term.lag, variable))({**values, variable.name: nodes})

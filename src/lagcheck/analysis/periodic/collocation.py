@@ -20,7 +20,7 @@ import scipy
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
-from lagcheck.analysis.expressions.breaks import BREAKS
+from lagcheck.analysis.expressions.breaks import BREAKS, Breaks
 from lagcheck.analysis.expressions.numeric import PATH, Array, as_function, as_numbers
 from lagcheck.analysis.expressions.terms import sample_term
 from lagcheck.analysis.periodic.profile import DEGREE, TO_SLOPE, Profile, ProfilePath, phases_in
@@ -124,6 +124,10 @@ class Collocation:
         return self.profile.mesh[interval : interval + 1] * self.profile.period
 
     @cached_property
+    def _breaks(self) -> Breaks | None:
+        return self.system.breaks(self.profile.mesh)
+
+    @cached_property
     def _lifted(self) -> ProfilePath:
         is_lifted = self.profile.is_absent.any()
         return ProfilePath(self.profile, zero=_JUST_POSITIVE) if is_lifted else self.path
@@ -133,8 +137,8 @@ class Collocation:
         model, path = self.system.model, self._lifted if lifted else self.path
         values = as_numbers(model.parameters)
         values |= {name: path.value(i, times) for i, name in enumerate(model.states)}
-        if breaks := self.system.breaks():
-            values[BREAKS] = breaks
+        if self._breaks:
+            values[BREAKS] = self._breaks
         return values | {"t": times, PATH: path}
 
     def rules(self) -> Iterator[tuple[Rule, Array]]:
@@ -312,8 +316,9 @@ class Collocation:
                 )
             for i, j, lags, weights in self._rate_responses():
                 weights, times = -weights * self.half_widths, self.times - lags
-                blocks.append(self._block(index[:, i, 1:], j, times, weights))
-                if lags.any():  # a longer period brings the delayed phase nearer
+                blocks.append(self._summed_block(index[:, i, 1:], j, times, weights))
+                if self.system.period is None and lags.any():
+                    # A longer period brings the delayed phase nearer.
                     change = weights * lags * self.path.stored_slope(j, times)
                     by_log_period[:, i, 1:] += change.reshape(-1, *self.times.shape).sum(axis=0)
             for k in self.jumps:
@@ -329,3 +334,22 @@ class Collocation:
         k, basis = self.path.locate(times)
         columns = k[..., None] * self.index[0].size + self.index[0, state]
         return rows[..., None], columns, weights[..., None] * basis
+
+    def _summed_block(
+        self, rows: Indices, state: int, times: Array, weights: Array
+    ) -> tuple[Indices, Indices, Any]:
+        """As `_block`, with the nodes of an integral that fall in one interval added up."""
+        if times.ndim <= rows.ndim:
+            return self._block(rows, state, times, weights)
+        k, basis = self.path.locate(times)
+        places = (k - k.min()) * rows.size + np.arange(rows.size).reshape(rows.shape)
+        sums = np.column_stack(
+            [
+                np.bincount(places.ravel(), (weights * basis[..., j]).ravel())
+                for j in range(DEGREE + 1)
+            ]
+        )
+        used = np.flatnonzero(sums.any(axis=1))
+        intervals, row = np.divmod(used, rows.size)
+        columns = (intervals + k.min())[:, None] * self.index[0].size + self.index[0, state]
+        return rows.ravel()[row, None], columns, sums[used]

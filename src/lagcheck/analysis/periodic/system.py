@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 import sympy as sp
@@ -32,6 +33,7 @@ from lagcheck.model.seasons import common_period, drivers, has_seasons, season_p
 
 _MAX_JUMPS, _MAX_ANCHORS = 64, 200
 """In one period of the impulses."""
+_INTERVALS_IN_A_PANEL = 8
 _ECHO_DEPTH = 7
 """The highest derivative whose jumps are put on the mesh."""
 _SAME_PHASE, _APART = 1e-9, 1e-6
@@ -159,9 +161,22 @@ class PeriodicSystem:
     def _has_corners(self) -> bool:
         return bool(self.jumps) or len(self.switches) > 0
 
-    def breaks(self, start: float = 0.0) -> Breaks | None:
-        """Where integrals over an orbit from this time are cut. None if the orbit is smooth."""
-        return Breaks(self._echoes[0][:-1], self.length, start) if self._has_corners else None
+    def breaks(self, mesh: Array, start: float = 0.0) -> Breaks | None:
+        """Where integrals over an orbit on this mesh, from this time, are cut into panels.
+
+        That is at its corners, and between them after every few intervals, so that the panels are
+        short where the orbit is sharp. None if the orbit has no corners.
+        """
+        if not self._has_corners:
+            return None
+        corners = self._echoes[0]
+        places = np.interp(corners, mesh, np.arange(len(mesh))).round()
+        inner = [
+            np.linspace(a, b, math.ceil((b - a) / _INTERVALS_IN_A_PANEL) + 1)[1:-1]
+            for a, b in pairwise(places)
+        ]
+        cuts = np.union1d(corners, mesh[np.concatenate(inner).astype(np.intp)])
+        return Breaks(cuts[:-1], self.length, start)
 
     def carried(self, mesh: Array, other: "PeriodicSystem") -> Array | None:
         """A mesh through these anchors, stretched so that they lie where the other system has them.

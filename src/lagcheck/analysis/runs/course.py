@@ -62,7 +62,7 @@ class Trace:
         start = orbit.model.start_time
         mesh = start + orbit.profile.mesh * orbit.period
         mesh = mesh.round() if orbit.model.is_map else mesh
-        breaks = None if orbit.model.is_map else orbit.system.breaks(start)
+        breaks = None if orbit.model.is_map else orbit.system.breaks(orbit.profile.mesh, start)
         return cls(orbit.model, lambda times: orbit(times - start), mesh, breaks)
 
     @classmethod
