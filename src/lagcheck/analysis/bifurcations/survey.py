@@ -68,7 +68,7 @@ class _Question:
 def _contents(model: Model) -> tuple[object, ...]:
     names = model.file, model.states, frozenset(model.scope.declared)
     formulas = model.equations, model.history, model.initial, model.impulses, model.start
-    return *names, *formulas, *model.parameters.items()
+    return *names, model.is_map, *formulas, *model.parameters.items()
 
 
 @lru_cache(maxsize=8)

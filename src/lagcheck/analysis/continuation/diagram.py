@@ -11,6 +11,7 @@ from lagcheck.analysis.continuation.contents import Diagram as Diagram
 from lagcheck.analysis.continuation.contents import is_same_event
 from lagcheck.analysis.continuation.crossings import Crossing, Scan, merged
 from lagcheck.analysis.continuation.loop import AT_EDGE, AT_ZERO
+from lagcheck.analysis.continuation.maps.cascade import add_map_cycles
 from lagcheck.analysis.continuation.orbits import (
     OrbitBranch,
     branch_from_hopf,
@@ -53,7 +54,8 @@ def bifurcation_diagram(
 
     Where a species dies out, the branch without it is followed too. A model with seasons or
     periodic impulses has the orbits of their period instead, from its history as `near` sets it.
-    The cycles that impulses at a threshold make are found from that history too.
+    The cycles that impulses at a threshold make are found from that history too. A map has its
+    fixed points, and the cycles that are born at period doublings or that its history leads to.
 
     Args:
         model: an autonomous model, or one with seasons or periodic impulses.
@@ -85,6 +87,13 @@ def bifurcation_diagram(
     """
     require_range(model, parameter, lo, hi)
     diagram = Diagram(model, parameter, lo, hi)
+    if model.is_map:
+        if not is_driven(model):
+            _add_steady(diagram, near, cycles=False)
+        if cycles or is_driven(model):
+            add_map_cycles(diagram, model.with_history(near or {}) if is_driven(model) else model)
+        diagram.notes = list(dict.fromkeys(diagram.notes))
+        return diagram
     if is_driven(model):
         _add_impulsive(diagram, model.with_history(near or {}))
         return diagram

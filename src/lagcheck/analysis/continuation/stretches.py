@@ -16,7 +16,7 @@ from lagcheck.errors import NumericalError
 class Stretch:
     """Part of a branch with one stability. `low` and `high`, shape (m, n), are equal at equilibria.
 
-    `periods` is None for equilibria.
+    `periods` is None for equilibria. `points`, shape (m, period, n), has the cycles of a map.
     """
 
     stable: bool
@@ -24,6 +24,14 @@ class Stretch:
     low: Array
     high: Array
     periods: Array | None = None
+    points: Array | None = None
+
+    @property
+    def curves(self) -> list[Array]:
+        """What is drawn, each of shape (m, n): the equilibria, the extremes, or a map's points."""
+        if self.points is not None:
+            return list(self.points.swapaxes(0, 1))
+        return [self.low] if self.periods is None else [self.low, self.high]
 
 
 def runs_of(flags: list[bool]) -> Iterator[tuple[bool, slice]]:

@@ -11,15 +11,18 @@ from lagcheck.analysis.bifurcations.branch_points import (
     direction_on_orbits,
     is_invasion,
 )
+from lagcheck.analysis.bifurcations.maps import MapSurvey
 from lagcheck.analysis.bifurcations.survey import SpecialPoint, Survey
 from lagcheck.analysis.continuation.branch import Family
 from lagcheck.analysis.steady.equations import history_state
 from lagcheck.claims.evidence.choosing import in_numbers
-from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
+from lagcheck.claims.evidence.findings import Finding, Trial, Undecided, together
 from lagcheck.claims.evidence.measures import listed, outcomes
 from lagcheck.claims.evidence.naming import listed_places, named_in
 from lagcheck.claims.evidence.readings.bifurcations import DIRECTIONS, ON_CYCLES, read_type
+from lagcheck.claims.evidence.readings.conventions import HopfPoint
 from lagcheck.claims.kinds import thresholds
+from lagcheck.claims.kinds.maps import direction_of
 from lagcheck.claims.kinds.options import Kind, Options, near_in, printed_as, range_in
 from lagcheck.claims.kinds.solutions.cycles import orbit_measures
 from lagcheck.claims.papers.claim import Claim
@@ -31,6 +34,7 @@ from lagcheck.model.seasons import is_driven
 
 _CLOSE = 0.02
 """A printed value within this share of the range from a point is meant for that point."""
+_OF_FIXED_POINTS_OR_CYCLES = ("fold", "period doubling", "torus")
 
 
 @dataclass(frozen=True)
@@ -70,12 +74,23 @@ def check_bifurcation(trial: Trial, options: Options, claim: Claim) -> Finding:
         options = options | {"direction": _word(direction, options["type"])}
     if point_type == "hopf":
         return _hopf(trial, options, claim)
+    if model.is_map and not is_driven(model) and point_type in _OF_FIXED_POINTS_OR_CYCLES:
+        return _of_map(point_type, trial, options, claim)
+    return _of_type(point_type, point_type in ON_CYCLES, model, options, claim)
+
+
+def _of_type(
+    point_type: str, on_cycles: bool, model: Model, options: Options, claim: Claim
+) -> Finding:
     wanted = _read(point_type, model, options, claim)
     with next(iter(options["vary"].mapping().values())).blamed():
         near = wanted.near
         if not is_driven(model):
             near = thresholds.branch_near(Family(model, *wanted.span), near)
-        survey = Survey(model, wanted.span, near, on_cycles=point_type in ON_CYCLES)
+        if model.is_map and on_cycles:
+            survey: Survey = MapSurvey(model, wanted.span, near)
+        else:
+            survey = Survey(model, wanted.span, near, on_cycles)
     points = _searched(survey, wanted)
     evidence = _summary(survey, wanted, points)
     needed = max(wanted.which or 1, wanted.listed)
@@ -96,6 +111,53 @@ def check_bifurcation(trial: Trial, options: Options, claim: Claim) -> Finding:
     if wanted.is_counted:
         finding = replace(finding, values={**finding.values, "count": len(points)})
     return _with_direction(finding, meant, wanted) if wanted.direction else finding
+
+
+def _of_map(point_type: str, trial: Trial, options: Options, claim: Claim) -> Finding:
+    """Papers name the points of a map's cycles as they do those of its fixed points.
+
+    A claim is taken to be of a fixed point, unless it fails there and names no state.
+    """
+    model, span = trial.model, range_in(trial.model, options)
+    if point_type == "torus":
+        fixed = _hopf(trial, options, claim)
+    else:
+        fixed = _of_type(point_type, False, model, options, claim)
+    wanted = _read(point_type, model, {k: v for k, v in options.items() if k != "direction"}, claim)
+    names_a_state = wanted.near or wanted.printed.keys() - {span[0]}
+    is_place_right = (
+        wanted.value and span[0] in fixed.values and _is_at(wanted.value, fixed, span[0])
+    )
+    is_right = fixed.holds is not False and all(outcomes(claim, fixed.values).values())
+    is_one_of_many = wanted.is_counted or wanted.listed or (wanted.which or 1) > 1
+    may_be_of_cycles = wanted.value or (point_type == "period doubling" and not wanted.direction)
+    if is_right or names_a_state or (is_place_right and not is_one_of_many) or not may_be_of_cycles:
+        return fixed
+    if point_type == "period doubling" and is_one_of_many:
+        return _of_type(point_type, True, model, options, claim)
+    survey = MapSurvey(model, span, None)
+    of_cycles = [point for point in _searched(survey, wanted) if point.orbit]
+    meant = [point for point in of_cycles if _agrees(point, wanted) and _fits(point, wanted)]
+    if wanted.value and not meant:
+        printed = wanted.value.value
+        gap = abs(fixed.values.get(span[0], np.inf) - printed)
+        is_inside = span[1] <= printed <= span[2]
+        if point_type != "torus" and is_inside and gap > _CLOSE * wanted.width:
+            if not survey.has_attractor(printed):
+                raise Undecided(
+                    f"{fixed.evidence} But at the printed value no stable cycle was followed, so "
+                    "it may be that of a cycle; give `near` if a fixed point is meant."
+                )
+            meant = [point for point in of_cycles if abs(point.value - printed) < gap]
+    if not meant or is_one_of_many:
+        return fixed
+    if "direction" in options:
+        raise Undecided("a direction is found for a map's fixed points, and not for its cycles")
+    return _found(_meant(meant, wanted)[0], wanted, _summary(survey, wanted, of_cycles))
+
+
+def _is_at(printed: Printed, finding: Finding, name: str) -> bool:
+    return printed.agreement(finding.values[name]) != "no"
 
 
 def _word(text: str, place: Entry) -> Entry:
@@ -127,7 +189,9 @@ def _hopf(trial: Trial, options: Options, claim: Claim) -> Finding:
 def _read(point_type: str, model: Model, options: Options, claim: Claim) -> _Wanted:
     span, direction = range_in(model, options), ""
     which = thresholds.which_in(options) if "which" in options else None
-    if "direction" in options:
+    if "direction" in options and model.is_map and point_type == "period doubling":
+        direction = options["direction"].choice("direction", thresholds.DIRECTIONS)
+    elif "direction" in options:
         if not point_type.startswith(("transcritical", "pitchfork")):
             raise options["direction"].error(
                 "'direction' goes with the type transcritical or hopf, or with a pitchfork"
@@ -168,14 +232,14 @@ def _is_wanted(point: SpecialPoint, wanted: _Wanted) -> bool:
         absent = [state for state, value in (wanted.near or {}).items() if value == 0]
         if point.orbit.is_impulsive and any(point.orbit.max[state] for state in absent):
             return False
-        if point.kind != ON_CYCLES[wanted.type]:
+        if point.kind != ON_CYCLES.get(wanted.type, "fold of cycles"):
             return False
         return wanted.type != "transcritical of cycles" or is_invasion(point.orbit)
     # A population cannot be negative, so such a point counts only if the claim asks for it.
     is_asked_for = wanted.near or (wanted.printed and _agrees(point, wanted))
     if point.has_negative_state and not is_asked_for and np.all(history_state(point.model) >= 0):
         return False
-    if point.kind != "branch point":
+    if point.kind != "branch point" or wanted.type in ON_CYCLES:
         return point.kind == wanted.type
     crossing = _branch_point(point, wanted)
     found = crossing.type()
@@ -270,6 +334,8 @@ def _found(point: SpecialPoint, wanted: _Wanted, evidence: str) -> Finding:
 
 
 def _with_direction(finding: Finding, meant: list[SpecialPoint], wanted: _Wanted) -> Finding:
+    if wanted.type == "period doubling":
+        return together(finding, _direction_of_doubling(meant[0], wanted))
     if not all(point.orbit or _branch_point(point, wanted).is_invasion for point in meant):
         raise Undecided(f"{finding.evidence} A direction is found only where absent states invade.")
     directions = {
@@ -290,6 +356,14 @@ def _with_direction(finding: Finding, meant: list[SpecialPoint], wanted: _Wanted
         evidence=f"{finding.evidence} The positive branch leaves towards the side where the absent "
         f"states {side} invade, so the bifurcation is {direction}.",
     )
+
+
+def _direction_of_doubling(point: SpecialPoint, wanted: _Wanted) -> Finding:
+    if point.orbit:
+        raise Undecided("a direction is found for a map's fixed points, and not for its cycles")
+    x = np.array([*point.state.values()])
+    doubling = HopfPoint(point.model, x, np.pi, wanted.span[0], wanted.width)
+    return direction_of(doubling, wanted.direction)
 
 
 KINDS = {

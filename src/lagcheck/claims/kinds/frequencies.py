@@ -16,6 +16,7 @@ from lagcheck.claims.evidence.naming import (
 from lagcheck.claims.evidence.readings.conventions import HopfPoint, hopf_coefficients
 from lagcheck.claims.evidence.readings.families import Critical, critical_lists
 from lagcheck.claims.evidence.readings.lists import members
+from lagcheck.claims.kinds.maps import over_all_lags
 from lagcheck.claims.kinds.options import Kind, Options
 from lagcheck.claims.kinds.points import chosen_equilibrium
 from lagcheck.claims.kinds.thresholds import without_point
@@ -33,6 +34,8 @@ def check_frequencies(trial: Trial, options: Options, claim: Claim) -> Finding:
     rest, said = chosen_equilibrium(model, options, claim)
     if rest is None:
         return Finding(holds=False, evidence=said)
+    if model.is_map:
+        return together(Finding(evidence=said), over_all_lags(rest, delay, claimed, claim))
     found = delay_frequencies(model, rest.x, delay)
     omegas = sorted({round(each.omega / found.crossings[0].omega, 9) for each in found.crossings})
     values = {"frequencies": len(omegas)} | ({"gain": found.gain} if found.gain < math.inf else {})

@@ -1,6 +1,7 @@
 """The pictures of bifurcation analysis: spectra, the diagram in one parameter, the chart in two."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 from scipy import ndimage
@@ -15,14 +17,26 @@ from scipy import ndimage
 from lagcheck.analysis import Equilibrium
 from lagcheck.analysis.continuation.diagram import Diagram
 from lagcheck.analysis.continuation.hopf_curves import StabilityChart
+from lagcheck.analysis.continuation.maps.iterates import late_iterates
+from lagcheck.analysis.periodic import Orbit
+from lagcheck.analysis.periodic.maps import Cycle
 from lagcheck.analysis.spectrum.roots import characteristic_roots
 from lagcheck.drawing import COLOURS, GREY, label, panels
 from lagcheck.errors import InputError, unknown
-from lagcheck.report.figures.plots import spectrum
+from lagcheck.report.figures.plots import multipliers, spectrum
 
 _EQUILIBRIUM, _ORBIT = COLOURS[0], COLOURS[1]
 _STABLE_WASH = "#dcecf6"
 _KEY_ORDER = ("stable equilibrium", "unstable equilibrium", "stable orbit", "unstable orbit")
+_FOR_MAPS = {
+    "stable equilibrium": "stable fixed point",
+    "unstable equilibrium": "unstable fixed point",
+    "stable orbit": "stable cycle",
+    "unstable orbit": "unstable cycle",
+    "torus": "Neimark-Sacker point",
+}
+_LONGEST_MARKED = 4
+"""The special points of a map's longer cycles lie too close together to mark."""
 _MARKERS = {
     "hopf": "o",
     "fold": "s",
@@ -62,7 +76,8 @@ def draw_diagram(axes: Axes, diagram: Diagram, state: str | None = None, key: bo
     """Draw a bifurcation diagram: one state against the parameter, with the special points marked.
 
     Stable branches are solid and unstable ones dashed. A periodic orbit is drawn by its least and
-    its greatest value.
+    its greatest value. For a map this is the orbit diagram: its late iterates lie behind the
+    branches, and a cycle is drawn by all its points.
 
     Args:
         axes: Where to draw.
@@ -78,6 +93,8 @@ def draw_diagram(axes: Axes, diagram: Diagram, state: str | None = None, key: bo
     if state not in states:
         raise InputError(unknown("state", state, states))
     entries, column = dict[str, Any](), states.index(state)
+    if diagram.model.is_map:
+        entries["late iterates"] = _draw_iterates(axes, diagram, column)
     for stretch in diagram.stretches:
         is_orbit = stretch.periods is not None
         stability = "stable" if stretch.stable else "unstable"
@@ -88,18 +105,42 @@ def draw_diagram(axes: Axes, diagram: Diagram, state: str | None = None, key: bo
             if stretch.stable
             else {"linestyle": "--", "linewidth": 1.1}
         )
-        for edge in (stretch.low, stretch.high) if is_orbit else (stretch.low,):
+        for edge in stretch.curves:
             [entries[name]] = axes.plot(stretch.values, edge[:, column], label=name, **style)
-    entries = {name: entries[name] for name in _KEY_ORDER if name in entries}
+    entries = {name: entries[name] for name in (*_KEY_ORDER, "late iterates") if name in entries}
     points = [(c.kind, c.value, [c.state[state]]) for c in diagram.crossings]
-    points += [(e.kind, e.value, [e.orbit.min[state], e.orbit.max[state]]) for e in diagram.events]
+    points += [(e.kind, e.value, _heights(e.orbit, state)) for e in diagram.events]
     for kind, value, heights in points:
         [mark] = axes.plot([value] * len(heights), heights, label=kind, **_marker(_MARKERS[kind]))
         entries["Hopf point" if kind == "hopf" else kind] = mark
+    if diagram.model.is_map:
+        entries = {_FOR_MAPS.get(name, name): entry for name, entry in entries.items()}
     axes.set(xlabel=label(diagram.parameter), ylabel=label(state), xlim=(diagram.lo, diagram.hi))
     _leave_out_asymptotes(axes, diagram, column)
     if key and entries:
         _key(axes, entries)
+
+
+def _heights(orbit: Orbit, state: str) -> list[float]:
+    if not isinstance(orbit, Cycle):
+        return [orbit.min[state], orbit.max[state]]
+    heights = orbit.points[:, orbit.model.states.index(state)]
+    return list(heights) if orbit.multiple <= _LONGEST_MARKED else []
+
+
+@lru_cache(maxsize=1)  # each state's panel shows the same runs
+def _iterates(diagram: Diagram) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    return late_iterates(diagram.model, *diagram.span)
+
+
+def _draw_iterates(axes: Axes, diagram: Diagram, column: int) -> Line2D:
+    """Draw a map's late iterates as fine dots, and return a larger dot for the key."""
+    values, iterates = _iterates(diagram)
+    across = np.repeat(values, iterates.shape[1])
+    style: dict[str, Any] = {"linestyle": "", "marker": "o", "color": "black", "mew": 0}
+    heights = iterates[:, :, column].ravel()
+    axes.plot(across, heights, ms=0.6, alpha=0.35, rasterized=True, zorder=1, **style)
+    return Line2D([], [], ms=2.5, **style)
 
 
 def _leave_out_asymptotes(axes: Axes, diagram: Diagram, column: int) -> None:
@@ -111,6 +152,10 @@ def _leave_out_asymptotes(axes: Axes, diagram: Diagram, column: int) -> None:
         for edge in (s.low, s.high)
         for k in np.flatnonzero(np.diff(np.searchsorted(grid, s.values)))
     ]
+    if diagram.model.is_map:  # its chaos may reach far beyond the branches
+        iterates = _iterates(diagram)[1][:, :, column]
+        finite = iterates[np.isfinite(iterates)]
+        heights += np.quantile(finite, [0.005, 0.995]).tolist() if finite.size else []
     if heights and np.ptp(axes.get_ylim()) > _MOST_STRETCHED * np.ptp(heights) > 0:
         margin = 0.05 * np.ptp(heights)
         axes.set_ylim(min(heights) - margin, max(heights) + margin)
@@ -172,11 +217,14 @@ def draw_chart(axes: Axes, chart: StabilityChart) -> None:
 
 
 def spectra_figure(equilibria: Sequence[Equilibrium]) -> Figure:
-    """A new figure of the rightmost characteristic roots, for each of the last six equilibria."""
+    """A new figure of the rightmost roots, or a map's multipliers, at the last six equilibria."""
     shown = equilibria[-_MAX_PANELS:]
     figure, grid = panels(len(shown), 1, squeeze=False)
     for axes, equilibrium in zip(grid[:, 0], shown, strict=True):
-        spectrum(axes, characteristic_roots(equilibrium.model, equilibrium.x, _ROOTS_DRAWN))
+        if equilibrium.model.is_map:
+            multipliers(axes, equilibrium.multipliers)
+        else:
+            spectrum(axes, characteristic_roots(equilibrium.model, equilibrium.x, _ROOTS_DRAWN))
         place = ", ".join(
             f"{label(s)} = {x:.4g}" for s, x in [*equilibrium.state.items()][:_STATES_IN_TITLE]
         )

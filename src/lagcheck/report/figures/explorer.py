@@ -10,13 +10,15 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from lagcheck.analysis.continuation.diagram import Diagram
-from lagcheck.errors import InputError, unknown
+from lagcheck.errors import InputError, SolverError, unknown
+from lagcheck.model import Model
 from lagcheck.report import figures
 from lagcheck.report.figures.bifurcations import draw_diagram
 from lagcheck.report.plain_maths import name_to_html
 from lagcheck.solve import Trajectory, simulate
 
 _STOPS, _POINTS = 41, 600
+_STEPS_TO_BLOW_UP = 10
 _DASHES = (":", "-.", "--")
 
 
@@ -65,6 +67,8 @@ class Explorer:
     def run(self, value: float) -> Trajectory:
         """The run at this value of the parameter."""
         model = self.diagram.model.with_parameters({self.diagram.parameter: value})
+        if model.is_map:
+            return _iterated(model, self.until)
         solution = simulate(model, self.until)
         return solution.sample((solution.until - solution.start) / _POINTS, both_sides=True)
 
@@ -92,6 +96,7 @@ class Explorer:
         return {
             "parameter": name_to_html(diagram.parameter),
             "values": self.values,
+            "discrete": diagram.model.is_map,
             "states": [
                 {
                     "name": name_to_html(state),
@@ -111,9 +116,7 @@ class Explorer:
                     "y": _rounded(edge[:, column], 5),
                 }
                 for stretch in diagram.stretches
-                for edge in (
-                    [stretch.low] if stretch.periods is None else [stretch.low, stretch.high]
-                )
+                for edge in stretch.curves
             ],
             "thresholds": [{"name": k, "value": float(v)} for k, v in self.thresholds.items()],
         }
@@ -130,6 +133,16 @@ class Explorer:
                 for name, value in self.thresholds.items()
             ],
         }
+
+
+def _iterated(model: Model, until: float) -> Trajectory:
+    """A map's run, as far as it goes. Many a map blows up in a part of the range."""
+    try:
+        solution = simulate(model, until, through_troughs=True)
+    except SolverError as error:
+        return simulate(model, max(model.start_time, error.time - _STEPS_TO_BLOW_UP)).sample()
+    # An odd stride still shows both points of a cycle of period 2.
+    return solution.sample(1 + 2 * (solution.steps // (2 * _POINTS)))
 
 
 def _stop(value: float) -> float:

@@ -12,6 +12,7 @@ from lagcheck.drawing import (
     GREY,
     label,
     legend_above,
+    run_style,
     save,
 )
 from lagcheck.errors import InputError
@@ -38,7 +39,7 @@ def compare_runs(axes: Axes, runs: Mapping[str, Trajectory], state: str) -> None
         ['a = 1', 'a = 2']
     """
     for name, run in runs.items():
-        axes.plot(run.t, run[state], label=name)
+        axes.plot(run.t, run[state], label=name, **run_style(run))
     axes.set(xlabel="time $t$", ylabel=label(state))
     legend_above(axes)
 
@@ -59,7 +60,7 @@ def phase_portrait(
     """
     names = list(states)
     for run in runs:
-        [line] = axes.plot(*(run[name] for name in names), linewidth=1.1)
+        [line] = axes.plot(*(run[name] for name in names), linewidth=1.1, **run_style(run))
         axes.plot(
             *(run[name][:1] for name in names), "o", color=line.get_color(), mfc="white", ms=5
         )

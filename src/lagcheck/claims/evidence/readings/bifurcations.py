@@ -15,13 +15,13 @@ TYPES = {
     "branch point": ("branch point",),
     "transcritical": ("transcritical",),
     "pitchfork": ("pitchfork",),
-    "hopf": ("hopf", "andronov hopf"),
+    "hopf": ("hopf", "andronov hopf", "discrete hopf"),
     "border collision": ("border collision",),
     "fold of cycles": (*(f"{a} of {b}" for a in _FOLD for b in _OF_CYCLES), "cyclic fold"),
     "branch point of cycles": tuple(f"branch point of {cycles}" for cycles in _OF_CYCLES),
     "transcritical of cycles": tuple(f"transcritical of {cycles}" for cycles in _OF_CYCLES),
     "period doubling": ("period doubling", "flip"),
-    "torus": ("torus", "neimark sacker", "secondary hopf"),
+    "torus": ("torus", "neimark sacker", "naimark sacker", "secondary hopf"),
 }
 """Each type of point, with its usual names."""
 DIRECTIONS = {
