@@ -11,6 +11,9 @@ from lagcheck.analysis.continuation.crossings import Scan
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.errors import NumericalError
 
+_LONGEST_UNSTABLE_DRAWN = 3
+"""A map's longer unstable cycles would hide the rest of its diagram."""
+
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
@@ -30,7 +33,8 @@ class Stretch:
     def curves(self) -> list[Array]:
         """What is drawn, each of shape (m, n): the equilibria, the extremes, or a map's points."""
         if self.points is not None:
-            return list(self.points.swapaxes(0, 1))
+            is_shown = self.stable or self.points.shape[1] <= _LONGEST_UNSTABLE_DRAWN
+            return list(self.points.swapaxes(0, 1)) if is_shown else []
         return [self.low] if self.periods is None else [self.low, self.high]
 
 

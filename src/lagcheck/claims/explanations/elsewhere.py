@@ -73,6 +73,8 @@ def _of_root(root: complex, claim: Claim) -> dict[str, float]:
 
 def _roots(claim: Claim, computed: Mapping[str, float]) -> Iterator[Point]:
     rest = Equilibrium(claim.model, np.array([computed[state] for state in claim.model.states]))
+    if claim.model.is_map:  # its roots are logarithms, which no paper prints
+        return
     for root in (root for root in rest.roots[1:] if root.imag >= 0):
         shown = f"{root.real:.6g}" + (f" ± {root.imag:.6g}i" if root.imag else "")
         words = f"the characteristic root {shown}, which is not the rightmost"
@@ -116,7 +118,7 @@ def _crossings(claim: Claim, options: Options) -> Iterator[Point]:
 
 
 def _kind(point: Crossing) -> str:
-    return "Hopf point" if point.kind == "hopf" else point.kind
+    return {"hopf": "Hopf point", "torus": "Neimark-Sacker point"}.get(point.kind, point.kind)
 
 
 def _named(point: Crossing, found: list[Crossing], span: str) -> str:

@@ -22,7 +22,7 @@ from lagcheck.claims.evidence.naming import listed_places, named_in
 from lagcheck.claims.evidence.readings.bifurcations import DIRECTIONS, ON_CYCLES, read_type
 from lagcheck.claims.evidence.readings.conventions import HopfPoint
 from lagcheck.claims.kinds import thresholds
-from lagcheck.claims.kinds.maps import direction_of
+from lagcheck.claims.kinds.maps import at_crossing, direction_of
 from lagcheck.claims.kinds.options import Kind, Options, near_in, printed_as, range_in
 from lagcheck.claims.kinds.solutions.cycles import orbit_measures
 from lagcheck.claims.papers.claim import Claim
@@ -330,7 +330,17 @@ def _found(point: SpecialPoint, wanted: _Wanted, evidence: str) -> Finding:
         evidence += f"orbit has the period {point.orbit.period:.8g}."
         return Finding(place | orbit_measures(point.orbit), holds=True, evidence=evidence)
     evidence += f"equilibrium is {in_numbers({state: place[state] for state in point.state})}."
-    return Finding(place, holds=True, evidence=evidence)
+    found = Finding(place, holds=True, evidence=evidence)
+    if point.model.is_map:
+        return together(found, at_crossing(_on_circle(point, wanted), "", wanted.claim))
+    return found
+
+
+def _on_circle(point: SpecialPoint, wanted: _Wanted) -> HopfPoint:
+    """A map's fixed point with the multiplier -1 or 1."""
+    angle = np.pi if point.kind == "period doubling" else 0.0
+    x = np.array([*point.state.values()])
+    return HopfPoint(point.model, x, angle, wanted.span[0], wanted.width)
 
 
 def _with_direction(finding: Finding, meant: list[SpecialPoint], wanted: _Wanted) -> Finding:
@@ -361,9 +371,7 @@ def _with_direction(finding: Finding, meant: list[SpecialPoint], wanted: _Wanted
 def _direction_of_doubling(point: SpecialPoint, wanted: _Wanted) -> Finding:
     if point.orbit:
         raise Undecided("a direction is found for a map's fixed points, and not for its cycles")
-    x = np.array([*point.state.values()])
-    doubling = HopfPoint(point.model, x, np.pi, wanted.span[0], wanted.width)
-    return direction_of(doubling, wanted.direction)
+    return direction_of(_on_circle(point, wanted), wanted.direction)
 
 
 KINDS = {

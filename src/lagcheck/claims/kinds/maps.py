@@ -18,11 +18,13 @@ from lagcheck.claims.evidence.naming import (
     named_apart,
 )
 from lagcheck.claims.evidence.readings.conventions import SIZED, SPEEDS, HopfPoint
+from lagcheck.claims.evidence.readings.roots import listed_roots
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.model.latex import name_to_latex
 
 _LONGEST_LAG = 120
 """Each whole lag up to this one is tried."""
+_DEGENERATE = "the cubic coefficient of the normal form is zero or undefined there"
 _TIE = 1e-9
 """A gain this near to 1 may lie on either side of it."""
 
@@ -49,7 +51,7 @@ def direction_of(point: HopfPoint, claimed: str) -> Finding:
         raise Undecided(f"this is the strong resonance {resonance}, which has no direction")
     coefficient = normal_form(point.model, point.x, point.omega).lyapunov
     if not coefficient:
-        raise Undecided("the cubic coefficient of the normal form is zero or undefined there")
+        raise Undecided(_DEGENERATE)
     direction = "subcritical" if coefficient > 0 else "supercritical"
     born = "cycle of period 2" if point.omega == math.pi else "closed invariant curve"
     return Finding(
@@ -60,15 +62,28 @@ def direction_of(point: HopfPoint, claimed: str) -> Finding:
     )
 
 
-def refuse_coefficients(claim: Claim) -> Finding:
-    """Nothing, or Undecided if the claim needs the size of a coefficient of the normal form."""
+def at_crossing(point: HopfPoint, direction: str, claim: Claim) -> Finding:
+    """What the claim asks of a fixed point with a multiplier on the unit circle.
+
+    That is its multipliers, the sign of `lyapunov`, and the `direction` if one is claimed.
+    """
+    if asked_for(claim) & {"cycles", "cycle_period", "cycle_multiplier"}:
+        raise Undecided("what is born at a map's fixed point is not counted; use the kind `cycle`")
     asked = asked_for(claim) & {*SIZED, *SPEEDS}
     if names := sorted(name for name in asked if name != "lyapunov" or name in claim.printed):
         raise Undecided(
             f"for a map, `{names[0]}` depends on the coordinates that a paper chooses; check the "
             "sign of `lyapunov` or of `crossing`, or give `direction`"
         )
-    return Finding()
+    parts = [listed_roots(Equilibrium(point.model, point.x), claim, [])]
+    if point.omega == math.pi:
+        parts.append(Finding(evidence="A multiplier is -1 there, so the period doubles."))
+    if point.omega and "lyapunov" in asked:
+        coefficient = normal_form(point.model, point.x, point.omega).lyapunov
+        if not coefficient:
+            raise Undecided(_DEGENERATE)
+        parts.append(Finding(named_apart({"lyapunov": coefficient}, point.model, claim)))
+    return together(*parts, *([direction_of(point, direction)] if direction else []))
 
 
 def over_all_lags(rest: Equilibrium, lag: str, claimed: bool | None, claim: Claim) -> Finding:

@@ -31,6 +31,7 @@ from lagcheck.claims.evidence.readings.conventions import (
     hopf_coefficients,
 )
 from lagcheck.claims.evidence.readings.families import Critical, critical_lists
+from lagcheck.claims.kinds.maps import at_crossing
 from lagcheck.claims.kinds.options import Kind, Options, near_in, printed_as, range_in
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.listing import nth
@@ -52,7 +53,8 @@ def check_critical(trial: Trial, options: Options, claim: Claim) -> Finding:
 
 
 def check_hopf(trial: Trial, options: Options, claim: Claim) -> Finding:
-    return _on_equilibria(hopf_points, "Hopf point", trial.model, options, claim)
+    what = "Neimark-Sacker point" if trial.model.is_map else "Hopf point"
+    return _on_equilibria(hopf_points, what, trial.model, options, claim)
 
 
 def which_in(options: Options) -> int:
@@ -91,12 +93,14 @@ def _on_equilibria(
     points = [Critical(each.value, each.omega, (each.crossing or 0) > 0) for each in found]
     frequencies = partial(_all_frequencies, there, x, name)
     parts.append(critical_lists(points[which - 1 :], name, (lo, hi), claim, frequencies))
-    if point.omega:
-        hopf = HopfPoint(there, x, point.omega, name, abs(point.value) or hi - lo)
+    hopf = HopfPoint(there, x, point.omega, name, abs(point.value) or hi - lo)
+    if model.is_map:
+        parts.append(at_crossing(hopf, claimed, claim))
+    if point.omega and not model.is_map:
         parts.append(hopf_coefficients(hopf, claim, together(*parts).values))
         parts += [_direction(hopf, claimed)] if claimed else []
         parts.append(_cycles(model, (name, lo, hi), point, claim))
-    elif asked_for(claim) & {*_AT_A_POINT} & {*claim.printed}:
+    elif not point.omega and asked_for(claim) & {*_AT_A_POINT} & {*claim.printed}:
         return Finding(
             holds=False, evidence=f"{counted.evidence} {said} A real root crosses there."
         )

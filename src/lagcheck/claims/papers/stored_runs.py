@@ -1,6 +1,7 @@
 """Solving a paper's runs, and storing them as CSV."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 from lagcheck.claims.papers.paper import Paper
@@ -24,7 +25,8 @@ class Runs:
         if name in self.failures:
             raise NumericalError(self.failures[name])
         if self.folder:
-            return Trajectory.load(self.folder / f"{name}.csv")
+            stored = Trajectory.load(self.folder / f"{name}.csv")
+            return replace(stored, is_discrete=run.model.is_map)
         with run.entry.blamed():
             solution = simulate(run.model, run.until, rtol=_RTOL)
             return solution.sample(run.step, both_sides=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lagcheck.analysis.continuation.diagram import Diagram, Stretch, bifurcation_diagram
+from lagcheck.analysis.spectrum.normal_form import strong_resonance
 from lagcheck.cli.models.hopf import direction
 from lagcheck.cli.options import (
     check_targets,
@@ -36,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
         note(remark)
     if not diagram.stretches:
         note("found no positive equilibrium in the range; --near follows one of any sign")
-    elif arguments.plot:
+    if arguments.plot and (diagram.stretches or model.is_map):
         from lagcheck.report import figures
         from lagcheck.report.figures import bifurcations
 
@@ -60,6 +61,9 @@ def run(arguments: argparse.Namespace) -> int:
 def _points(diagram: Diagram) -> list[dict[str, Any]]:
     keys = ("kind", "value", "state", "omega", "crossing", "lyapunov")
     points = [{key: getattr(crossing, key) for key in keys} for crossing in diagram.crossings]
+    for point in points:
+        if point["kind"] == "torus":
+            point["resonance"] = strong_resonance(point["omega"])
     points += [
         {
             "kind": e.kind,
@@ -81,6 +85,10 @@ def _stretch(stretch: Stretch, model: Model) -> dict[str, Any]:
     common = {"stable": stretch.stable, "values": stretch.values.tolist()}
     if stretch.periods is None:
         return {"kind": "equilibrium", **common, "states": low}
+    if stretch.points is not None:
+        common["points"] = dict(
+            zip(model.states, stretch.points.transpose(2, 0, 1).tolist(), strict=True)
+        )
     return {"kind": "orbit", **common, "period": stretch.periods.tolist(), "min": low, "max": high}
 
 
@@ -92,6 +100,8 @@ def _print_diagram(diagram: Diagram, points: list[dict[str, Any]]) -> None:
     for stretch in diagram.stretches:
         sizes = (abs(stretch.low) + abs(stretch.high)).max(axis=0)
         kind = "equilibrium" if stretch.periods is None else "orbit"
+        if diagram.model.is_map:
+            kind = "fixed point" if stretch.periods is None else f"{stretch.periods[0]:g}-cycle"
         ends = [f"{value:.6g}" for value in sorted(stretch.values[[0, -1]])]
         without = absent(dict(zip(diagram.model.states, sizes, strict=True)))
         rows.append([kind, "stable" if stretch.stable else "unstable", *ends, without])
@@ -102,9 +112,13 @@ def _print_diagram(diagram: Diagram, points: list[dict[str, Any]]) -> None:
         detail = f"period {point['period']:.8g}" if "period" in point else ""
         if point["kind"] == "hopf":
             detail = f"omega {point['omega']:.8g}, {direction(point['lyapunov'])}"
-        rows.append(
-            [point["kind"], point["value"], detail, absent(point.get("state") or point["max"])]
-        )
+        kind = point["kind"]
+        if diagram.model.is_map and kind == "torus":
+            kind = "Neimark-Sacker"
+        if diagram.model.is_map and point.get("omega"):
+            detail = f"omega {point['omega']:.8g}, " if kind == "Neimark-Sacker" else ""
+            detail += direction(point["lyapunov"], point.get("resonance"))
+        rows.append([kind, point["value"], detail, absent(point.get("state") or point["max"])])
     if rows:
         print_table(["point", diagram.parameter, "", "at zero"], rows)
     else:

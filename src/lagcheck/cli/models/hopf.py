@@ -37,19 +37,21 @@ def run(arguments: argparse.Namespace) -> int:
         )
     elif points:
         rows: list[list[str | float]] = [
-            [p.value, p.omega, f"{p.crossing:.6g}", direction_at(p), *p.state.values()]
+            [p.value, p.omega, f"{p.crossing:.6g}", _direction_at(p), *p.state.values()]
             for p in points
         ]
         print_table([name, "omega", "crossing", "lyapunov", *model.states], rows)
     return 0
 
 
-def direction_at(point: Crossing) -> str:
+def _direction_at(point: Crossing) -> str:
     resonance = strong_resonance(point.omega) if point.kind == "torus" else None
-    return f"undefined (strong resonance {resonance})" if resonance else direction(point.lyapunov)
+    return direction(point.lyapunov, resonance)
 
 
-def direction(lyapunov: float | None) -> str:
+def direction(lyapunov: float | None, resonance: str | None = None) -> str:
+    if resonance:
+        return f"undefined (strong resonance {resonance})"
     if lyapunov is None:
         return "undefined"
     kind = "supercritical" if lyapunov < 0 else "subcritical" if lyapunov > 0 else "degenerate"

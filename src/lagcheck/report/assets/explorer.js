@@ -36,7 +36,7 @@ const lagcheck = (() => {
   function branchTraces(data) {
     const named = new Set();
     return data.branches.map(({ stable, orbit, x, y }) => {
-      const name = `${stable ? "stable" : "unstable"} ${orbit ? "cycle" : "equilibrium"}`;
+      const name = `${stable ? "stable" : "unstable"} ${orbit ? "cycle" : data.discrete ? "fixed point" : "equilibrium"}`;
       const line = { color: orbit ? ORBIT : EQUILIBRIUM, dash: stable ? "solid" : "dash", width: stable ? 2.5 : 1.5 };
       return { x, y, name, line, mode: "lines", showlegend: !named.has(name) && !!named.add(name) };
     });
@@ -87,7 +87,8 @@ const lagcheck = (() => {
     return (stop) => {
       const run = data.runs[stop];
       const curves = data.states.map(({ name, colour }, k) => (
-        { x: run.t, y: run.states[k], name, mode: "lines", line: { color: colour, width: 1.6, simplify: false } }));
+        { x: run.t, y: run.states[k], name, mode: data.discrete ? "markers" : "lines",
+          marker: { color: colour, size: 4 }, line: { color: colour, width: 1.6, simplify: false } }));
       Plotly.react(diagram, [...branches, mark(data.values[stop], run)], diagramLayout, OPTIONS);
       Plotly.react(course, curves, courseLayout, OPTIONS);
     };

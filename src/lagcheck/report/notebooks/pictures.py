@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagcheck.analysis import Equilibrium
-from lagcheck.analysis.continuation.diagram import bifurcation_diagram
+from lagcheck.analysis.continuation.diagram import Diagram, bifurcation_diagram
 from lagcheck.analysis.optimisation import find_optimum, outcomes_along
 from lagcheck.analysis.reproduction import next_generation
 from lagcheck.claims.evidence.quantities import Quantities
@@ -22,7 +22,7 @@ from lagcheck.drawing import label
 from lagcheck.model import Model
 from lagcheck.model.seasons import is_driven
 from lagcheck.report import figures
-from lagcheck.report.figures.bifurcations import spectra_figure
+from lagcheck.report.figures.bifurcations import diagram_figure, spectra_figure
 from lagcheck.report.figures.explorer import Explorer
 from lagcheck.report.figures.horizon import telling_run
 from lagcheck.report.figures.yields import yield_figure
@@ -71,6 +71,8 @@ def _show_threshold(report: Report, claim: Claim, model: Model, options: Options
     lo, hi = max(lo, min(marks.values()) - 2 * reach), min(hi, max(marks.values()) + reach)
     near = near_in(model, options)
     diagram = bifurcation_diagram(model, name, lo, hi, near, cycles=len(model.states) <= 4)
+    if model.is_map:
+        return _show_orbit_diagram(report, claim, diagram, marks)
     run, error = telling_run(model.with_parameters({name: marks["computed"]}))
     if run and not error:
         report.show_explorer(
@@ -79,6 +81,23 @@ def _show_threshold(report: Report, claim: Claim, model: Model, options: Options
             f"Above, what the model settles to as {label(name)} moves: solid is stable, and dashed "
             "unstable. Below, the run at one value.",
         )
+
+
+def _show_orbit_diagram(
+    report: Report, claim: Claim, diagram: Diagram, marks: dict[str, float]
+) -> None:
+    """For a map, the picture that its paper most likely prints."""
+    figure = diagram_figure(diagram)
+    for axes in figure.axes:
+        for name, value in marks.items():
+            style = ":" if name == "printed" else "-"
+            axes.axvline(value, color=figures.GREY, linestyle=style, linewidth=0.9)
+    caption = (
+        f"The orbit diagram: late iterates as {label(diagram.parameter)} moves, with the fixed "
+        "points and cycles on them. The grey line marks the computed value"
+    )
+    caption += ", and the dotted one the printed value." if "printed" in marks else "."
+    report.show_figure(figure, f"{claim.id}-diagram", caption)
 
 
 def _show_long_run(report: Report, claim: Claim, model: Model, options: Options) -> None:
@@ -108,7 +127,8 @@ def _show_roots(report: Report, claim: Claim, model: Model, options: Options) ->
         return  # the section on the equilibria has shown them
     if set(model.states) <= set(computed):
         rest = Equilibrium(model, np.array([computed[state] for state in model.states]))
-        caption = f"The rightmost characteristic roots at the parameters of `{claim.id}`."
+        what = "multipliers" if model.is_map else "rightmost characteristic roots"
+        caption = f"The {what} at the parameters of `{claim.id}`."
         report.show_figure(spectra_figure([rest]), f"{claim.id}-roots", caption)
 
 

@@ -125,6 +125,9 @@ def _add(diagram: Diagram, branch: CycleBranch) -> None:
             )
     for event in branch.events:
         assert isinstance(event.orbit, Cycle)
+        if np.any(branch.curve.is_present & ~event.orbit.points.any(axis=0)):
+            with _noted(diagram):  # some states die out here, and the others go on without them
+                _add_through(diagram, event.orbit)
         if np.abs(event.orbit.nontrivial_multipliers).max() > _OUTSIDE:
             continue  # what is born of an unstable cycle is unstable too
         if event.kind == "period doubling":
@@ -138,6 +141,4 @@ def _add_beside(diagram: Diagram, cycle: Cycle) -> None:
     value, step = cycle.model.parameters[diagram.parameter], _BESIDE * (diagram.hi - diagram.lo)
     for side in (value - step, value + step):
         if diagram.lo <= side <= diagram.hi and len(diagram.orbit_branches) < _MOST_BRANCHES:
-            model = cycle.model.with_parameters({diagram.parameter: side})
-            if not has_attractor(diagram, side):
-                add_cycle_of_run(diagram, model)
+            add_cycle_of_run(diagram, cycle.model.with_parameters({diagram.parameter: side}))

@@ -8,9 +8,10 @@ from lagcheck.analysis import Equilibrium
 from lagcheck.analysis.spectrum.kinks import smooth_model
 from lagcheck.analysis.spectrum.linearise import linearise
 from lagcheck.analysis.spectrum.memory import chained, trusted_edge
+from lagcheck.analysis.spectrum.multipliers import as_multipliers
 from lagcheck.analysis.spectrum.roots import feedback_groups, polish, smooth_roots, trusted
 from lagcheck.analysis.steady.conservation import conserved_totals
-from lagcheck.claims.evidence.findings import Finding, Undecided
+from lagcheck.claims.evidence.findings import Finding, Undecided, together
 from lagcheck.claims.evidence.naming import asked_for, listed_places
 from lagcheck.claims.evidence.readings.lists import (
     is_printed_root,
@@ -21,6 +22,7 @@ from lagcheck.claims.evidence.readings.lists import (
 )
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.listing import nth
+from lagcheck.model.maps import map_lags
 
 _FEWEST = 6
 _SAME = 1e-6
@@ -56,26 +58,38 @@ def listed_roots(rest: Equilibrium, claim: Claim, against: list[str]) -> Finding
     """The members of `roots` that the claim asks for.
 
     Printed ones are matched with the true roots in any order. Otherwise they run from the right,
-    and a pair counts once.
+    and a pair counts once. Those of a map are its multipliers, by falling modulus.
     """
     printed = claim.printed
     names = []
-    for word in ("roots", "eigenvalues"):
+    words = ["roots", "eigenvalues", *(["multipliers"] if rest.model.is_map else [])]
+    if rest.model.is_map and "multiplier_im" in printed:
+        names.append("multiplier")
+    for word in words:
         names += members(word, listed_places(printed).get(word, 0))
         if {word, f"{word}_re", f"{word}_im"} & {*printed} - {*claim.values}:
             names.append(word)
     if names:
         return _as_printed(rest, claim, names, against)
-    wanted = listed_places(asked_for(claim)).get("roots", 0)
-    if not wanted:
-        return Finding()
-    upper = [root for root in roots_of(rest, max(_FEWEST, 2 * wanted), against) if root.imag >= 0]
+    places = listed_places(asked_for(claim))
+    lists = [word for word in (words if rest.model.is_map else ["roots"]) if word in places]
+    return together(*(_from_the_right(rest, word, places[word], against) for word in lists))
+
+
+def _as_listed(rest: Equilibrium, count: int, against: list[str]) -> list[complex]:
+    """As `roots_of`, but for a map the multipliers themselves."""
+    roots = roots_of(rest, count, against)
+    return list(as_multipliers(roots).tolist()) if rest.model.is_map else roots
+
+
+def _from_the_right(rest: Equilibrium, word: str, wanted: int, against: list[str]) -> Finding:
+    upper = [root for root in _as_listed(rest, max(_FEWEST, 2 * wanted), against) if root.imag >= 0]
     if len(upper) < wanted:
         raise Undecided(
-            f"counting a pair as one, the list of roots ends with {nth('roots', len(upper))}"
+            f"counting a pair as one, the list of roots ends with {nth(word, len(upper))}"
         )
     values: dict[str, float] = {}
-    for name, root in zip(members("roots", wanted), upper, strict=False):
+    for name, root in zip(members(word, wanted), upper, strict=False):
         values |= {f"{name}_re": root.real, f"{name}_im": root.imag}
         values |= {} if root.imag else {name: root.real}
     return Finding(values)
@@ -83,11 +97,14 @@ def listed_roots(rest: Equilibrium, claim: Claim, against: list[str]) -> Finding
 
 def _as_printed(rest: Equilibrium, claim: Claim, names: list[str], against: list[str]) -> Finding:
     printed, size = claim.printed, len(rest.x)
-    roots = roots_of(rest, max(_FEWEST, 2 * len(names) + 2, size), against)
-    rightmost = roots[0]
-    roots += [0j] * len(conserved_totals(rest.model))  # a paper's Jacobian has these too
+    roots = _as_listed(rest, max(_FEWEST, 2 * len(names) + 2, size), against)
+    first, is_map = roots[0], rest.model.is_map
+    # A paper's Jacobian has a root for each total too, and a map's one for each remembered step.
+    roots += [1 + 0j if is_map else 0j] * len(conserved_totals(rest.model))
+    if is_map and not against:
+        roots += [0j] * (size * (1 + max(map_lags(rest.model).values(), default=0)) - len(roots))
     for name in names:
-        if not any(is_printed_root(name, printed, root) for root in roots):
+        if not is_map and not any(is_printed_root(name, printed, root) for root in roots):
             roots += _further_roots(rest, printed_root(name, printed), roots, against)
     matches = matched_roots(names, printed, roots)
     said = []
@@ -109,9 +126,10 @@ def _as_printed(rest: Equilibrium, claim: Claim, names: list[str], against: list
             slack = unshown_part(name, printed)
             spans[f"{name}_re"] = root.real - slack, root.real + slack
     holds = False if said else None
-    is_leading = any(root.real >= rightmost.real - _SAME * abs(rightmost) for root in matches)
+    measure, leading = (np.abs, "largest") if is_map else (np.real, "rightmost")
+    is_leading = np.any(measure(matches) >= measure(first) - _SAME * abs(first))
     among = "is among them" if is_leading else "is not among them"
-    said.append(f"Each printed root is held against a true one, and the rightmost {among}.")
+    said.append(f"Each printed root is held against a true one, and the {leading} {among}.")
     return Finding(values, holds=holds, evidence=" ".join(said), spans=spans)
 
 
