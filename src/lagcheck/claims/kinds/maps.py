@@ -112,7 +112,9 @@ def over_all_lags(rest: Equilibrium, lag: str, claimed: bool | None, claim: Clai
     if change:
         said += f", and the least lag that changes this is {name} = {change}."
         holds = None if claimed is None else False
-        return together(counted, Finding(_lag_found(lag, change, claim), holds, evidence=said))
+        return together(
+            counted, Finding(_lag_found(lag, change, claim), holds=holds, evidence=said)
+        )
     if found.gain < 1 - _TIE:
         said += f", and no lag changes this: the gain peaks at {found.gain:.4g}."
     elif not at_zero and _has_multiplier_above_one(rest):

@@ -12,6 +12,7 @@ from lagcheck.claims.evidence.naming import are_counts_right, asked_for, named_a
 from lagcheck.claims.evidence.quantities import Quantities
 from lagcheck.claims.evidence.readings.roots import listed_roots, roots_of
 from lagcheck.claims.kinds.equilibria import counted
+from lagcheck.claims.kinds.maps import largest_multiplier
 from lagcheck.claims.kinds.options import Kind, Options, near_in, printed_as
 from lagcheck.claims.kinds.solutions.cycles import orbit_stability
 from lagcheck.claims.papers.claim import Claim
@@ -90,10 +91,11 @@ def check_stability(trial: Trial, options: Options, claim: Claim) -> Finding:
     verdict = _verdict(equilibrium, against)
     stable, root, _ = verdict
     if claimed is not None and stable is None:
-        raise Undecided(
-            "the rightmost root is on the imaginary axis, so it cannot decide stability"
-        )
-    if root is None and {"growth", "omega"} & set(trial.printed):
+        neutral = "the rightmost root is on the imaginary axis"
+        if model.is_map:
+            neutral = "the largest multiplier is on the unit circle"
+        raise Undecided(f"{neutral}, so it cannot decide stability")
+    if root is None and {"growth", "omega", "multiplier", "spectral_radius"} & set(trial.printed):
         on_switch = "the equilibrium lies on a switch, so it has no one rightmost root"
         raise Undecided(on_switch if verdict.is_on_switch else verdict.reason)
     if root is None:
@@ -103,6 +105,9 @@ def check_stability(trial: Trial, options: Options, claim: Claim) -> Finding:
         values = {"growth": root.real, "omega": abs(root.imag)}
         whose = f" for a disturbance in {', '.join(against)}" if against else ""
         seen = f"the rightmost characteristic root{whose} is {shown}"
+        if model.is_map:
+            values, shown = largest_multiplier(root, claim)
+            seen = f"the largest multiplier{whose} is {shown}"
     is_stable = bool(stable) if against else equilibrium.stable
     state = "stable" if is_stable else "not stable"
     main = Finding(
@@ -128,6 +133,8 @@ def _measures(equilibrium: Equilibrium, claim: Claim, against: list[str]) -> Fin
         count = sum(root.real > 0 for root in roots_of(equilibrium, 1, against))
         values = named_apart({"unstable_roots": count}, model, claim)
         said = f"The number of roots with a positive real part is {count}."
+        if model.is_map:
+            said = f"The number of multipliers outside the unit circle is {count}."
         parts.append(Finding(values, holds=are_counts_right(values, claim), evidence=said))
     if "simulated_growth" in asked:
         if against:
