@@ -178,7 +178,10 @@ def _ending(model: Model) -> Iterator[Draft]:
         yield Draft("limit", "From the model's history, the solution settles.", "limit", ends)
     elif limit.orbit is not None:
         says = "From the model's history, the solution tends to a cycle."
-        yield Draft("cycle", says, "cycle", {"period": limit.orbit.period})
+        found = {"period": limit.orbit.period}
+        if model.threshold_impulses and "order" not in model.scope.declared:
+            found["order"] = limit.orbit.order
+        yield Draft("cycle", says, "cycle", found)
 
 
 def _which(count: int) -> str:

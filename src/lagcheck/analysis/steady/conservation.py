@@ -89,6 +89,12 @@ class Total:
 
     def value(self, model: Model) -> float:
         """Its value after the start and the one-off impulses."""
+        self.require_kept_at_thresholds(model)
+        level = self.level(model)
+        return self._simulated(model) if level is None else evaluate(level, model.parameters)
+
+    def require_kept_at_thresholds(self, model: Model) -> None:
+        """Raise UnsupportedModel if an impulse at a threshold changes it."""
         for impulse in model.threshold_impulses:
             if not self.is_kept_by(model, impulse):
                 raise UnsupportedModel(
@@ -98,8 +104,6 @@ class Total:
                     model.file,
                     impulse.line,
                 )
-        level = self.level(model)
-        return self._simulated(model) if level is None else evaluate(level, model.parameters)
 
     def _jump(self, model: Model, impulse: Impulse) -> sp.Expr:
         """What the impulse adds to the total, without the terms that cancel at these parameters."""

@@ -230,6 +230,7 @@ def level_field(model: Model, totals: tuple[Total, ...] | None = None) -> Steady
 def moving_level_field(model: Model) -> SteadyField:
     """`level_field`, for use at other parameters too, where the totals may have other values."""
     for total in conserved_totals(model):
+        total.require_kept_at_thresholds(model)
         if total.level(model) is None:
             raise UnsupportedModel(
                 f"{total.text(model)} is conserved, but an impulse changes it by an amount that "

@@ -19,9 +19,10 @@ from lagcheck.claims.evidence.naming import listed_places, named_in
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.listing import nth
 from lagcheck.documents.entries import Entry
-from lagcheck.errors import InputError, NumericalError, UnsupportedModel
+from lagcheck.errors import InputError, NumericalError, SolverError, UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.seasons import is_driven
+from lagcheck.model.sources import without_source
 from lagcheck.solve import Solution
 
 _OF_A_CYCLE = {"multiplier", "period", "order"}
@@ -52,14 +53,33 @@ def cycle_of_order(model: Model, order: int | None) -> Orbit:
         NoCycle: none is found, or there are several and the history leads to none of them.
     """
     for find in (find_orbit, simplest_cycle) if order and order > 1 else (simplest_cycle,):
-        with suppress(NoCycle):
+        with suppress(NoCycle, SolverError):  # a run may flee from a cycle that repels
             if (orbit := find(model)).order == order or not order:
                 return orbit
-    if order in (1, None) and has_successor(model) and history_state(model).all():
+    absent = without_source(model, np.flatnonzero(history_state(model) == 0))
+    if order in (1, None) and has_successor(model) and not absent:
         successor = Successor(model)
         if len(points := successor.fixed_points()) == 1:
             return successor.cycle_through(points[0])
     raise NoCycle(f"found no cycle of order {order or 1} from this history")
+
+
+def as_papers_have_it(values: dict[str, float], orbit: Orbit, claim: Claim) -> dict[str, float]:
+    """A cycle's measures, with a `multiplier` that keeps its sign if the paper prints it negative.
+
+    A list that is longer than the cycle goes round it again, so that it can be seen to differ.
+    """
+    values, multipliers = dict(values), orbit.nontrivial_multipliers
+    printed = claim.printed.get("multiplier")
+    is_real = len(multipliers) and not multipliers[0].imag
+    if printed and printed.value < 0 and is_real and "multiplier" in values:
+        values["multiplier"] = float(multipliers[0].real)
+    for name, count in listed_places(named_in(claim)).items():
+        if name in values and name.endswith(("_before", "_after")):
+            for k in range(count):
+                again = values.get(nth(name, k % max(orbit.order, 1) + 1), values[name])
+                values.setdefault(nth(name, k + 1), again)
+    return values
 
 
 def firing_values(

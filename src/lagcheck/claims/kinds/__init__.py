@@ -5,6 +5,7 @@ from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
 from lagcheck.claims.kinds import (
     bifurcations,
     equilibria,
+    firings,
     formula,
     frequencies,
     harvest,
@@ -54,6 +55,7 @@ KINDS = {
     **frequencies.KINDS,
     **solving.kinds_with(read_check),
     **bifurcations.KINDS,
+    **firings.KINDS,  # three of those above, with the option `order`
     **reproduction.KINDS,
     **cycles.KINDS,
     **long_term.KINDS,

@@ -191,7 +191,12 @@ class Space:
 
     @cached_property
     def has_equilibria(self) -> bool:
-        return is_autonomous(self.model)
+        """Not if they depend on how often an impulse at a threshold changes a total."""
+        model = self.model
+        if model.threshold_impulses and is_autonomous(model):
+            model = self.ordinary_model
+            return all(total.survives_impulses(model) for total in conserved_totals(model))
+        return is_autonomous(model)
 
     @cached_property
     def rates(self) -> SteadyField:

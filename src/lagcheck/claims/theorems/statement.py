@@ -7,11 +7,12 @@ from pathlib import Path
 
 import sympy as sp
 
+from lagcheck.claims.evidence.findings import Undecided
 from lagcheck.claims.evidence.inequalities import Inequality
 from lagcheck.claims.papers.paper import Paper
 from lagcheck.claims.theorems.conclusions.existence import Never
 from lagcheck.claims.theorems.conclusions.hopf import Hopf
-from lagcheck.claims.theorems.conclusions.reading import read_conclusion
+from lagcheck.claims.theorems.conclusions.reading import read_conclusion, speaks_of_cycle
 from lagcheck.claims.theorems.equalities import with_solved
 from lagcheck.claims.theorems.names import Named, read_named
 from lagcheck.claims.theorems.reader import Reader
@@ -51,9 +52,11 @@ def read_theorem(entry: Entry, model: Model, paper: Paper) -> Theorem:
     for name, span in over.items():
         with span.blamed():
             model.require_parameter(name)
-    point = _point(fields, reader)
+    is_of_orbit = is_driven(model) or speaks_of_cycle(fields["then"])
+    _require_a_subject(fields, model)
+    point = _point(fields, reader, is_of_orbit)
     texts = {name: e for name, e in (let | over | point).items() if e.is_text}
-    if is_driven(model) and len(point) < len(model.states):
+    if is_of_orbit and len(point) < len(model.states):
         texts = {name: e for name, e in texts.items() if name not in point}
     formulas, named = _formulas(texts, let, reader, paper)
     ranges = {name: reader.range(e) for name, e in over.items() if not e.is_text}
@@ -110,13 +113,26 @@ def read_lyapunov(entry: Entry, scope: Scope, model: Model) -> sp.Expr:
     return scope.with_constants(set(stars) - scope.declared).read(entry)
 
 
-def _point(fields: dict[str, Entry], reader: Reader) -> dict[str, Entry]:
+def _require_a_subject(fields: dict[str, Entry], model: Model) -> None:
+    """With impulses at a threshold, a bare `stable` may mean an equilibrium or a cycle."""
+    then = fields["then"]
+    if not then.is_text:
+        then = then.mapping().get("for some", then)
+    is_bare = then.is_text and then.text() in ("stable", "unstable") and "at" not in fields
+    if is_bare and model.threshold_impulses and not is_driven(model):
+        raise Undecided(
+            f"say what is {then.text()}: write 'at: positive' for the equilibrium, or "
+            f"'then: {{{then.text()} cycle: 1}}' for the cycle of order 1"
+        )
+
+
+def _point(fields: dict[str, Entry], reader: Reader, is_of_orbit: bool) -> dict[str, Entry]:
     """The states under `at`. An equilibrium needs them all, and an orbit only the absent ones."""
     if "at" in fields and fields["at"].is_text:
         fields.pop("at").choice("equilibrium", ["positive"])
     point, model = reader.states(fields.get("at")), reader.model
     absent = [state for state in model.states if state not in point]
-    if point and absent and not is_driven(model):
+    if point and absent and not is_of_orbit:
         raise fields["at"].error(f"'at' needs a formula for '{absent[0]}' too")
     return point
 

@@ -24,6 +24,8 @@ def run(arguments: argparse.Namespace) -> int:
         note(held_clause(totals))
     for remark in dict.fromkeys(entry["note"] for entry in listed if "note" in entry):
         note(remark)
+    if any(entry.get("virtual") for entry in listed):
+        note("a virtual equilibrium lies beyond a threshold; a run from the near side fires first")
     if not found:
         note("found no equilibrium without a negative state; --near looks for one of any sign")
     if drawn := arguments.plot and [e for e, d in zip(found, listed, strict=True) if d[key]]:
@@ -34,8 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print_json({"equilibria": listed} | ({"conserved": totals} if totals else {}))
     elif found:
-        words = {True: "stable", False: "not stable", None: "unknown"}
-        rows = [[*e["state"].values(), words[e["stable"]], _root_text(e[key])] for e in listed]
+        rows = [[*e["state"].values(), _stability_text(e), _root_text(e[key])] for e in listed]
         leading = "largest multiplier" if model.is_map else "rightmost root"
         print_table([*model.states, "stability", leading], rows)
     return 0
@@ -44,6 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
 def _described(equilibrium: Equilibrium, key: str) -> dict[str, Any]:
     entry: dict[str, Any] = {"state": equilibrium.state, "stable": None, key: []}
     entry["isolated"] = equilibrium.isolated
+    if equilibrium.model.threshold_impulses:
+        entry["virtual"] = equilibrium.is_virtual
     if not equilibrium.isolated:
         entry["note"] = "some equilibria form a continuum; one point of each is listed"
     try:
@@ -59,6 +62,11 @@ def _described(equilibrium: Equilibrium, key: str) -> dict[str, Any]:
     except UnsupportedModel as reason:
         entry["note"] = str(reason)
     return entry
+
+
+def _stability_text(entry: dict[str, Any]) -> str:
+    word = {True: "stable", False: "not stable", None: "unknown"}[entry["stable"]]
+    return f"{word}, virtual" if entry.get("virtual") else word
 
 
 def _root_text(roots: list[list[float]]) -> str:

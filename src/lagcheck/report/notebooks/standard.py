@@ -4,7 +4,10 @@ A part that a model does not allow says why, and costs the report no other.
 """
 
 from lagcheck.analysis import Equilibrium, find_equilibria
+from lagcheck.analysis.asymptotics import limit_of
 from lagcheck.analysis.orbits import orbit_of_impulses
+from lagcheck.analysis.periodic import Orbit
+from lagcheck.claims.evidence.limits import described
 from lagcheck.claims.papers.claim import load_claims
 from lagcheck.claims.records.record import ClaimRecord, number_cells, tally_text
 from lagcheck.documents.markdown import markdown_table
@@ -64,6 +67,9 @@ def show_equilibria(report: Report) -> None:
     with or_why_not(model):
         if is_driven(model):
             return _show_orbit(report, model)
+        if model.threshold_impulses:
+            with or_why_not(model):
+                _show_firing_cycle(report, model)
         found = find_equilibria(model)
         if not found:
             return say("A search found no equilibrium without a negative state.")
@@ -79,6 +85,11 @@ def show_equilibria(report: Report) -> None:
             text += f" These are the last {_MAX_ROWS}."
         if not all(equilibrium.isolated for equilibrium in found):
             text += " Some stand for a continuum."
+        if virtual := sum(equilibrium.is_virtual for equilibrium in found):
+            text += (
+                f" {'One lies' if virtual == 1 else f'{virtual} lie'} beyond a threshold, so a run "
+                "from the near side fires before it gets there."
+            )
         say(f"{text}\n\n{markdown_table(rows)}")
         positive = [equilibrium for equilibrium in found if equilibrium.is_positive]
         report.show_figure(
@@ -103,7 +114,23 @@ def _stability(equilibrium: Equilibrium) -> list[str]:
 
 def _show_orbit(report: Report, model: Model) -> None:
     say(f"With {drivers(model)}, an orbit of their period takes the place of an equilibrium.")
-    orbit = orbit_of_impulses(model)
+    _show_multipliers(report, orbit_of_impulses(model), "spectrum")
+
+
+def _show_firing_cycle(report: Report, model: Model) -> None:
+    """The cycle that the history leads to, if impulses at a threshold keep firing."""
+    limit = limit_of(model)
+    if limit.orbit is None or not limit.orbit.order:
+        return say(f"From the model's history: {described(limit)}")
+    say(
+        f"From the model's history the impulses keep firing, on a cycle of order "
+        f"{limit.orbit.order} and period {limit.orbit.period:.7g}."
+    )
+    _show_multipliers(report, limit.orbit, "multipliers")
+
+
+def _show_multipliers(report: Report, orbit: Orbit, name: str) -> None:
+    model = orbit.model
     rows = [[label(s), f"{orbit.min[s]:.7g}", f"{orbit.max[s]:.7g}"] for s in model.states]
     say(
         f"This one is {'stable' if orbit.stable else 'not stable'}.\n\n"
@@ -112,7 +139,9 @@ def _show_orbit(report: Report, model: Model) -> None:
     figure, axes = figures.panels(height=3.6)
     figures.multipliers(axes, orbit.multipliers)
     caption = "The largest Floquet multipliers. The orbit is stable if all lie inside the circle."
-    report.show_figure(figure, "spectrum", caption)
+    if not orbit.is_impulsive:
+        caption += " The one at 1 belongs to a shift along the orbit, and does not count."
+    report.show_figure(figure, name, caption)
 
 
 def show_time_courses(report: Report) -> None:

@@ -16,6 +16,7 @@ from lagcheck.analysis.periodic import Orbit
 from lagcheck.analysis.runs.course import JUST_AFTER, Course, Trace
 from lagcheck.claims.evidence.choosing import in_numbers
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
+from lagcheck.claims.evidence.firings import as_papers_have_it, cycle_of_order, read_order
 from lagcheck.claims.evidence.measures import (
     listed,
     outcomes,
@@ -23,7 +24,7 @@ from lagcheck.claims.evidence.measures import (
     statistics,
     undeclared,
 )
-from lagcheck.claims.evidence.naming import listed_places, named_in
+from lagcheck.claims.evidence.naming import are_counts_right, listed_places, named_in
 from lagcheck.claims.kinds.options import Kind, Options, printed_as
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.listing import nth
@@ -49,6 +50,9 @@ def check_cycle(trial: Trial, options: Options, claim: Claim) -> Finding:
 
 def _from_history(model: Model, claimed: bool, options: Options, claim: Claim) -> Finding:
     quantities = quantities_of(model, mapping_at(options, "of"), named_in(claim))
+    order = read_order(options["order"], model) if "order" in options else None
+    if order and (finding := _of_order(model, order, claimed, quantities, claim)):
+        return finding
     try:
         orbit = find_orbit(model)
     except Settles as rest:
@@ -59,23 +63,65 @@ def _from_history(model: Model, claimed: bool, options: Options, claim: Claim) -
     if is_at_rest(orbit):
         evidence = f"Despite the seasons, the run comes to rest at {in_numbers(orbit.max)}."
         return Finding(holds=not claimed, evidence=evidence)
+    if order:
+        said = (
+            f"the run leads to a cycle of order {orbit.order}, and none of order {order} is found"
+        )
+        if orbit.order > order:  # the shorter cycle may live on, unstable
+            raise Undecided(said)
+        return Finding(holds=not claimed, evidence=f"From this history {said}.")
+    values = measures_for(orbit, claim, quantities)
+    counts = {"order": values["order"]} if model.threshold_impulses and "order" in values else {}
+    shape = f"order {orbit.order} and period" if counts else "period"
+    method = "Newton's method" if model.is_map else "collocation"
+    kind = "a stable" if orbit.stable else "an unstable"
+    return Finding(
+        values,
+        holds=claimed and are_counts_right(counts, claim) is not False,
+        evidence=f"From this history the run leads to {kind} orbit of {shape} {orbit.period:.8g}, "
+        f"which was then solved by {method}.",
+    )
+
+
+def _of_order(
+    model: Model, order: int, claimed: bool, quantities: dict[str, sp.Expr], claim: Claim
+) -> Finding | None:
+    """The finding that a cycle with so many firings exists, stable or not; or else None."""
+    try:
+        orbit = cycle_of_order(model, order)
+    except NoCycle:
+        return None
+    return Finding(
+        measures_for(orbit, claim, quantities),
+        holds=claimed,
+        evidence=f"Collocation finds {'a stable' if orbit.stable else 'an unstable'} cycle of "
+        f"order {order}, with the period {orbit.period:.8g}.",
+    )
+
+
+def measures_for(
+    orbit: Orbit, claim: Claim, quantities: dict[str, sp.Expr] | None = None
+) -> dict[str, float]:
+    """The orbit's measures, listed from the impulse or the step that suits the claim best."""
+    model = orbit.model
+    quantities = quantities or quantities_of(model, {}, named_in(claim))
 
     def agreements(values: dict[str, float]) -> int:
         return sum(n.agreement(values[k]) != "no" for k, n in printed_as(claim, values).items())
 
-    # An orbit of several periods of the impulses may be listed from any of them.
     if model.is_map:
-        readings = _map_readings(orbit, quantities, claim)
-    else:
-        readings = [orbit_measures(orbit, quantities, shift) for shift in range(orbit.multiple)]
-    method = "Newton's method" if model.is_map else "collocation"
-    kind = "a stable" if orbit.stable else "an unstable"
-    return Finding(
-        max(readings, key=agreements),
-        holds=claimed,
-        evidence=f"From this history the run leads to {kind} orbit of period {orbit.period:.8g}, "
-        f"which was then solved by {method}.",
-    )
+        return max(_map_readings(orbit, quantities, claim), key=agreements)
+    shifts = range(orbit.order if _only_fires(orbit) else orbit.multiple)
+    readings = [orbit_measures(orbit, quantities, shift) for shift in shifts]
+    if model.threshold_impulses:
+        readings = [as_papers_have_it(values, orbit, claim) for values in readings]
+    return max(readings, key=agreements)
+
+
+def _only_fires(orbit: Orbit) -> bool:
+    """Whether the orbit jumps, and does so only at thresholds."""
+    model = orbit.model
+    return bool(model.threshold_impulses and orbit.order and not model.periodic_impulses)
 
 
 def _map_readings(
@@ -101,7 +147,12 @@ def orbit_stability(model: Model, claimed: bool | None, against: Sequence[str] =
 
     `against` names absent states. Then only their multipliers count, which say if they can invade.
     """
-    orbit = orbit_of_impulses(model)
+    return stability_of(orbit_of_impulses(model), claimed, against)
+
+
+def stability_of(orbit: Orbit, claimed: bool | None, against: Sequence[str] = ()) -> Finding:
+    """The finding on this orbit's multipliers, with the arguments of `orbit_stability`."""
+    model = orbit.model
     multiplier, is_stable, whose = _largest_multiplier(orbit), orbit.stable, ""
     absent = list(compress(model.states, orbit.profile.is_absent))
     if against:
@@ -126,7 +177,8 @@ def orbit_measures(
     """`period`, `multiplier`, and the extremes and mean of each quantity, by default the states.
 
     With impulses there are also `x_before` and `x_after`. If a period holds several, these are of
-    the first, and all are listed too. The list begins `shift` periods of the impulses on.
+    the first, and all are listed too. The list begins `shift` periods of the impulses on,
+    or so many firings at a threshold, whose number is the `order`.
     """
     model, trace = orbit.model, Trace.of_orbit(orbit)
     quantities = quantities or quantities_of(model, {}, [])
@@ -135,8 +187,13 @@ def orbit_measures(
     values |= statistics(trace, quantities, begin, end)
     for state in model.states:  # the orbit's own keep their digits in a deep trough
         values |= {f"{state}_min": orbit.min[state], f"{state}_max": orbit.max[state]}
-    if model.periodic_impulses:
-        times = begin + _impulse_times(orbit) + shift * orbit.period / orbit.multiple
+    if model.threshold_impulses:
+        values["order"] = orbit.order
+    if model.periodic_impulses or _only_fires(orbit):
+        if model.periodic_impulses:
+            times = begin + _impulse_times(orbit) + shift * orbit.period / orbit.multiple
+        else:
+            times = begin + np.roll(orbit.firing_times, -shift)
         nudge = 10 * JUST_AFTER * (abs(begin) + orbit.period)
         for name, expression in quantities.items():
             course = Course(trace, expression, begin, end)
@@ -162,5 +219,5 @@ def _impulse_times(orbit: Orbit) -> Array:
 
 
 KINDS = {
-    "cycle": Kind(check_cycle, optional=("run", "of", "exists", "histories")),
+    "cycle": Kind(check_cycle, optional=("run", "of", "exists", "histories", "order")),
 }

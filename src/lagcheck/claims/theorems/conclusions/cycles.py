@@ -16,6 +16,7 @@ from lagcheck.analysis.periodic import Orbit
 from lagcheck.analysis.runs.successor import Successor, has_successor
 from lagcheck.analysis.steady.equations import history_state
 from lagcheck.analysis.steady.thresholds import gaps_at
+from lagcheck.claims.evidence.findings import Undecided
 from lagcheck.claims.evidence.firings import cycle_of_order
 from lagcheck.claims.theorems.cases import Cases, Space
 from lagcheck.claims.theorems.conclusions.orbit import OrbitStability
@@ -167,7 +168,7 @@ class HasCycle:
             f"The successor function shows no fixed point for ${name}$ from {lo:.2g} to {hi:.2g}."
         )
         limit = limit_of(model)
-        is_elsewhere = limit.is_solved and (
+        is_elsewhere = (limit.is_solved or limit.kind == "unbounded") and (
             not limit.orbit or not limit.orbit.order or limit.absent.any()
         )
         confirmed = (
@@ -177,12 +178,11 @@ class HasCycle:
 
 
 def has_cycle(model: Model, order: int) -> HasCycle:
-    """Raises UnsupportedModel where a search could never see that there is no such cycle."""
+    """Raises Undecided where a search could never see that there is no such cycle."""
     if order != 1 or not has_successor(model):
-        raise UnsupportedModel(
+        raise Undecided(
             "that a cycle exists is searched for only with order 1, two states, no delay and one "
-            "impulse; 'tends to cycle' and 'stable cycle' cover the others",
-            model.file,
+            "impulse; 'tends to cycle' and 'stable cycle' cover the others"
         )
     return HasCycle()
 

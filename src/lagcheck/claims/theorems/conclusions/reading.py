@@ -1,8 +1,10 @@
 """Reading a theorem's `then`."""
 
+from lagcheck.claims.evidence.firings import read_order
 from lagcheck.claims.evidence.quantities import target_window
 from lagcheck.claims.theorems.conclusions.attracting import TendsToOrbit
 from lagcheck.claims.theorems.conclusions.bounds import Bounded, Keeps, Permanent
+from lagcheck.claims.theorems.conclusions.cycles import CycleStability, TendsToCycle, has_cycle
 from lagcheck.claims.theorems.conclusions.existence import Never
 from lagcheck.claims.theorems.conclusions.hopf import Hopf
 from lagcheck.claims.theorems.conclusions.inequalities import Holds
@@ -19,6 +21,7 @@ from lagcheck.model.maps import step_parameters
 from lagcheck.model.seasons import is_driven
 
 _ONE_WORD = ("stable", "unstable", "bounded")
+_OF_CYCLES = ("has cycle", "stable cycle", "unstable cycle", "tends to cycle")
 _KEYS = (
     "holds",
     "hopf",
@@ -28,6 +31,7 @@ _KEYS = (
     "eventually",
     "always",
     "permanent",
+    *_OF_CYCLES,
     "for some",
 )
 
@@ -57,6 +61,8 @@ def read_conclusion(entry: Entry, reader: Reader, point: dict[str, Entry]) -> Co
         if isinstance(event, Never | Bounded) or (isinstance(event, Keeps) and event.always):
             raise body.error("'for some' cannot take 'for some', 'bounded' or 'always'")
         return Never(event)
+    if kind in _OF_CYCLES:
+        return _of_cycle(kind, body, reader, point)
     if kind in ("flip", "neimark-sacker") or (kind == "hopf" and model.is_map):
         return _bifurcation_of_map(kind, body, reader)
     if kind == "hopf":
@@ -67,6 +73,32 @@ def read_conclusion(entry: Entry, reader: Reader, point: dict[str, Entry]) -> Co
         return _limit(body, reader)
     inequalities = [reader.inequality(item) for item in body.items()]
     return Holds(inequalities) if kind == "holds" else Keeps(inequalities, kind == "always")
+
+
+def speaks_of_cycle(entry: Entry) -> bool:
+    """Whether this `then` is about a cycle of impulses at a threshold."""
+    fields = {} if entry.is_text else entry.mapping()
+    return (
+        speaks_of_cycle(fields["for some"])
+        if "for some" in fields
+        else bool({*fields} & {*_OF_CYCLES})
+    )
+
+
+def _of_cycle(kind: str, entry: Entry, reader: Reader, point: dict[str, Entry]) -> Conclusion:
+    orders = [read_order(item, reader.model) for item in entry.items()]
+    for name, value in point.items():
+        if kind in ("has cycle", "tends to cycle"):
+            raise value.error(f"'at' does not go with '{kind}'")
+        if reader.formula(value) != 0:
+            raise value.error(f"for a cycle, 'at' lists the absent states: {{{name}: 0}}")
+    if kind == "tends to cycle":
+        return TendsToCycle(tuple(orders))
+    if len(orders) > 1:
+        raise entry.error(f"'{kind}' takes one order")
+    if kind == "has cycle":
+        return has_cycle(reader.model, orders[0])
+    return CycleStability(kind == "stable cycle", tuple(point), order=orders[0])
 
 
 def _bifurcation_of_map(kind: str, entry: Entry, reader: Reader) -> Flip | NeimarkSacker:
@@ -86,7 +118,10 @@ def _limit(entry: Entry, reader: Reader) -> TendsTo | TendsToOrbit:
     if entry.is_text:
         if entry.choice("limit", ["equilibrium", "orbit"]) == "orbit":
             if not is_driven(reader.model):
-                raise entry.error("'tends to: orbit' needs seasons or periodic impulses")
+                raise entry.error(
+                    "'tends to: orbit' needs seasons or periodic impulses; "
+                    "at a threshold, write 'tends to cycle: 1'"
+                )
             return TendsToOrbit()
         states = zip(reader.model.states, reader.model.state_symbols, strict=True)
         return TendsTo({name: (state, state) for name, state in states}, "the equilibrium")

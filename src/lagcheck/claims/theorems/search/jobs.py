@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from lagcheck.claims.evidence.findings import Undecided
 from lagcheck.claims.papers.claim import load_claims
 from lagcheck.claims.papers.effort import rounds_of
 from lagcheck.claims.papers.paper import Paper
@@ -12,7 +14,7 @@ from lagcheck.claims.theorems.search.rounds import Search, search_round
 from lagcheck.claims.theorems.statement import read_theorem
 from lagcheck.claims.theorems.theorem import Theorem
 from lagcheck.documents.files import read_text, write_json
-from lagcheck.errors import InputError
+from lagcheck.errors import InputError, UnsupportedModel
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,13 @@ class Searches:
 
 
 def store_rounds(paper: Paper, seed: int, numbers: range, path: Path) -> None:
-    found = {
-        claim.id: _search(read_theorem(claim.theorem, claim.model, paper), claim.id, seed, numbers)
-        for claim, _ in load_claims(paper)
-        if claim.theorem
-    }
+    found = {}
+    for claim, _ in load_claims(paper):
+        if claim.theorem:
+            found[claim.id] = Search()
+            with suppress(Undecided, UnsupportedModel):  # the first round meets it too, and says so
+                theorem = read_theorem(claim.theorem, claim.model, paper)
+                found[claim.id] = _search(theorem, claim.id, seed, numbers)
     write_json(path, {name: search.as_json() for name, search in found.items()})
 
 
