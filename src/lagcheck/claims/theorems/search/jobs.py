@@ -35,7 +35,10 @@ class Searches:
         found = _search(theorem, claim_id, self.seed, here)
         for path in self.stored:
             if not found.total.violations:
-                found += Search.from_json(json.loads(read_text(path))[claim_id])
+                rounds = json.loads(read_text(path))
+                if claim_id not in rounds:
+                    raise Undecided("a later round of the search met a case that it does not cover")
+                found += Search.from_json(rounds[claim_id])
         return found
 
 
@@ -43,8 +46,7 @@ def store_rounds(paper: Paper, seed: int, numbers: range, path: Path) -> None:
     found = {}
     for claim, _ in load_claims(paper):
         if claim.theorem:
-            found[claim.id] = Search()
-            with suppress(Undecided, UnsupportedModel):  # the first round meets it too, and says so
+            with suppress(Undecided, UnsupportedModel):  # the claim is then left unchecked
                 theorem = read_theorem(claim.theorem, claim.model, paper)
                 found[claim.id] = _search(theorem, claim.id, seed, numbers)
     write_json(path, {name: search.as_json() for name, search in found.items()})
