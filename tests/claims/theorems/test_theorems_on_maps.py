@@ -34,6 +34,10 @@ SWINGS = "over: {b: [0.6, 3], a: [0.1, 0.5]}"
 RATES = "over: {b: [0.2, 5], s: [0.1, 0.9], p: [0.1, 0.9]}; let: {R: {r0: [J, A]}}"
 ORIGIN = "over: {a: [0.1, 5]}; at: {x: 1 - 1/a, y: 0}"
 CRITICAL = "over: {K: [0.5, 2]}; let: {c: {critical: r, between: [1.5, 2.5]}}"
+NORMAL = (
+    "over: {K: [0.5, 2]}; "
+    "let: {l: {lyapunov: r, between: [1.5, 2.6]}, w: {frequency: r, between: [1.5, 2.6]}}"
+)
 
 
 @pytest.mark.parametrize(
@@ -48,7 +52,11 @@ CRITICAL = "over: {K: [0.5, 2]}; let: {c: {critical: r, between: [1.5, 2.5]}}"
         (LEVIN, "if: [r*(k + 1) < 1.5]; then: {tends to: {x: 1}}", True),
         (RICKER, f"{WIDE}; if: [r < 2]; then: {{tends to: equilibrium}}", True),
         (RICKER, f"{WIDE}; if: [r < 2.1]; then: {{tends to: {{x: K}}}}", False),
-        (LOGISTIC, "over: {r: [1.1, 2.9]}; histories: {x: [0, 1]}; then: {tends to: {x: 1 - 1/r}}", True),
+        (
+            LOGISTIC,
+            "over: {r: [1.1, 2.9]}; histories: {x: [0, 1]}; then: {tends to: {x: 1 - 1/r}}",
+            True,
+        ),
         (LOGISTIC, "over: {r: [1.1, 2.9]}; then: {tends to: {x: 1 - 1/r}}", False),
         (RICKER, f"{WIDE}; then: {{permanent: [x]}}", True),
         (LOGISTIC, "over: {r: [0.9, 3.9]}; histories: {x: [0, 1]}; then: {permanent: [x]}", False),
@@ -69,8 +77,13 @@ CRITICAL = "over: {K: [0.5, 2]}; let: {c: {critical: r, between: [1.5, 2.5]}}"
         (RICKER, f"{WIDE}; if: [r > 2]; then: {{holds: [growth > 0, stable = 0]}}", True),
         (PREY, f"{ORIGIN}; if: [a > 1.5, a < 3]; then: {{holds: [outside = 1]}}", True),
         (PREY, f"{ORIGIN}; if: [a > 2.9]; then: {{holds: [least_multiplier > 1]}}", False),
-        (SMITH, "over: {r: [1.1, 3]}; let: {q: {coefficient: 1}}; then: {holds: [q = r - 1]}", True),
-        (RICKER, f"{CRITICAL}; then: {{holds: [c = 2]}}", True),
+        (
+            SMITH,
+            "over: {r: [1.1, 3]}; let: {q: {coefficient: 1}}; then: {holds: [q = r - 1]}",
+            True,
+        ),
+        (RICKER, f"{CRITICAL}; then: {{holds: [abs(c - 2) < 1e-5]}}", True),
+        (SMITH, f"{NORMAL}; then: {{holds: [l < 0, abs(w - pi/3) < 1e-5]}}", True),
         (SMITH, f"{CRITICAL}; then: {{holds: [c > 2.1]}}", False),
         (STAGES, f"{RATES}; if: [R < 1]; then: {{tends to: {{J: 0, A: 0}}}}", True),
         (STAGES, f"{RATES}; then: {{holds: [R = b*s]}}", False),

@@ -29,7 +29,8 @@ def run_figure(model: Model, run: Mapping[str, Any]) -> Figure:
         raise InputError("this conclusion speaks of no solution, so there is no run to draw")
     model = model.with_history(run.get("history", {})).with_initial(run.get("initial", {}))
     solution = simulate(model, run["until"], rtol=1e-9)
-    trajectory = solution.sample((solution.until - solution.start) / _POINTS, both_sides=True)
+    step = None if model.is_map else (solution.until - solution.start) / _POINTS
+    trajectory = solution.sample(step, both_sides=True)
     states = model.states[:_MAX_PANELS]
     rows = math.ceil(len(states) / 3)
     figure, grid = panels(rows, math.ceil(len(states) / rows), 0.5 + 1.9 * rows, squeeze=False)

@@ -23,7 +23,7 @@ from lagcheck.analysis.spectrum.normal_form import normal_form
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import steady_field
 from lagcheck.claims.theorems.cases import Cases
-from lagcheck.claims.theorems.quantities import polynomials
+from lagcheck.claims.theorems.quantities import multipliers, polynomials
 from lagcheck.claims.theorems.quantities.characteristic import coefficients
 from lagcheck.claims.theorems.quantities.scanning import OneLag
 from lagcheck.claims.theorems.space import Computed
@@ -161,10 +161,13 @@ class HopfPoint:
 
     @cached_property
     def _one_lag(self) -> OneLag | None:
-        return None if self.model.is_map else OneLag.of(self.model)
+        return OneLag.of(self.model)
 
     def _located(self, cases: Cases) -> tuple[Array, Array]:
         """The parameter's value and the frequency, in each case."""
+        if self.ends and self.model.is_map:
+            lo, hi = map(cases.value, self.ends)
+            return multipliers.scanned(cases, self.parameter, lo, hi, self.which)
         if self.ends and self._one_lag:
             lo, hi = map(cases.value, self.ends)
             return self._one_lag.scanned(cases, self.parameter, lo, hi, self.which)
@@ -177,7 +180,7 @@ class HopfPoint:
         return delays[rows, columns], np.tile(omega, self.which)[rows, columns]
 
     def _lyapunov(self, cases: Cases) -> Array:
-        if not (self.terms or self._one_lag):
+        if not (self.terms or self.model.is_map or self._one_lag):
             return self._each(cases, lambda point: point.lyapunov)
         (delays, omega), found = self._located(cases), np.full(len(cases), np.nan)
         there = cases.at_parameters({self.parameter: delays})
