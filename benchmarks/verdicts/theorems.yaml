@@ -407,6 +407,21 @@ spraying:
   twins:
     - {lower: r*T, in: if, why: That multiplier then exceeds 1.}
 
+strong-kernel:
+  says: Logistic growth with a gamma kernel of shape 2 is stable at its capacity if r < 2*a.
+  why: The roots are those of z^3 + 2*a*z^2 + a^2*z + r*a^2, and Routh and Hurwitz ask for r < 2*a.
+  model:
+    equations:
+      x: r*x*(1 - integral(a^2*s*exp(-a*s)*x(t - s), s, 0, inf)/K)
+    parameters: {r: 1, K: 5, a: 1}
+    history: {x: 1}
+  units: {1/time: [r, a], size: [x, K]}
+  theorem:
+    if: [r < 2*a]
+    then: stable
+  twins:
+    - {raise: 2*a, in: if, why: A pair of roots crosses the axis at r = 2*a.}
+
 delay-can-destabilise:
   says: Some delay below 1.01*pi/(2*r) makes the logistic equation unstable.
   why: It is unstable as soon as r*tau > pi/2.

@@ -21,6 +21,7 @@ from lagcheck.analysis.steady.equations import from_above, steady_field
 from lagcheck.analysis.steady.thresholds import lies_on_threshold
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.kernels.parts import DivergentIntegral
 
 _NEUTRAL, _NEAR_THE_CIRCLE = 1e-11, 1e-7
 _LARGEST_ANGLE = math.pi / 4
@@ -83,7 +84,7 @@ def _model_at(model: Model, parameters: Values, row: np.intp, count: int) -> Mod
 def _unstable_count(model: Model, x: Array, top: float) -> int | None:
     try:
         whole = chained(model, x, top)
-    except NumericalError:  # a kernel does not decay, or has too long a tail
+    except (DivergentIntegral, NumericalError):  # a kernel's tail is endless, or too long
         return None
     if len(whole.rates):  # the chains have couplings of their own, which `top` does not cover
         return roots_right_of(whole.system, 0.0)

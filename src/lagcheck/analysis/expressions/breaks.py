@@ -61,7 +61,7 @@ def edge_times(expression: sp.Expr) -> tuple[sp.Expr, ...]:
     body, variable, lo, hi = expression.args
     edges = (lo, hi, *switch_points(body, variable))
     times = (time.xreplace({variable: edge}) for time in edge_times(body) for edge in edges)
-    return tuple(dict.fromkeys(times))
+    return tuple(dict.fromkeys(time for time in times if not time.has(sp.oo, -sp.oo, sp.nan)))
 
 
 def lines_read(body: sp.Expr, variable: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:

@@ -5,19 +5,17 @@ small multipliers. So gamma kernels are written as chains of further states here
 kernel the multipliers that are small enough for its tail to matter are left out.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
 import scipy
 
-from lagcheck.analysis.expressions.numeric import evaluate
 from lagcheck.analysis.periodic.collocation import Collocation, Mask
 from lagcheck.analysis.periodic.floquet import multipliers_by_group
 from lagcheck.analysis.periodic.profile import Coordinates, Profile
 from lagcheck.analysis.periodic.saltation import with_saltation
 from lagcheck.analysis.periodic.system import PeriodicSystem
-from lagcheck.analysis.spectrum.memory import is_endless, without_cluster
+from lagcheck.analysis.spectrum.memory import is_endless
 from lagcheck.analysis.spectrum.roots import Roots
 from lagcheck.model.kernels.parts import kernel_tails
 from lagcheck.model.kernels.unfolding import unfolded_form
@@ -39,7 +37,8 @@ def multiplier_groups(system: PeriodicSystem, profile: Profile, count: int) -> G
         equations = Collocation(chains, _with_memories(chains, profile))
         # Not so if a memory spans more decades than it can hold without a logarithm.
         if np.abs(equations.residual).max() < _SAME:
-            return _without_memories(_groups(equations, count), equations, len(system.model.states))
+            own, groups = len(system.model.states), _groups(equations, count)
+            return [(group[:own], values) for group, values in groups if group[:own].any()]
     return _trusted(_groups(Collocation(system, profile), count), system, profile.period)
 
 
@@ -64,20 +63,6 @@ def _with_memories(chains: PeriodicSystem, profile: Profile) -> Profile:
     units[own:] = np.where(sizes > 0, sizes, 1.0)
     series[:, own:] = memories / units[own:, None]
     return replace(profile, series=series, coordinates=Coordinates(units, logged))
-
-
-def _without_memories(groups: Groups, equations: Collocation, own: int) -> Groups:
-    """Less the multipliers exp(-a*period) that chains of the rate a add of their own."""
-    model, period = equations.system.model, equations.profile.period
-    pairs = zip(model.equations[own:], model.state_symbols[own:], strict=True)
-    rates = np.array([-evaluate(rate.diff(state), model.parameters) for rate, state in pairs])
-    kept = []
-    for group, values in groups:
-        for rate, links in zip(*np.unique(rates[group[own:]], return_counts=True), strict=True):
-            values = without_cluster(values, math.exp(-rate * period), links, _SAME)
-        if group[:own].any():
-            kept.append((group[:own], values))
-    return kept
 
 
 def _trusted(groups: Groups, system: PeriodicSystem, period: float) -> Groups:

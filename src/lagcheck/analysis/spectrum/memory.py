@@ -65,11 +65,11 @@ class Chained:
         rates, counts = np.unique(self.rates[group[group >= own] - own], return_counts=True)
         for rate, count in zip(rates, counts, strict=True):
             tolerance = _AT_POLE * self.system.n * self.system.rate / rate
-            roots = without_cluster(roots, -rate, count, tolerance)
+            roots = _without_cluster(roots, -rate, count, tolerance)
         return roots
 
 
-def without_cluster(
+def _without_cluster(
     values: NDArray[np.complex128], centre: float, most: int, tolerance: float
 ) -> NDArray[np.complex128]:
     """The eigenvalues, less at most `most` that equal `centre` within a relative tolerance.
@@ -99,7 +99,7 @@ def chained(model: Model, x: Array, frequency: float = 0.0) -> Chained:
         masses = from_above(lambda at: np.array(split.masses(values_at(model, at)), float), x)
         timing = np.array(split.timing(values_at(model, x)), float).reshape(-1, 2)
     if not np.all(timing[:, 0] > 0):
-        raise DivergentIntegral(f"{model.file}: {NO_DECAY}")
+        raise DivergentIntegral(NO_DECAY, model.file)
     if not np.isfinite(masses).all():
         name = model.states[split.places[int(np.argmin(np.isfinite(masses)))][0]]
         raise UnsupportedModel(f"the equation of '{name}' has no finite slope there", model.file)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from lagcheck.errors import NumericalError, UnsupportedModel
+from lagcheck.errors import UnsupportedModel
 from lagcheck.model.kernels.gamma import THEN
 from lagcheck.model.kernels.tails import NEGLIGIBLE, Tail, tail_of, value_of
 from lagcheck.model.language.nodes import (
@@ -28,7 +28,7 @@ NO_DECAY = (
 )
 
 
-class DivergentIntegral(NumericalError):
+class DivergentIntegral(UnsupportedModel):
     """An integral over the whole past has no value: its kernel or the history is too large."""
 
 
@@ -112,7 +112,7 @@ def require_decay(model: Model) -> None:
         if all(name in model.parameters for name in names):
             values = tuple((name, model.parameters[name]) for name in names)
             if not _decays(kernel, age, values):
-                raise DivergentIntegral(f"{place_of(integral, model)}: {NO_DECAY}")
+                raise DivergentIntegral(NO_DECAY, model.file, line_of(integral, model))
 
 
 @lru_cache(maxsize=1024)
@@ -120,13 +120,8 @@ def _decays(kernel: sp.Expr, age: sp.Symbol, values: tuple[tuple[str, float], ..
     return bool(np.isfinite(tail_at(kernel, age, dict(values)).reach(NEGLIGIBLE)))
 
 
-def place_of(integral: Quadrature, model: Model) -> str:
-    """The file, and the line of the first equation that holds this integral, for a message."""
-    line = _line_of(integral, model)
-    return model.file if line is None else f"{model.file}:{line}"
-
-
-def _line_of(integral: Quadrature, model: Model) -> int | None:
+def line_of(integral: Quadrature, model: Model) -> int | None:
+    """The line of the first equation that holds this integral, for a message."""
     written = model.written["equations"].mapping()
     pairs = zip(model.states, model.equations, strict=True)
     lines = (written[name].line for name, rate in pairs if name in written and rate.has(integral))
@@ -139,5 +134,5 @@ def moving_kernel(integral: Quadrature, model: Model) -> UnsupportedModel:
         "a kernel over the whole past whose decay depends on the states or on t is not covered, "
         "since no bound on its tail holds for a whole run; give the integral a finite limit",
         model.file,
-        _line_of(integral, model),
+        line_of(integral, model),
     )

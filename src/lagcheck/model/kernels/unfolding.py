@@ -34,8 +34,8 @@ from lagcheck.model.kernels.parts import (
     NO_DECAY,
     DivergentIntegral,
     kernels_of,
+    line_of,
     moving_kernel,
-    place_of,
     tail_at,
 )
 from lagcheck.model.kernels.tails import NEGLIGIBLE
@@ -80,7 +80,7 @@ class Cut:
         """Why `reach` is NaN at this model's parameters."""
         decays = np.isfinite(replace(self, on_history=sp.S.Zero).reach(model.parameters, 0))
         cause = _FAST_HISTORY if decays else NO_DECAY
-        return DivergentIntegral(f"{place_of(self.source, model)}: {cause}")
+        return DivergentIntegral(cause, model.file, line_of(self.source, model))
 
 
 def share_cut_off(rtol: float) -> float:

@@ -29,7 +29,7 @@ class SweptMemory:
                 given = zip(points.names, points.values[point], strict=True)
                 there = model.with_parameters({k: v for k, v in given if k in model.parameters})
                 error = cut.failure(there)
-                self.failures[point] = f"{type(error).__name__}: {error}"
+                self.failures[point] = f"{type(error).__name__}: {error.cause}"
 
     def _reaches(self, cut: Cut) -> NDArray[np.float64]:
         reaches = np.empty(len(self._points))
