@@ -99,8 +99,17 @@ def test_an_absent_predator_has_the_multiplier_of_its_growth_and_its_loss():
         delayed("x*(1 - x)", jump="x - 0.6*x(t - tau)"),
         delayed("x*(1 - x)", when="x + x(t - tau) > 1.1", tau=0.3),
         delayed("x*(1 - integral(exp(-s)*x(t - s)^2, s, 0.2, tau))", tau=1.9),
+        delayed("x*(1 - integral(exp(-s^2)*x(t - s), s, 0, inf))"),
     ],
-    ids=["short", "long", "two delays", "in the jump", "in the condition", "distributed"],
+    ids=[
+        "short",
+        "long",
+        "two delays",
+        "in the jump",
+        "in the condition",
+        "distributed",
+        "endless",
+    ],
 )
 def test_with_a_delay_the_times_between_firings_settle_as_the_multipliers_say(model):
     orbit = find_orbit(model)
@@ -179,6 +188,16 @@ def test_a_threshold_beside_a_periodic_impulse():
     start = (0.1 - slope) / (1 - slope)
     assert orbit.firing_times == pytest.approx([math.log(2 * (1 - start))])
     assert orbit.multipliers == pytest.approx([slope])
+
+
+def test_a_firing_that_a_delayed_jump_sets_off_is_named():
+    model = parse_model("""
+    equations: {x: 1}
+    history: {x: 0.6}
+    impulses: [{when: x(t - 0.3) < 0.5, set: {x: x + 0.1}}, {when: x > 2, set: {x: 0}}]
+    """)
+    with pytest.raises(NoCycle, match="a delayed jump sets off"):
+        find_orbit(model)
 
 
 def test_a_cycle_that_keeps_below_the_threshold_has_no_firing():

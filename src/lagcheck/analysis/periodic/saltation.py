@@ -20,7 +20,7 @@ import numpy as np
 import sympy as sp
 
 from lagcheck.analysis.expressions.breaks import lines_read
-from lagcheck.analysis.expressions.numeric import Array, as_function, evaluate
+from lagcheck.analysis.expressions.numeric import Array, as_function, evaluate, tail_function
 from lagcheck.analysis.periodic.collocation import Collocation, Indices, Jacobian
 from lagcheck.errors import NumericalError
 from lagcheck.model.language.nodes import Past, Quadrature
@@ -100,6 +100,8 @@ def _in_sums(equations: Collocation, k: int) -> Iterator[_Effect]:
         for outer, integral in _integrals_in(rate):
             body, variable, *ends = integral.args
             lo, hi = (as_function(end)(values) for end in ends)
+            if ends[1] == sp.oo:  # as far as the collocation follows the kernel
+                hi = tail_function(body, variable)(values).resolved()
             per_rate = equations.half_widths / equations.path.stretch(i, times)
             factor = as_function(outer)(values) * per_rate * np.sign(hi - lo)
             for line in lines_read(body, variable):

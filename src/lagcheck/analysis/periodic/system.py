@@ -109,6 +109,7 @@ class PeriodicSystem:
         self.thresholds: dict[float, Rule] = {}
         for firing in firings:
             self._add_firing(firing)
+        self._require_crossings()
 
     def _add_firing(self, firing: Firing) -> None:
         if any(abs(firing.phase - phase) <= _SAME_PHASE for phase in (*self.jumps, 1)):
@@ -117,6 +118,17 @@ class PeriodicSystem:
         due = [self.model.threshold_impulses[number] for number in firing.impulses]
         self.jumps[firing.phase] = _jump_rule(self.model, due)
         self.thresholds[firing.phase] = _rule(states, (due[0].when,))
+
+    def _require_crossings(self) -> None:
+        """A condition that reads the past can turn true by a jump, and then no gap is zero."""
+        for phase, gap in self.thresholds.items():
+            for time in edge_times(gap.expressions[0]):
+                shift = evaluate(TIME - time, self.model.parameters) / self.length
+                misses = (phase - shift - np.array([*self.jumps]) + 0.5) % 1 - 0.5
+                if shift > _SAME_PHASE and np.abs(misses).min() < _SAME_PHASE:
+                    raise NumericalError(
+                        "a delayed jump sets off an impulse, and such cycles are not solved for"
+                    )
 
     def _common_period(self, periods: list[float]) -> tuple[float, list[int]]:
         """The period of the seasons and impulses together, and how often each impulse falls."""
