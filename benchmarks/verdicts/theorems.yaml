@@ -435,3 +435,71 @@ delay-can-destabilise:
     then: {for some: unstable}
   twins:
     - {lower: pi, in: if, why: It is stable whenever r*tau < pi/2.}
+
+ricker-map:
+  says: The Ricker map's carrying capacity attracts every positive solution if r < 2.
+  why: (x - K)^2 falls at each step for r <= 2, and the multiplier at K is 1 - r.
+  model:
+    next: {x: x*exp(r*(1 - x/K))}
+    parameters: {r: 1.5, K: 10}
+    history: {x: 5}
+  units: {size: [x, K]}
+  theorem:
+    over: {r: [0.1, 4], K: [5, 50]}
+    if: [r < 2]
+    then: {tends to: {x: K}}
+  twins:
+    - {raise: "2", in: if, why: "Once r > 2 the multiplier is below -1, and a 2-cycle attracts."}
+    - {drop: r < 2, why: "Once r > 2 the multiplier is below -1."}
+
+beverton-holt:
+  says: A harvested Beverton-Holt stock tends to its equilibrium if it can replace itself.
+  why: In 1/x the map is linear, with the slope 1/(R*(1 - h)).
+  model:
+    next: {x: (1 - h)*R*x/(1 + x/M)}
+    parameters: {R: 3, h: 0.2, M: 10}
+    history: {x: 5}
+  units: {size: [x, M]}
+  theorem:
+    over: {R: [0.5, 10], h: [0.05, 0.9], M: [1, 100]}
+    let: {net: R*(1 - h)}
+    if: [net > 1]
+    then: {tends to: {x: M*(net - 1)}}
+  twins:
+    - {lower: "1", in: if, why: "If net < 1 the stock dies out, and the stated limit is negative."}
+    - {lose: 1 - h, in: let, why: "The limit is M*(R*(1 - h) - 1)."}
+
+levin-may:
+  says: The Ricker map with a lag of k steps is stable at K if r < 2*cos(k*pi/(2*k + 1)).
+  why: The multipliers solve z^(k + 1) - z^k + r = 0, and first reach the unit circle at that r.
+  model:
+    next: {x: x*exp(r*(1 - x(t - k)/K))}
+    parameters: {r: 0.3, k: 2, K: 10}
+    history: {x: 5}
+  units: {size: [x, K]}
+  theorem:
+    over: {r: [0.01, 3], k: [0, 10], K: [1, 100]}
+    let: {most: 2*cos(k*pi/(2*k + 1))}
+    if: [r < most]
+    then: stable
+  twins:
+    - {raise: most, in: if, why: A multiplier leaves the unit circle at that r.}
+
+pielou:
+  says: With a lag of one step, every positive solution of Pielou's map tends to its equilibrium.
+  why: >-
+    Solutions are bounded, and each swing about the equilibrium is smaller than the last. The
+    multipliers solve z^2 - z + (a - 1)/a = 0.
+  model:
+    next: {x: a*x/(1 + b*x(t - 1))}
+    parameters: {a: 2, b: 0.1}
+    history: {x: 5}
+  units: {size: [x], 1/size: [b]}
+  theorem:
+    over: {a: [0.5, 20], b: [0.01, 1]}
+    let: {level: (a - 1)/b}
+    if: [a > 1]
+    then: {tends to: {x: level}}
+  twins:
+    - {raise: a - 1, in: let, why: "The equilibrium is (a - 1)/b."}
+    - {drop: a > 1, why: "If a < 1 the population dies out."}

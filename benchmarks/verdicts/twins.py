@@ -113,5 +113,5 @@ def in_other_units(
         id=f"{statement.id}-units",
         model=model,
         theorem=theorem,
-        factors={**factors, "t": units["time"]},
+        factors={**factors, "t": 1.0 if "next" in model else units["time"]},  # a step is a step
     )

@@ -21,6 +21,8 @@ CLAIMS = {each.id: each for each in statements()}
 QUICK = (
     "hayes-units",
     "hayes-lower",
+    "ricker-map-raise-units",
+    "levin-may",
     "uniform-kernel-raise-units",
     "below-threshold",
     "instant-feedback-drop",
