@@ -1,9 +1,11 @@
 """Branches of the cycles that impulses at a threshold make, against closed forms."""
 
+import json
 import math
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from lagcheck import parse_model, simulate
 from lagcheck.analysis.continuation.diagram import bifurcation_diagram
@@ -11,6 +13,7 @@ from lagcheck.analysis.continuation.orbits import branch_from_orbit
 from lagcheck.analysis.continuation.orbits.ends import AT_EDGE, AT_ENDLESS_FIRING, AT_ENDLESS_WAIT
 from lagcheck.analysis.orbits import find_orbit
 from lagcheck.analysis.periodic.grazing import GRAZES
+from lagcheck.cli import main
 
 LOGISTIC = parse_model("""
 equations: {x: x*(1 - x)}
@@ -55,6 +58,32 @@ def test_a_predator_invades_the_cycle_of_the_pest():
     """)
     [event] = branch_from_orbit(find_orbit(model), "c", 0.5, 2).events
     assert (event.kind, event.value) == ("branch point", pytest.approx(2 * math.log(2)))
+
+
+def test_the_diagram_has_the_cycles_that_branch_off_where_a_disease_invades():
+    model = parse_model("""
+    equations: {S: 0.5 - 0.1*S - 0.2*S*I, I: 0.2*S*I - 0.6*I}
+    parameters: {h: 3}
+    history: {S: 1, I: 0.5}
+    impulses: [{when: S > h, set: {S: 0.6*S}}]
+    """)
+    diagram = bifurcation_diagram(model, "h", 3.3, 3.8)
+    # On the disease-free cycle the mean of S is then 3.
+    h = brentq(lambda h: 0.4 * math.log((5 - 0.6 * h) / (5 - h)) - 0.08 * h, 3, 4)
+    assert points(diagram) == [("branch point", h)]
+    found = sorted((orbit.max["I"] > 0, orbit.stable) for orbit in diagram.orbits_at(3.6))
+    assert found == [(False, True), (True, False)]
+
+
+def test_the_command_gives_the_order_of_each_cycle(tmp_path, capsys):
+    file = tmp_path / "model.yaml"
+    file.write_text(str(clock("r*y*(1 - y)", 3.2)))
+    assert main(["orbit", str(file), "--json"]) == 0
+    orbit = json.loads(capsys.readouterr().out)
+    assert (orbit["order"], len(orbit["firing_times"])) == (2, 2)
+    assert main(["branch", str(file), "--vary", "r=3.1:3.2", "--json"]) == 0
+    branches = json.loads(capsys.readouterr().out)["branches"]
+    assert sorted((b["order"], b["stable"]) for b in branches) == [(1, False), (2, True)]
 
 
 def test_a_branch_ends_where_the_cycle_only_touches_the_threshold():

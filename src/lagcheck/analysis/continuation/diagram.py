@@ -262,7 +262,7 @@ def _add_fired(diagram: Diagram, model: Model) -> None:
         except Settles:
             continue
         except (NumericalError, UnsupportedModel) as error:
-            cause = str(error).removeprefix(f"{model.file}: ")
+            cause = str(error).removeprefix(f"{model.file}: ").partition(". ")[0]  # with no advice
             diagram.notes.append(f"at {diagram.parameter} = {value:g}: {cause}")
             if not isinstance(error, NoCycle) or _has_simplest(diagram, value):
                 continue
@@ -320,6 +320,7 @@ def _add_branch(
                 _add_through(diagram, solve_orbit(guesses.first_loop(orbit, 2)))
         elif end not in (AT_EDGE, AT_HOPF, AT_KNOWN):
             value = orbit.model.parameters[diagram.parameter]
+            what = f"cycles of order {orbit.order}" if orbit.order else "orbits"
             diagram.notes.append(
-                f"a branch of orbits ends at {diagram.parameter} = {value:.6g}: {end}"
+                f"a branch of {what} ends at {diagram.parameter} = {value:.6g}: {end}"
             )

@@ -20,6 +20,7 @@ class Stretch:
     """Part of a branch with one stability. `low` and `high`, shape (m, n), are equal at equilibria.
 
     `periods` is None for equilibria. `points`, shape (m, period, n), has the cycles of a map.
+    `order` is how often impulses at a threshold fire in a period.
     """
 
     stable: bool
@@ -28,6 +29,7 @@ class Stretch:
     high: Array
     periods: Array | None = None
     points: Array | None = None
+    order: int = 0
 
     @property
     def curves(self) -> list[Array]:

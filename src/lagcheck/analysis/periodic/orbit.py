@@ -125,7 +125,8 @@ class Orbit:
         # Multipliers that meet at 1 scatter by a root of the error, but their product does not.
         product = values[cluster].prod()
         is_close = len(cluster) > self._trivial_count and abs(values[cluster[-1]] - 1) < 0.1
-        if is_close and abs(product.imag) < 1e-12:
+        is_coupled = is_close and (owners[cluster[:-1]] & owners[cluster[-1]]).any()
+        if is_coupled and abs(product.imag) < 1e-12:
             values[cluster[-1]] = product.real
         is_wanted = np.asarray((owners & states).any(axis=1))
         is_wanted[cluster[: self._trivial_count]] = False
@@ -166,7 +167,16 @@ class Orbit:
 
     @property
     def _nearest_to_one(self) -> Indices:
-        return np.argsort(np.abs(self._spectrum[0] - 1), kind="stable")
+        """The multipliers by their distance from 1, but for that of a shift in time, which leads.
+
+        It belongs to the states that are present, however near to 1 an invader's may be.
+        """
+        values, owners = self._spectrum
+        order = np.argsort(np.abs(values - 1), kind="stable")
+        if self.is_impulsive:
+            return order
+        shift = order[(owners[order] & ~self.profile.is_absent).any(axis=1)][:1]
+        return np.append(shift, order[~np.isin(order, shift)])
 
     @cached_property
     def _exact(self) -> Profile:

@@ -230,7 +230,8 @@ def _searched(survey: Survey, wanted: _Wanted) -> list[SpecialPoint]:
 def _is_wanted(point: SpecialPoint, wanted: _Wanted) -> bool:
     if point.orbit:
         absent = [state for state, value in (wanted.near or {}).items() if value == 0]
-        if point.orbit.is_impulsive and any(point.orbit.max[state] for state in absent):
+        is_from_history = point.orbit.is_impulsive or point.model.threshold_impulses
+        if is_from_history and any(point.orbit.max[state] for state in absent):
             return False
         if point.kind != ON_CYCLES.get(wanted.type, "fold of cycles"):
             return False

@@ -71,6 +71,7 @@ def _points(diagram: Diagram) -> list[dict[str, Any]]:
             "period": e.orbit.period,
             "min": e.orbit.min,
             "max": e.orbit.max,
+            **({"order": e.orbit.order} if diagram.model.threshold_impulses else {}),
         }
         for e in diagram.events
     ]
@@ -85,6 +86,8 @@ def _stretch(stretch: Stretch, model: Model) -> dict[str, Any]:
     common = {"stable": stretch.stable, "values": stretch.values.tolist()}
     if stretch.periods is None:
         return {"kind": "equilibrium", **common, "states": low}
+    if model.threshold_impulses:
+        common["order"] = stretch.order
     if stretch.points is not None:
         common["points"] = dict(
             zip(model.states, stretch.points.transpose(2, 0, 1).tolist(), strict=True)
@@ -102,6 +105,8 @@ def _print_diagram(diagram: Diagram, points: list[dict[str, Any]]) -> None:
         kind = "equilibrium" if stretch.periods is None else "orbit"
         if diagram.model.is_map:
             kind = "fixed point" if stretch.periods is None else f"{stretch.periods[0]:g}-cycle"
+        if stretch.order:
+            kind = f"cycle of order {stretch.order}"
         ends = [f"{value:.6g}" for value in sorted(stretch.values[[0, -1]])]
         without = absent(dict(zip(diagram.model.states, sizes, strict=True)))
         rows.append([kind, "stable" if stretch.stable else "unstable", *ends, without])
@@ -110,6 +115,8 @@ def _print_diagram(diagram: Diagram, points: list[dict[str, Any]]) -> None:
     rows = []
     for point in points:
         detail = f"period {point['period']:.8g}" if "period" in point else ""
+        if point.get("order"):
+            detail += f", order {point['order']}"
         if point["kind"] == "hopf":
             detail = f"omega {point['omega']:.8g}, {direction(point['lyapunov'])}"
         kind = point["kind"]

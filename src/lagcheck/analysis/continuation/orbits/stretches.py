@@ -26,7 +26,11 @@ def orbit_stretches(
     values, low, high, periods = map(np.array, columns)
     # A special point is neither stable nor not, so a segment takes after its ordinary end.
     flags = [bool(a or b) for a, b in pairwise(stable)]
-    return [Stretch(flag, values[k], low[k], high[k], periods[k]) for flag, k in runs_of(flags)]
+    order = branch.orbits[0].order
+    return [
+        Stretch(flag, values[k], low[k], high[k], periods[k], order=order)
+        for flag, k in runs_of(flags)
+    ]
 
 
 def _stabilities(branch: OrbitBranch) -> list[bool | None]:
