@@ -101,12 +101,19 @@ class Successor:
         run = self._run(value)
         return float(run(run.firings[0].time)[self._free]) if run else math.nan
 
-    def fixed_points(self, fineness: int = 1) -> list[float]:
-        """Those that are positive, by a scan for changes of sign. It is a search, not a proof."""
-        places = np.arange(fineness * (len(_DECADES) - 1) + 1) / fineness
+    def is_fixed(self, value: float) -> bool:
+        return abs(self._gain(math.log(value))) < _FIXED
+
+    def fixed_points(self, fineness: float = 1) -> list[float]:
+        """Those that are positive, by a scan for changes of sign. It is a search, not a proof.
+
+        `fineness` multiplies the number of samples. Below 1 it is a quick look, which does not
+        close in on where runs cease to return.
+        """
+        places = np.linspace(0, len(_DECADES) - 1, round(fineness * len(_DECADES)))
         logs = np.log(self._size * 10.0 ** np.interp(places, range(len(_DECADES)), _DECADES))
         samples = [(u, self._gain(u)) for u in logs]
-        for one, other in list(pairwise(samples)):
+        for one, other in list(pairwise(samples)) if fineness >= 1 else ():
             if math.isnan(one[1]) != math.isnan(other[1]):
                 samples += self._towards_edge(
                     *((other, one) if math.isnan(one[1]) else (one, other))
@@ -115,7 +122,7 @@ class Successor:
         for (left, before), (right, after) in pairwise(sorted(samples)):
             if before * after <= 0 and after != 0:
                 root = brentq(lambda u: np.nan_to_num(self._gain(u)), left, right, xtol=1e-11)
-                if abs(self._gain(root)) < _FIXED:  # or else the function jumps across zero
+                if self.is_fixed(math.exp(root)):  # or else the function jumps across zero
                     found.append(math.exp(root))
             elif before == after == 0:  # as where every point is fixed
                 found.append(math.exp(left))

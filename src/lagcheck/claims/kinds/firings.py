@@ -61,7 +61,7 @@ def _stability(trial: Trial, options: Options, claim: Claim, order: int | None) 
 
 
 def _critical(trial: Trial, options: Options, claim: Claim, order: int | None) -> Finding:
-    return thresholds._on_orbits(trial.model, options, claim)
+    return thresholds.on_orbits(trial.model, options, claim)
 
 
 def _bifurcation(trial: Trial, options: Options, claim: Claim, order: int | None) -> Finding:

@@ -17,6 +17,7 @@ from lagcheck.analysis.spectrum.normal_form import normal_form
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.claims.evidence.choosing import in_numbers
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided, the_equilibrium, together
+from lagcheck.claims.evidence.firings import read_order
 from lagcheck.claims.evidence.naming import (
     are_counts_right,
     asked_for,
@@ -48,7 +49,7 @@ _ON_THE_CIRCLE = 1e-3
 
 def check_critical(trial: Trial, options: Options, claim: Claim) -> Finding:
     if is_driven(trial.model):
-        return _on_orbits(trial.model, options, claim)
+        return on_orbits(trial.model, options, claim)
     return _on_equilibria(stability_changes, "stability change", trial.model, options, claim)
 
 
@@ -220,20 +221,25 @@ def branch_near(family: Family, near: dict[str, float] | None) -> dict[str, floa
     return near
 
 
-def _on_orbits(model: Model, options: Options, claim: Claim) -> Finding:
-    """With seasons or impulses, the orbit of their period takes the equilibrium's place."""
+def on_orbits(model: Model, options: Options, claim: Claim) -> Finding:
+    """With seasons or impulses, the orbit of their period takes the equilibrium's place.
+
+    With impulses at a threshold it is their cycles, or only those of the option `order`.
+    """
     from lagcheck.analysis.continuation.diagram import bifurcation_diagram
 
     (name, lo, hi), which = range_in(model, options), which_in(options)
     near = near_in(model, options)
     with next(iter(options["vary"].mapping().values())).blamed():
         diagram = bifurcation_diagram(model, name, lo, hi, near)
+    order = read_order(options["order"], model) if "order" in options else None
     absent = [state for state, value in (near or {}).items() if value == 0]
     points = [
         Critical(event.value, 0.0, None)
         for event in diagram.events
         if np.abs(event.orbit.multipliers).max() < 1 + _ON_THE_CIRCLE
         and not any(event.orbit.max[state] for state in absent)
+        and (not order or event.orbit.order == order)
     ]
     if not points and diagram.notes:
         raise Undecided(diagram.notes[0])

@@ -21,7 +21,7 @@ from lagcheck.claims.evidence.firings import cycle_of_order
 from lagcheck.claims.theorems.cases import Cases, Space
 from lagcheck.claims.theorems.conclusions.orbit import OrbitStability
 from lagcheck.claims.theorems.conclusions.runs import ARRIVED, OfAllSolutions
-from lagcheck.claims.theorems.theorem import Margin, Observation, Outcome
+from lagcheck.claims.theorems.theorem import BEND, Margin, Observation, Outcome
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.latex import name_to_latex
@@ -31,7 +31,8 @@ _MOST_JUMPS = 200
 _PUSH, _CHANGE, _JUST_AFTER = 1e-4, 10, 1e-9
 _E_FOLDS, _FEWEST_PERIODS, _MOST_PERIODS = 10, 12, 20_000
 _NEARLY_REPEATS = 1e-2
-_FINER = 8
+_COARSER, _FINER = 1 / 8, 8
+"""Than the usual scan of a successor function."""
 
 
 def _on_the_near_side(model: Model) -> Model:
@@ -139,19 +140,14 @@ class HasCycle:
     def outcomes(self, cases: Cases, roughly: bool = False) -> Iterator[Outcome]:
         for row in range(len(cases)):
             successor = Successor(cases.model(row))
-            exists = successor.fixed_points() or (not roughly and successor.fixed_points(_FINER))
-            yield Outcome.of(bool(exists))
+            scans = (_COARSER, 1) if roughly else (_COARSER, 1, _FINER)
+            yield Outcome.of(any(map(successor.fixed_points, scans)))
 
     def fails_when_bent(self, case: Cases) -> bool:
-        """Whether the scan finds nothing once each jump is made to lose the free state."""
-        model = case.model(0)
-        [impulse], free = model.impulses, Successor(model).free
-        values = (
-            value * (name != free) for name, value in zip(model.states, impulse.values, strict=True)
-        )
-        return not Successor(
-            replace(model, impulses=(replace(impulse, values=(*values,)),))
-        ).fixed_points()
+        """Whether a point a little beyond the greatest fixed point is seen not to be fixed."""
+        successor = Successor(case.model(0))
+        points = successor.fixed_points()
+        return bool(points) and not successor.is_fixed((1 + BEND) * max(points))
 
     def look_at(self, case: Cases, confirming: bool = False) -> Observation:
         model = _on_the_near_side(case.model(0))
