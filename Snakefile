@@ -169,6 +169,7 @@ rule check:
         result("{paper}/logs/check.log"),
     benchmark:
         ".snakemake/timings/{paper}-check.tsv"
+    threads: 2
     params:
         step=STEP,
         search=[SEED, EFFORT],

@@ -65,6 +65,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "claims.theorems.longterm": ("claims.theorems.conclusions.bounds",),
     "claims.theorems.search": ("claims.theorems.search.rounds",),
     "claims.theorems.verdict": ("claims.theorems.search.verdict",),
+    "claims.verdicts": ("claims.judging",),
     "cli.branch": ("cli.models.branch",),
     "cli.check": ("cli.papers.check",),
     "cli.equilibria": ("cli.models.equilibria",),

@@ -16,6 +16,12 @@ def collect_less() -> None:
     atexit.register(gc.freeze)
 
 
+def keep_algebra_to_one_thread() -> None:
+    """Call before numpy is imported. Our matrices are small, and claims and runs need the cores."""
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ[variable] = "1"
+
+
 def available_threads() -> int:
     """LAGCHECK_THREADS, which the workflow sets for each job, or else all cores open to us."""
     if given := os.environ.get("LAGCHECK_THREADS"):

@@ -7,10 +7,10 @@ import pytest
 from scipy.integrate import solve_ivp
 from support import ROOT, edit, shipped_record
 
+from lagcheck.claims.judging import judge
 from lagcheck.claims.papers.claim import load_claims
 from lagcheck.claims.papers.paper import Paper
 from lagcheck.claims.papers.stored_runs import Runs
-from lagcheck.claims.verdicts import judge
 
 FOLDER = ROOT / "papers/xiao2018"
 

@@ -11,10 +11,11 @@ from support import ROOT, edit, shipped_record
 
 from lagcheck.analysis import hopf_points
 from lagcheck.analysis.continuation.orbits import branch_from_hopf
+from lagcheck.claims.judging import judge
 from lagcheck.claims.papers.claim import load_claims
 from lagcheck.claims.papers.paper import Paper
 from lagcheck.claims.papers.stored_runs import Runs
-from lagcheck.claims.verdicts import check_paper, judge
+from lagcheck.claims.verdicts import check_paper
 from lagcheck.solve import simulate
 
 

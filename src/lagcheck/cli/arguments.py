@@ -173,6 +173,7 @@ def build_parser() -> argparse.ArgumentParser:
     check.add_argument(
         "--record", action="store_true", help="write the verdicts into claims.yaml, as 'expect'"
     )
+    check.add_argument("--fresh", action="store_true", help="use no result that was kept")
     check.add_argument("--seed", type=int, default=0, metavar="S", help="of the searches")
     check.add_argument("--effort", default="default", help="'thorough' searches 100 times as far")
 

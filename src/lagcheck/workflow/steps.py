@@ -16,7 +16,7 @@ from lagcheck.claims.records.summary import summary_markdown
 from lagcheck.documents.files import read_text, write_json, write_whole
 from lagcheck.errors import LagcheckError
 from lagcheck.output import explained, note
-from lagcheck.process import collect_less
+from lagcheck.process import available_threads, collect_less, keep_algebra_to_one_thread
 from lagcheck.workflow.junit import FAILED, write_junit
 
 RESULTS = Path(os.environ.get(RESULTS_VARIABLE, "results"))
@@ -77,7 +77,13 @@ def check(paper: str, seed: str = "0", effort: str = "default", *rounds: str) ->
     from lagcheck.claims.verdicts import check_paper
 
     searches = Searches(int(seed), effort, [Path(file) for file in rounds])
-    record = check_paper(Paper(folder_of(paper)), RESULTS / paper / "runs", searches)
+    record = check_paper(
+        Paper(folder_of(paper)),
+        RESULTS / paper / "runs",
+        searches,
+        processes=available_threads(),
+        keep=True,
+    )
     record.save(RESULTS / paper / "claims.json")
     return "\n".join(f"{claim.id}: {claim.verdict}" for claim in record.claims)
 
@@ -168,7 +174,8 @@ def main(argv: Sequence[str]) -> int:
 
 
 if __name__ == "__main__":
-    # Snakemake tells BLAS the job's threads by this variable; sweeps keep to the same number.
+    # Snakemake tells the job its threads by this variable.
     os.environ["LAGCHECK_THREADS"] = os.environ.get("OMP_NUM_THREADS", "1")
+    keep_algebra_to_one_thread()
     collect_less()
     sys.exit(main(sys.argv[1:]))

@@ -13,6 +13,7 @@ from lagcheck.claims.verdicts import check_paper
 from lagcheck.cli.papers.progress import shown_progress
 from lagcheck.errors import InputError, unknown
 from lagcheck.output import note, print_json, print_table
+from lagcheck.process import available_threads
 from lagcheck.report.plain_maths import latex_to_text
 
 
@@ -30,7 +31,13 @@ def run(arguments: argparse.Namespace) -> int:
         note(f"checking {paper.id}")
         with shown_progress() as progress:
             record = check_paper(
-                paper, searches=searches, record=arguments.record, only=only, progress=progress
+                paper,
+                searches=searches,
+                record=arguments.record,
+                only=only,
+                progress=progress,
+                processes=available_threads(),
+                keep=not arguments.fresh,
             )
         records.append(record)
         if arguments.record:
