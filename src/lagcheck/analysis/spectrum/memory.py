@@ -98,10 +98,11 @@ def chained(model: Model, x: Array, frequency: float = 0.0) -> Chained:
     with np.errstate(all="ignore"):
         masses = from_above(lambda at: np.array(split.masses(values_at(model, at)), float), x)
         timing = np.array(split.timing(values_at(model, x)), float).reshape(-1, 2)
-    if not np.all(timing[:, 0] > 0):
+    if np.any(timing[:, 0] <= 0):
         raise DivergentIntegral(NO_DECAY, model.file)
-    if not np.isfinite(masses).all():
-        name = model.states[split.places[int(np.argmin(np.isfinite(masses)))][0]]
+    is_finite = np.isfinite(masses) & np.isfinite(timing).all(axis=1)
+    if not is_finite.all():
+        name = model.states[split.places[int(np.argmin(is_finite))][0]]
         raise UnsupportedModel(f"the equation of '{name}' has no finite slope there", model.file)
 
     entries = list(zip(rest.rows, rest.columns, rest.lags, rest.weights, strict=True))
@@ -114,7 +115,8 @@ def chained(model: Model, x: Array, frequency: float = 0.0) -> Chained:
                 entries += [(link, source, delay, rate), (link, link, 0.0, -rate)]
             source, delay = links[key], 0.0
         entries.append((row, source, 0.0, mass))
-    system = DelayedSum(len(x) + len(links), *map(np.array, zip(*entries, strict=True)))
+    rows, columns, lags, weights = map(np.array, zip(*entries, strict=True))
+    system = DelayedSum(len(x) + len(links), rows, columns, lags, weights)
     system = system.only(system.weights != 0)
     groups = feedback_groups(system.gather(np.abs(system.weights)) > 0)
     kept = np.sort(np.concatenate([group for group in groups if group[0] < len(x)]))

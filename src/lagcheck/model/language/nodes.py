@@ -78,6 +78,8 @@ class Quadrature(sp.Function):  # type: ignore[misc]
 
     @classmethod
     def eval(cls, body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> sp.Expr | None:
+        if body == 0:  # also over the whole past, where the product below would be NaN
+            return body
         return None if variable in body.free_symbols else body * (hi - lo)
 
     @property

@@ -30,6 +30,7 @@ from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.listing import nth
 from lagcheck.documents.entries import items_at, mapping_at
 from lagcheck.model import Model
+from lagcheck.model.classes import ModelClass, classes_of
 
 _ON_THE_CIRCLE = 1e-7
 
@@ -158,11 +159,16 @@ def stability_of(orbit: Orbit, claimed: bool | None, against: Sequence[str] = ()
     if against:
         if not set(against) <= set(absent):
             raise Undecided("'against' names a state that is not absent from the orbit; see 'near'")
-        multiplier = float(np.abs(orbit.multipliers_of(np.isin(model.states, against))).max())
+        multiplier = float(
+            np.abs(orbit.multipliers_of(np.isin(model.states, against))).max(initial=0)
+        )
         is_stable, whose = multiplier < 1, f" of {', '.join(against)}"
     lacking = f" It is the orbit without {', '.join(absent)}." if absent else ""
     if claimed is not None and abs(multiplier - 1) < _ON_THE_CIRCLE:
         raise Undecided("a multiplier is on the unit circle, so it cannot decide stability")
+    if not multiplier and ModelClass.WHOLE_PAST in classes_of(model):
+        seen = f"Each Floquet multiplier{whose} is too small to resolve, so the orbit is stable."
+        return Finding(orbit_measures(orbit), holds=claimed, evidence=seen + lacking)
     return Finding(
         orbit_measures(orbit) | undeclared(model, {"multiplier": multiplier}),
         holds=None if claimed is None else claimed == is_stable,
@@ -183,7 +189,9 @@ def orbit_measures(
     model, trace = orbit.model, Trace.of_orbit(orbit)
     quantities = quantities or quantities_of(model, {}, [])
     begin, end = trace.mesh[0], trace.mesh[-1]
-    values = {"period": orbit.period, "multiplier": _largest_multiplier(orbit)}
+    values = {"period": orbit.period}
+    if not _has_hidden_multipliers(orbit):
+        values["multiplier"] = _largest_multiplier(orbit)
     values |= statistics(trace, quantities, begin, end)
     for state in model.states:  # the orbit's own keep their digits in a deep trough
         values |= {f"{state}_min": orbit.min[state], f"{state}_max": orbit.max[state]}
@@ -203,6 +211,13 @@ def orbit_measures(
                 if len(found) > 1:
                     values |= {nth(f"{name}_{side}", k): x for k, x in enumerate(found.tolist(), 1)}
     return undeclared(model, values)
+
+
+def _has_hidden_multipliers(orbit: Orbit) -> bool:
+    """Whether all that decide stability are so small that a kernel's tail hides them."""
+    return not len(orbit.nontrivial_multipliers) and ModelClass.WHOLE_PAST in classes_of(
+        orbit.model
+    )
 
 
 def _largest_multiplier(orbit: Orbit) -> float:
