@@ -36,6 +36,23 @@ equations:
 parameters: {r: 1}
 history: {x: 0.5}
 """
+WEIBULL = """\
+equations:
+  x: b*integral(exp(-s^k)*x(t - s), s, 0, inf) - x - x^2
+parameters: {b: 3, k: 1.5}
+history: {x: 0.5}
+"""
+# With T = 1, omega^2*(1 + omega^2) = 1, and omega*tau = pi/2 - atan(omega).
+DELAYED = """\
+equations:
+  x: x*(1 - integral(exp(-s/T)/T*x(t - tau - s), s, 0, inf))
+parameters: {T: 1, tau: 1.15061414}
+history: {x: 0.5}
+"""
+FREE = (
+    "check: {kind: formula, at: {x: 0}, "
+    "characteristic: 'lambda + 1 - b*integral(exp(-s^k - %s*s), s, 0, inf)'}"
+)
 FORMULA = "check: {kind: formula, at: positive, characteristic: '%s'}"
 HOPF = "check: {kind: hopf, vary: {%s}}, "
 
@@ -88,7 +105,7 @@ CASES = [
     (STRONG, "theorem: {if: [r < 2*a], then: stable}", "supported"),
     (STRONG, "theorem: {if: [r < 2.1*a], then: stable}", "refuted"),
     (STRONG, "theorem: {if: [r < 2.5*a], then: {tends to: {x: K}}}", "refuted"),
-    (STRONG, "theorem: {if: [r = 2*a], then: {hopf: r}}", "supported"),
+    (STRONG, "theorem: {if: [r = 3*a], then: {hopf: r}}", "refuted"),
     (
         EPIDEMIC,
         "check: {kind: r0, infected: [I], formula: a*b*A/(m*g*(a + m))}, printed: {R0: 4.800}",
@@ -111,6 +128,11 @@ CASES = [
     (RECRUITS, "theorem: {if: [E < p], then: {tends to: {x: p - E}}}", "supported"),
     (HEAVY, "check: {kind: stability, stable: true}", "supported"),
     (HEAVY, "check: stability, printed: {growth: -0.05}", "unchecked"),
+    (WEIBULL, FREE % "lambda", "reproduced"),
+    (WEIBULL, FREE % "2*lambda", "differs"),
+    (LOGISTIC, FORMULA % "lambda + (r - E)*(a/(a + lambda))^n", "reproduced"),
+    (LOGISTIC, FORMULA % "lambda*(1 + lambda/a)^n + r - E", "reproduced"),
+    (DELAYED, HOPF % "T: [0, 3]" + "printed: {T: 1.0000, omega: 0.78615}", "reproduced"),
     (HEAVY, "check: limit, printed: {x: 1.000}", "reproduced"),
 ]
 
