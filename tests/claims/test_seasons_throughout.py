@@ -20,6 +20,13 @@ definitions: {beta: b*(1 + a*cos(2*pi*t))}
 parameters: {b: 3, a: 0.5, g: 1}
 history: {S: 0.9, I: 0.1}
 """
+CLOSED = """
+equations: {S: I - beta*S*I, I: beta*S*I - I}
+definitions: {beta: b*(1 + cos(2*pi*t)/2)}
+parameters: {b: 1.2}
+history: {S: 0.5, I: 0.5}
+"""
+"""Without the infection the population is still 1, so R0 is b."""
 IDLE = """
 equations: {x: x*(1 + a*sin(t) - x(t - tau))}
 parameters: {a: 0, tau: 1}
@@ -56,6 +63,13 @@ OVER = "theorem: {over: {b: [1, 4]}, "
         (SIS, R0 + ", formula: b/(1 + g)}", "reproduced"),
         (SIS, R0 + ", formula: b*(1 - a)/(1 + g)}", "differs"),
         (IDLE, "check: {kind: hopf, vary: {tau: [0, 3]}}, printed: {tau: 1.5708}", "reproduced"),
+        (CLOSED, R0 + "}, printed: {R0: 1.2000}", "reproduced"),
+        (CLOSED, "check: {kind: stability, stable: false, near: {I: 0}}", "supported"),
+        (
+            CLOSED,
+            "check: {kind: critical, vary: {b: [0.5, 3]}, near: {I: 0}}, printed: {b: 1.000}",
+            "reproduced",
+        ),
         (IDLE, "check: equilibrium, printed: {x: 1.000}", "reproduced"),
         (IDLE, "parameters: {tau: 2}, check: cycle", "supported"),
         (SIS, OVER + "at: {S: 1, I: 0}, if: [b < 2 + g], then: stable}", "refuted"),

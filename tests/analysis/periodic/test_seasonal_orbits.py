@@ -107,10 +107,11 @@ def test_a_species_that_dies_out_leaves_the_run_at_rest():
     ("rate", "more", "cause"),
     [
         ("2 + sin(t) + sin(pi*t) - x", "", "incommensurate"),
+        ("1 + sin(w*t) - x", "", "stand still"),
         ("exp(-t) + sin(t) - x", "", "not seen to be periodic"),
         ("sin(t) - x", "impulses: [{every: 1, set: {x: x/2}}]", "seasons and impulses whose"),
     ],
 )
 def test_what_has_no_period_is_refused_by_name(rate, more, cause):
     with pytest.raises(UnsupportedModel, match=cause):
-        find_orbit(scalar(rate, more=more))
+        find_orbit(scalar(rate, "{w: 0}" if "w" in rate else "{}", more))

@@ -19,6 +19,7 @@ from lagcheck.analysis.continuation.orbits.ends import AT_EDGE, AT_HALF, AT_HOPF
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.orbits import Settles, find_orbit
 from lagcheck.analysis.periodic import Orbit
+from lagcheck.analysis.periodic.histories import starting_near
 from lagcheck.analysis.steady.equations import state_scales
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
@@ -227,7 +228,7 @@ class Survey:
         model = self._at(value)
         try:
             orbit = find_orbit(
-                model.with_history(self.near or {}) if model.impulses or is_driven(model) else model
+                starting_near(model, self.near) if model.impulses or is_driven(model) else model
             )
             if any(branch.holds(orbit) for branch in self._cycles):
                 return

@@ -32,6 +32,7 @@ from lagcheck.analysis.equilibria.equilibrium import equilibrium_near, history_s
 from lagcheck.analysis.orbits import NoCycle, Settles, find_orbit, orbit_of_impulses, simplest_cycle
 from lagcheck.analysis.periodic import Orbit, guesses
 from lagcheck.analysis.periodic.collocation import Mask
+from lagcheck.analysis.periodic.histories import starting_near
 from lagcheck.analysis.periodic.newton import solve_orbit
 from lagcheck.analysis.periodic.system import require_covered
 from lagcheck.errors import InputError, NumericalError, UnsupportedModel
@@ -95,7 +96,7 @@ def bifurcation_diagram(
         diagram.notes = list(dict.fromkeys(diagram.notes))
         return diagram
     if is_driven(model):
-        _add_impulsive(diagram, model.with_history(near or {}))
+        _add_impulsive(diagram, starting_near(model, near))
         return diagram
     if model.threshold_impulses:
         with _noted(diagram):

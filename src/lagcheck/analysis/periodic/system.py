@@ -29,7 +29,7 @@ from lagcheck.model import Model
 from lagcheck.model.classes import ModelClass, refuse
 from lagcheck.model.language.nodes import TIME, Past, Quadrature, subexpressions
 from lagcheck.model.model import Impulse
-from lagcheck.model.seasons import common_period, drivers, has_seasons, season_period
+from lagcheck.model.seasons import common_period, drivers, has_seasons, is_driven, season_period
 
 _MAX_JUMPS, _MAX_ANCHORS = 64, 200
 """In one period of the impulses."""
@@ -257,8 +257,9 @@ def require_covered(model: Model) -> None:
         jumps += [e for each in model.threshold_impulses for e in (each.when, *each.values)]
     parts = list(subexpressions(*model.equations, *jumps))
     is_timed = (TIME in at_rest(each, states).free_symbols for each in (*model.equations, *jumps))
-    if any(is_timed):
-        season_period(model)  # which refuses coefficients that have none
+    # Coefficients that have no period are refused in finding it.
+    if any(is_timed) and not season_period(model) and is_driven(model) and not jumps:
+        raise _refusal(model, "seasons that stand still, since their period is zero or infinite")
     has_corners = bool(jumps) or has_switching_seasons(model)
     # Smooth seasons leave no echoes, so their delays may vary with them.
     if (has_corners or not has_seasons(model)) and _has_timed_delay(model):

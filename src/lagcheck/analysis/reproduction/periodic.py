@@ -21,6 +21,7 @@ from lagcheck.analysis.expressions.resting import at_rest
 from lagcheck.analysis.orbits import orbit_of_impulses
 from lagcheck.analysis.periodic import Orbit, floquet
 from lagcheck.analysis.periodic.collocation import Collocation, Mask
+from lagcheck.analysis.periodic.histories import starting_near
 from lagcheck.analysis.periodic.maps import Cycle
 from lagcheck.analysis.periodic.profile import phases_in
 from lagcheck.analysis.periodic.seasons import coefficients_of
@@ -125,7 +126,7 @@ def periodic_generations(
     1.5
     """
     require_infected(model, infected)
-    free = _free_orbit(model.with_history(near or {}), infected)
+    free = _free_orbit(model, infected, near or {})
     times = free.period * phases_in(free.profile.mesh, _NODES).ravel()
     shares = np.outer(np.diff(free.profile.mesh), _WEIGHTS / 2).ravel()
     if model.is_map:
@@ -181,9 +182,9 @@ def _mask(orbit: Orbit, names: Sequence[str]) -> Mask:
     return np.isin(orbit.model.states, list(names))
 
 
-def _free_orbit(model: Model, infected: Sequence[str]) -> Orbit:
-    zeros = dict.fromkeys(infected, "0")
-    orbit = orbit_of_impulses(model.with_history(zeros).with_initial(zeros))
+def _free_orbit(model: Model, infected: Sequence[str], near: Mapping[str, float]) -> Orbit:
+    start = starting_near(model, {**near, **dict.fromkeys(infected, 0.0)})
+    orbit = orbit_of_impulses(start)
     is_infected, is_absent = _mask(orbit, infected), orbit.profile.is_absent
     if not is_absent[is_infected].all():
         raise UnsupportedModel("no orbit is free of infection: it arises from none", model.file)

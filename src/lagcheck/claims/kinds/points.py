@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from lagcheck.analysis import Equilibrium
 from lagcheck.analysis.equilibria.equilibrium import Verdict, held_clause, held_totals
+from lagcheck.analysis.periodic.histories import starting_near
 from lagcheck.analysis.spectrum.simulated import simulated_roots
 from lagcheck.claims.evidence.choosing import choose_equilibrium
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided, together
@@ -84,7 +85,7 @@ def check_stability(trial: Trial, options: Options, claim: Claim) -> Finding:
     model = trial.model
     against = [item.choice("state", model.states) for item in items_at(options, "against")]
     if is_driven(model):
-        return orbit_stability(model.with_history(near_in(model, options) or {}), claimed, against)
+        return orbit_stability(starting_near(model, near_in(model, options)), claimed, against)
     equilibrium, said = chosen_equilibrium(trial.model, options, claim)
     if equilibrium is None:
         return Finding(holds=False, evidence=said)

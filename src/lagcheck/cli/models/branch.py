@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lagcheck.analysis.continuation.diagram import Diagram, Stretch, bifurcation_diagram
+from lagcheck.analysis.continuation.doubling import add_doubled_branches
 from lagcheck.analysis.spectrum.normal_form import strong_resonance
 from lagcheck.cli.models.hopf import direction
 from lagcheck.cli.options import (
@@ -17,7 +18,7 @@ from lagcheck.cli.options import (
 )
 from lagcheck.errors import InputError
 from lagcheck.model import Model
-from lagcheck.model.seasons import without_idle_seasons
+from lagcheck.model.seasons import is_driven, without_idle_seasons
 from lagcheck.output import note, print_json, print_table
 
 
@@ -33,6 +34,8 @@ def run(arguments: argparse.Namespace) -> int:
     if len(spans) == 2:
         return _chart(arguments, model, spans, near)
     diagram = bifurcation_diagram(model, *spans[0], near, cycles=not arguments.no_cycles)
+    if is_driven(model) and not model.is_map:
+        add_doubled_branches(diagram)
     for remark in diagram.notes:
         note(remark)
     if not diagram.stretches:

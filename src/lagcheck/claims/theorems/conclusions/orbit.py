@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.orbits import orbit_of_impulses
 from lagcheck.analysis.periodic import Orbit
+from lagcheck.analysis.periodic.histories import starting_near
 from lagcheck.analysis.steady.equations import history_state
 from lagcheck.claims.theorems.cases import Cases
 from lagcheck.claims.theorems.conclusions.runs import leaves_the_model
@@ -61,7 +62,7 @@ class OrbitStability:
         """With the claim's own history, but for the states that are absent or at rest."""
         model = case.model(0)
         levels = dict.fromkeys(self.absent, 0.0) | self._levels(case)
-        return model.with_history(levels).with_initial(levels) if levels else model
+        return starting_near(model, levels)
 
     def _levels(self, case: Cases) -> dict[str, float]:
         return {name: float(case.table([level])[0, 0]) for name, level in self.resting}
