@@ -503,3 +503,39 @@ pielou:
   twins:
     - {raise: a - 1, in: let, why: "The equilibrium is (a - 1)/b."}
     - {drop: a > 1, why: "If a < 1 the population dies out."}
+
+economic-threshold:
+  says: A logistic pest that is culled at a threshold below its capacity tends to a cycle of order 1.
+  why: It rises to h from any level below, and each cull puts it back at the same level.
+  model:
+    equations: {x: r*x*(1 - x/K)}
+    parameters: {r: 1, K: 10, h: 5, p: 0.5}
+    history: {x: 0.5}
+    impulses: [{when: x > h, set: {x: (1 - p)*x}}]
+  units: {1/time: [r], size: [x, K, h]}
+  theorem:
+    over: {r: [0.3, 3], K: [2, 20], h: [2, 20], p: [0.1, 0.9]}
+    if: [h < K]
+    then: {tends to cycle: 1}
+  twins:
+    - {raise: K, in: if, why: "If h > K the pest tends to K, and is never culled."}
+
+sprayed-predators:
+  says: The cycle without predators is stable if each spray kills more of them than they gain in a period.
+  why: >-
+    Over a period T of the logistic pest, the integral of x is K*log((K - low)/(K - h))/r. So rare
+    predators have the multiplier (1 - k)*exp(c*that - d*T).
+  model:
+    equations: {x: r*x*(1 - x/K) - b*x*y, y: y*(c*x - d)}
+    parameters: {r: 1, K: 10, b: 0.5, c: 0.2, d: 0.5, h: 5, p: 0.5, k: 0.5}
+    history: {x: 1, y: 1}
+    impulses: [{when: x > h, set: {x: (1 - p)*x, y: (1 - k)*y}}]
+  units: {1/time: [r, d], size: [x, y, K, h], 1/(time*size): [b, c]}
+  theorem:
+    over: {d: [0.2, 1], h: [2, 8], p: [0.2, 0.8], k: [0.05, 0.9]}
+    let: {room: ln((K - (1 - p)*h)/(K - h)), T: (room - ln(1 - p))/r}
+    at: {y: 0}
+    if: [c*K*room/r < d*T - ln(1 - k)]
+    then: {stable cycle: 1}
+  twins:
+    - {lower: c*K*room/r, in: if, why: That multiplier then exceeds 1.}

@@ -38,6 +38,7 @@ QUICK = (
     "enrichment-count-raise-units",
     "culling-raise-units",
     "spraying-lower-units",
+    "economic-threshold-raise-units",
     "delay-can-destabilise-units",
 )
 

@@ -17,6 +17,7 @@ from lagcheck.analysis.continuation.branch import Family
 from lagcheck.analysis.steady.equations import history_state
 from lagcheck.claims.evidence.choosing import in_numbers
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided, together
+from lagcheck.claims.evidence.firings import read_order
 from lagcheck.claims.evidence.measures import listed, outcomes
 from lagcheck.claims.evidence.naming import listed_places, named_in
 from lagcheck.claims.evidence.readings.bifurcations import DIRECTIONS, ON_CYCLES, read_type
@@ -42,7 +43,7 @@ class _Wanted:
     """The point that a claim speaks of. `printed` has its numbers for the parameter and states.
 
     `is_counted` if the claim uses the number of such points, and `listed` is how many it lists.
-    Either way, all must be looked for.
+    Either way, all must be looked for. `order` is that of the cycle, if the claim gives one.
     """
 
     claim: Claim
@@ -54,6 +55,7 @@ class _Wanted:
     near: dict[str, float] | None
     is_counted: bool
     listed: int
+    order: int | None = None
 
     @property
     def width(self) -> float:
@@ -85,7 +87,7 @@ def _of_type(
     wanted = _read(point_type, model, options, claim)
     with next(iter(options["vary"].mapping().values())).blamed():
         near = wanted.near
-        if not is_driven(model):
+        if not (is_driven(model) or (model.threshold_impulses and on_cycles)):
             near = thresholds.branch_near(Family(model, *wanted.span), near)
         if model.is_map and on_cycles:
             survey: Survey = MapSurvey(model, wanted.span, near)
@@ -202,7 +204,10 @@ def _read(point_type: str, model: Model, options: Options, claim: Claim) -> _Wan
     lists = listed_places(named_in(claim))
     count = max(lists.get(name, 0) for name in (span[0], *model.states))
     near = near_in(model, options)
-    return _Wanted(claim, point_type, span, which, direction, printed, near, is_counted, count)
+    order = read_order(options["order"], model) if "order" in options else None
+    return _Wanted(
+        claim, point_type, span, which, direction, printed, near, is_counted, count, order
+    )
 
 
 def _searched(survey: Survey, wanted: _Wanted) -> list[SpecialPoint]:
@@ -232,6 +237,8 @@ def _is_wanted(point: SpecialPoint, wanted: _Wanted) -> bool:
         absent = [state for state, value in (wanted.near or {}).items() if value == 0]
         is_from_history = point.orbit.is_impulsive or point.model.threshold_impulses
         if is_from_history and any(point.orbit.max[state] for state in absent):
+            return False
+        if wanted.order and point.orbit.order != wanted.order:
             return False
         if point.kind != ON_CYCLES.get(wanted.type, "fold of cycles"):
             return False

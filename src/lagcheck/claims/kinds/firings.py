@@ -19,7 +19,9 @@ from lagcheck.claims.kinds.options import Kind, Options, near_in
 from lagcheck.claims.kinds.solutions.cycles import measures_for, stability_of
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.documents.entries import items_at, parse_document
+from lagcheck.model import Model
 
+_OF_EITHER = ("fold", "transcritical")
 _OfCycle = Callable[[Trial, Options, Claim, int | None], Finding]
 """A check on the cycle of this order; with None, on the simplest that the model has."""
 
@@ -31,7 +33,7 @@ def _or_of_cycle(kind: Kind, of_cycle: _OfCycle) -> Kind:
         model = trial.model
         if "order" in options:
             return of_cycle(trial, options, claim, read_order(options["order"], model))
-        if not model.threshold_impulses:
+        if not (model.threshold_impulses and _may_mean_either(options, model)):
             return kind.check(trial, options, claim)
         return of_cycle_or_equilibrium(
             model,
@@ -42,6 +44,11 @@ def _or_of_cycle(kind: Kind, of_cycle: _OfCycle) -> Kind:
         )
 
     return replace(kind, check=check, optional=(*kind.optional, "order"))
+
+
+def _may_mean_either(options: Options, model: Model) -> bool:
+    """Most types of bifurcation say for themselves whether they are of a cycle."""
+    return "type" not in options or read_type(options["type"], model)[0] in _OF_EITHER
 
 
 def _stability(trial: Trial, options: Options, claim: Claim, order: int | None) -> Finding:
@@ -67,11 +74,11 @@ def _critical(trial: Trial, options: Options, claim: Claim, order: int | None) -
 def _bifurcation(trial: Trial, options: Options, claim: Claim, order: int | None) -> Finding:
     """As that of a cycle, of which `which` and the printed value pick the point."""
     entry = options["type"]
-    point_type, _ = read_type(entry, trial.model)
-    if point_type in ("fold", "transcritical"):
-        word = parse_document(f"{point_type} of cycles", entry.file).node
+    point_type, direction = read_type(entry, trial.model)
+    if point_type in _OF_EITHER:
+        word = parse_document(f"{direction} {point_type} of cycles", entry.file).node
         options = options | {"type": replace(entry, node=word)}
-    elif point_type not in ON_CYCLES and order:
+    elif point_type not in ON_CYCLES:
         raise Undecided(f"a {point_type} point is looked for only among the equilibria")
     return bifurcations.check_bifurcation(trial, options, claim)
 
