@@ -5,6 +5,7 @@ point is said not to exist, the other equilibria are followed too, and the cycle
 """
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -117,7 +118,9 @@ class Survey:
         model, place = at or self.model, tuple(near.items()) if near else None
         diagram = _diagram(_Question(model, _contents(model), self.span, place, self.on_cycles))
         self._diagrams.append(diagram)
-        remark = "" if is_driven(self.model) else totals_note(Family(self.model, *self.span))
+        remark = ""
+        with suppress(UnsupportedModel):  # a model may have orbits, and no family of equilibria
+            remark = totals_note(Family(self.model, *self.span))
         self.gaps += [note for note in diagram.notes if note != remark]
         if self.on_cycles:
             self._cycles += diagram.orbit_branches
