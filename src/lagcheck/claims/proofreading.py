@@ -9,6 +9,7 @@ from lagcheck.claims.evidence.inequalities import Inequality
 from lagcheck.claims.kinds import read_check
 from lagcheck.claims.kinds.combining import checks_of, run_checks
 from lagcheck.claims.papers.claim import Claim, claim_entries, readable_claims
+from lagcheck.claims.papers.latex_formulas import is_latex
 from lagcheck.claims.papers.listing import read_numbers
 from lagcheck.claims.papers.stored_runs import Runs
 from lagcheck.claims.theorems.statement import read_theorem
@@ -55,7 +56,7 @@ def _read_grammar(fields: dict[str, Entry], mistakes: Mistakes) -> None:
     lines = {error.line for error in mistakes.errors}
     formulas = [*items_at(fields, "given"), *items_at(fields, "holds")]
     for entry in [*formulas, *mapping_at(fields, "values").values()]:
-        if entry.line not in lines:
+        if entry.line not in lines and not any(map(is_latex, entry.texts())):
             with mistakes.noted(), entry.blamed():
                 parse(entry.formula())
 

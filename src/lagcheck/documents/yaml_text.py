@@ -28,6 +28,12 @@ _SPACES = str.maketrans(
 _SIGN = r"[-+*/^−–×·⋅²³]"
 _OPEN, _CLOSE = "\ue000", "\ue001"
 """What hides a formula's square brackets from YAML. They are private-use characters."""
+_IN_LATEX = "{}[],"
+_HIDDEN_IN_LATEX = "\ue002\ue003\ue004\ue005\ue006"
+_HIDE = str.maketrans(_IN_LATEX, _HIDDEN_IN_LATEX)
+_RESTORE = str.maketrans(_OPEN + _CLOSE + _HIDDEN_IN_LATEX, "[]" + _IN_LATEX)
+_LATEX = re.compile(r"(?<=[\[, ])\$[^$]+\$(?= *(?:[\]},]|$))")
+"""A whole value between dollar signs."""
 _GROUP = re.compile(r"\[((?:[^\[\],()]|\([^\[\]]*?\))*+)\]")
 
 
@@ -77,7 +83,7 @@ def _composed(text: str, file: str) -> yaml.Node | None:
             node: yaml.Node | None = yaml.compose(text, Loader=yaml.BaseLoader)
             if node:
                 _size(node, file, {}, 0)
-                if _OPEN in text:
+                if text != text.translate(_RESTORE):
                     _restore_brackets(node)
             return node
         except yaml.MarkedYAMLError as error:
@@ -95,9 +101,16 @@ def _composed(text: str, file: str) -> yaml.Node | None:
 
 
 def _with_formulas_mended(text: str, error: yaml.MarkedYAMLError) -> str:
-    """To YAML a formula's square bracket opens a list, and so does a minus before a space."""
+    """To YAML a formula's square bracket opens a list, and so does a minus before a space.
+
+    Inside [...] or {...}, so do the braces of a formula in LaTeX.
+    """
     lines = text.split("\n")
     for mark in (error.problem_mark, error.context_mark):
+        if mark and mark.line < len(lines) and len(line := lines[mark.line]) < _LONGEST_MENDED_LINE:
+            line = _LATEX.sub(lambda formula: formula[0].translate(_HIDE), line)
+            if line != lines[mark.line]:
+                return "\n".join([*lines[: mark.line], line, *lines[mark.line + 1 :]])
         if mark and mark.line < len(lines) and "$" not in (line := lines[mark.line]):
             line, before = re.sub(r"(?<=: )( *)- +", r"\1-", line), None
             while line != before and len(line) < _LONGEST_MENDED_LINE:
@@ -117,7 +130,7 @@ def _hidden(group: re.Match[str]) -> str:
 
 def _restore_brackets(node: yaml.Node) -> None:
     if isinstance(node, yaml.ScalarNode):
-        node.value = node.value.replace(_OPEN, "[").replace(_CLOSE, "]")
+        node.value = node.value.translate(_RESTORE)
         return
     for part in _children(node):
         _restore_brackets(part)

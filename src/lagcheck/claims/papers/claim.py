@@ -101,7 +101,7 @@ def readable_claims(paper: Paper, mistakes: Mistakes) -> list[tuple[Claim, Expec
                 lines[name] = entry.line
     for entry in entries:
         with mistakes.noted():
-            claims.append(_read(entry, paper, lines))
+            claims.append(_read(paper.without_latex(entry), paper, lines))
     with mistakes.noted():
         _refuse_circle({claim.id: claim for claim, _ in claims})
     return claims

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from lagcheck.claims.papers.latex_formulas import without_latex, words_in_latex
 from lagcheck.claims.papers.project import folder_of, is_paper
 from lagcheck.claims.papers.project import known_papers as known_papers
 from lagcheck.documents.entries import Entry, items_at, load_document, mapping_at
@@ -42,7 +43,7 @@ class Paper:
         citation: The title, and whichever of authors, journal, year, doi and summary are given.
         symbols: What each state and parameter means.
         statements: The theorems and figures that must each have a claim.
-        sets, sweeps, standing, front: Those parts of `paper.yaml`, as they are written.
+        sets, sweeps, front: Those parts of `paper.yaml`, as they are written.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -57,7 +58,6 @@ class Paper:
         self.statements = [entry.text() for entry in items_at(self._fields, "statements")]
         self.sets = mapping_at(self._fields, "sets")
         self.sweeps = mapping_at(self._fields, "sweeps")
-        self.standing = self._fields.get("standing")
         self.front = self._fields.get("front")
         self._models: dict[str, Model] = {}
 
@@ -75,12 +75,23 @@ class Paper:
         return _with_parameters(self._models[file], self.sets[set].mapping())
 
     @cached_property
+    def standing(self) -> Entry | None:
+        """The hypotheses that the paper makes once, for all its theorems."""
+        written = self._fields.get("standing")
+        return without_latex(written, self.model) if written else None
+
+    def without_latex(self, claim: Entry) -> Entry:
+        """The claim, with its formulas in LaTeX put into the model file's language."""
+        fields = claim.mapping()
+        chosen = {"model": fields["model"]} if "model" in fields else {}
+        return without_latex(claim, lambda: self.setting(chosen), self._fields.get("standing"))
+
+    @cached_property
     def _words_of_claims(self) -> set[str]:
         """A price or a discount rate may stand in the model file for the claims alone."""
         with suppress(InputError):  # it is reported when the claims are read
-            return set(
-                re.findall(r"\w+", in_ascii(read_text(self.folder / "claims.yaml", MAX_BYTES)))
-            )
+            text = in_ascii(read_text(self.folder / "claims.yaml", MAX_BYTES))
+            return {*re.findall(r"\w+", text), *words_in_latex(text)}
         return set()
 
     @cached_property

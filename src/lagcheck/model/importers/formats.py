@@ -7,6 +7,7 @@ from lagcheck.documents.files import read_text
 from lagcheck.documents.yaml_text import MAX_BYTES
 from lagcheck.errors import InputError
 from lagcheck.model.importers.imported import ImportedModel
+from lagcheck.model.importers.latex.reading import read_latex
 from lagcheck.model.importers.xpp import read_ode
 
 _LATEX_SUFFIXES = (".tex", ".ltx", ".latex", ".md")
@@ -30,7 +31,9 @@ def import_model(path: str | Path, near: str | None = None) -> ImportedModel:
     path = Path(path)
     text, file = read_text(path, MAX_BYTES), str(path)
     if not _is_xpp(path, text):
-        raise InputError("LaTeX is not read yet", file)
+        imported = read_latex(text, file, near)
+        imported.check()
+        return imported
     if near is not None:
         raise InputError("--near is for manuscripts; an .ode file holds one system", file)
     return read_ode(text, file)

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from lagcheck.errors import InputError, InputWarning, unknown
+from lagcheck.model.language.integrals import INFINITY
+from lagcheck.model.language.syntax import parse
 from lagcheck.model.printing import quoted
 from lagcheck.model.reader import parse_model
 
@@ -76,15 +78,26 @@ class ImportedModel:
     def with_value(self, name: str, text: str) -> "ImportedModel":
         """A copy with this value for a parameter, or this formula for a definition that lacks one.
 
+        A new name in such a formula becomes a parameter that lacks a value.
+
         Raises:
             InputError: There is no such name.
         """
         lacking = self.missing["definitions"]
         if name in lacking:
-            return replace(self, definitions=self.definitions | {name: text})
+            return replace(self, definitions=self.definitions | {name: text})._with_names_in(text)
         if name not in self.parameters:
             raise InputError(unknown("parameter", name, [*self.parameters, *lacking]))
         return replace(self, parameters=self.parameters | {name: text})
+
+    def _with_names_in(self, formula: str) -> "ImportedModel":
+        texts = [formula, *self.equations.values(), *filter(None, self.definitions.values())]
+        calls = (part for text in texts for part in parse(text).walk() if part.text == "integral")
+        bound = {variable.text for call in calls for variable in call.parts[1:2]}
+        known = {"t", "pi", *INFINITY, *bound, *self.equations, *self.definitions, *self.parameters}
+        names = (part.text for part in parse(formula).walk() if part.kind == "name")
+        new = dict.fromkeys(name for name in names if name not in known)
+        return replace(self, parameters=self.parameters | new)
 
     def with_history(self, state: str, text: str) -> "ImportedModel":
         """A copy with this history for a state, which then starts from it.
