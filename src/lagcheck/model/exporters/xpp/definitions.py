@@ -1,8 +1,10 @@
 """Which of a model's definitions keep their names, so that the file reads like the paper."""
 
+import warnings
+
 import sympy as sp
 
-from lagcheck.errors import InputError
+from lagcheck.errors import InputError, InputWarning
 from lagcheck.model.language.nodes import symbol
 from lagcheck.model.language.scope import Scope
 from lagcheck.model.language.syntax import Tree, parse
@@ -33,16 +35,17 @@ def with_definitions(model: Model) -> tuple[list[sp.Expr], dict[sp.Symbol, sp.Ex
     quantities: dict[sp.Symbol, sp.Expr] = {}
     meanings: dict[sp.Symbol, sp.Expr] = {}
 
-    def read(tree: Tree) -> sp.Expr:
-        expression = scope.translate(tree)
+    def read(formula: str) -> sp.Expr:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # given on loading
+            expression = scope.read(formula)
         for name in sorted(expression.free_symbols & kept.keys(), key=str):
             if name not in quantities:
-                quantities[name] = read(trees[kept[name]])
+                quantities[name] = read(entries[kept[name]].formula())
                 meanings[name] = quantities[name].xreplace(meanings)
         return expression
 
     try:
-        named = [read(parse(text)) for text in texts.values()]
+        named = [read(text) for text in texts.values()]
     except InputError:
         return rules, {}
     # The equations are what counts, and a caller may have changed them without their text.

@@ -6,7 +6,7 @@ from itertools import count
 import sympy as sp
 
 from lagcheck.model.exporters.xpp.start import value_at_start
-from lagcheck.model.language.nodes import TIME, symbol
+from lagcheck.model.language.nodes import TIME, Past, symbol
 from lagcheck.model.model import Model
 
 _LONGEST_NAME = 9
@@ -86,8 +86,8 @@ class Draft:
 
     def is_constant(self, expression: sp.Expr) -> bool:
         """Whether it holds nothing but numbers and parameters."""
-        parameters = {symbol(name) for name in self.model.parameters}
-        return not expression.has(TIME) and expression.free_symbols <= parameters
+        parameters = {*map(symbol, self.model.parameters), *self.numbers}
+        return not expression.has(TIME, Past) and expression.free_symbols <= parameters
 
     def value(self, expression: sp.Expr, more: dict[sp.Symbol, float] | None = None) -> float:
         """Its value at the start, perhaps with values for some more symbols."""

@@ -1,66 +1,84 @@
-"""Impulses as XPPAUT's global flags."""
+"""Impulses as XPPAUT's global flags.
+
+XPPAUT misses a crossing that falls on the very end of a step, as a timed one readily does, and one
+at which the condition changes by less than 1e-10 in a step. So each condition u is magnified, and
+written as u + heav(u), which leaps over zero.
+"""
 
 import sympy as sp
 
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model.exporters.xpp.draft import Draft
-from lagcheck.model.exporters.xpp.formulas import Printer
-from lagcheck.model.language.nodes import TIME, Where
+from lagcheck.model.exporters.xpp.formulas import SHORT_FORMULA, Printer, number, size
+from lagcheck.model.language.nodes import TIME
 from lagcheck.model.model import Impulse
 
 _MOST_CHANGES = 20
-_LATENESS = 1e-3
-"""In steps. XPPAUT misses a flag that falls at the very end of a step."""
-_MAGNIFICATION = 10**9
-"""XPPAUT misses a flag whose condition changes by less than 1e-10 in a step."""
+_TICK = 1e-3
+"""In steps. Impulses at one time come a tick apart, which keeps them in the file's order."""
+_MAGNIFICATION = "1e10"
 
 Changes = list[tuple[sp.Symbol, sp.Expr]]
 
 
-def flag_lines(draft: Draft, impulse: Impulse, number: int, step: float) -> list[str]:
-    """The `global` lines of an impulse, whose formulas hold no integral.
+class Flags:
+    """The lines for a draft's impulses. The draft may gain states that count or keep a value.
 
-    Args:
-        draft: The file, which may gain states that count the jumps or keep a value.
-        impulse: The impulse.
-        number: Its place in the model file, from 1. Impulses at one time apply in that order.
-        step: XPPAUT's time step.
+    Attributes:
+        lines: The `global` lines so far, after the function that they share.
     """
-    states = draft.model.state_symbols
-    values = {x: new for x, new in zip(states, impulse.values, strict=True) if new != x}
-    if not values:
-        return []
-    if impulse.when is not None:
-        gaps = [sp.Mul(_MAGNIFICATION, impulse.when, evaluate=False)]
-        draft.note("A threshold is magnified, because XPPAUT overlooks a very slow crossing.")
-        changes = _at_threshold(draft, impulse.when, values, number, step)
-    else:
-        late = draft.fresh(f"late{number}")
-        draft.numbers[late] = float(f"{number * _LATENESS * step:.3g}")
-        draft.note("A timed jump is a little late, because XPPAUT misses one at a step's very end.")
-        gaps = [TIME - time - late for time in impulse.at]
+
+    def __init__(self, draft: Draft, step: float) -> None:
+        self.draft, self.step = draft, step
+        self.lines: list[str] = []
+        self._write = Printer(draft)
+        self._leap = draft.names[draft.fresh("leap")]
+        self._tick = draft.fresh("tick")
+
+    def add(self, impulse: Impulse, place: int) -> None:
+        """Add an impulse whose formulas hold no integral. Its place in the file counts from 1."""
+        draft, states = self.draft, self.draft.model.state_symbols
+        values = {x: new for x, new in zip(states, impulse.values, strict=True) if new != x}
+        if not values:
+            return
         changes = _in_turn(draft, values)
+        if impulse.when is not None:
+            self._at_threshold(impulse.when, changes, place)
         if impulse.every is not None:
-            jumps = draft.add_state(f"jumps{number}", 0)
-            gaps = [TIME - draft.model.start - (jumps + 1) * impulse.every - late]
-            changes.append((jumps, jumps + 1))
-    if len(changes) > _MOST_CHANGES:
-        raise UnsupportedModel(f"XPPAUT lets one impulse change at most {_MOST_CHANGES} values")
-    text = Printer(draft)
-    events = ";".join(f"{draft.names[state]}={text(value)}" for state, value in changes)
-    return [f"global 1 {{{text(gap)}}} {{{events}}}" for gap in gaps]
+            jumps = draft.add_state(f"jumps{place}", 0)
+            due = self._after(draft.model.start + (jumps + 1) * impulse.every, place)
+            self._flag(due, [*changes, (jumps, jumps + 1)])
+        for time in impulse.at:
+            made = draft.add_state(f"made{place}", 0)
+            due = f"if({draft.names[made]})then(1)else({self._after(time, place)})"
+            self._flag(due, [*changes, (made, sp.S.One)])
 
+    def _after(self, time: sp.Expr, place: int) -> str:
+        self.draft.numbers[self._tick] = float(f"{_TICK * self.step:.3g}")
+        return f"{self._leap}(({self._write(TIME - time)})/{self.draft.names[self._tick]}-{place})"
 
-def _at_threshold(
-    draft: Draft, gap: sp.Expr, values: dict[sp.Symbol, sp.Expr], number: int, step: float
-) -> Changes:
-    if gap.has(*values):
-        return _in_turn(draft, values)
-    # The jump leaves the state on the threshold, where XPPAUT may find the same crossing again.
-    ready = draft.add_state(f"ready{number}", draft.model.start_time)
-    draft.note(f"{draft.names[ready]} keeps XPPAUT from taking one crossing for two.")
-    once = {state: Where(TIME - ready, value, state) for state, value in values.items()}
-    return [*_in_turn(draft, once), (ready, TIME + sp.Float(2 * step))]
+    def _at_threshold(self, gap: sp.Expr, changes: Changes, place: int) -> None:
+        condition = f"{self._leap}({_MAGNIFICATION}*({self._write(gap)}))"
+        if not gap.has(*(state for state, _ in changes)):
+            # The jump leaves the state on the threshold, where XPPAUT may find it crossing again.
+            ready = self.draft.add_state(f"ready{place}", self.draft.model.start_time)
+            condition = f"if(t<{self.draft.names[ready]})then(1)else({condition})"
+            changes = [*changes, (ready, TIME + sp.Float(number(2 * self.step)))]
+        self._flag(condition, changes)
+
+    def _flag(self, condition: str, changes: Changes) -> None:
+        if len(changes) > _MOST_CHANGES:
+            raise UnsupportedModel(f"XPPAUT lets one impulse change at most {_MOST_CHANGES} values")
+        if size(condition) > SHORT_FORMULA:
+            raise UnsupportedModel("this condition is longer than XPPAUT allows")
+        if not self.lines:
+            self.lines.append(f"{self._leap}(u)=u+heav(u)")
+            self.draft.note(
+                f"Each global line is an impulse. {self._leap}() and the further states keep "
+                "XPPAUT from missing one, or taking it twice."
+            )
+        events = ";".join(f"{self.draft.names[x]}={self._write(value)}" for x, value in changes)
+        self.lines.append(f"global 1 {{{condition}}} {{{events}}}")
 
 
 def _in_turn(draft: Draft, values: dict[sp.Symbol, sp.Expr]) -> Changes:

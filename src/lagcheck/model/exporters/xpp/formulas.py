@@ -36,7 +36,7 @@ class IndexSum(sp.Function):  # type: ignore[misc]
 
     @property
     def free_symbols(self) -> set[sp.Symbol]:
-        return set(self.args[0].free_symbols - {INDEX})
+        return set((self.args[0].free_symbols - {INDEX}) | self.args[1].free_symbols)
 
 
 def number(value: float) -> str:
@@ -101,7 +101,7 @@ class Printer:
             state = self.draft.names[self.draft.model.state_symbols[int(part.args[0])]]
             return f"delay({state},{self._text(TIME - part.args[1])})"
         if isinstance(part, IndexSum):
-            return f"(sum(0,{part.args[1]})of({self._text(part.args[0])}))"
+            return f"(sum(0,{self._text(part.args[1])})of({self._text(part.args[0])}))"
         if isinstance(part, sp.gamma):
             return self._gamma(part)
         if type(part) not in _FUNCTIONS:

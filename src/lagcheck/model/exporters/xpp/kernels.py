@@ -53,15 +53,38 @@ class Kernels:
         if not isinstance(expression, Quadrature):
             return expression.func(*map(self.without_integrals, expression.args))
         if expression not in self._sums:
-            chained = self._as_chains(expression)
-            self._sums[expression] = self._as_sum(expression) if chained is None else chained
+            self._sums[expression] = self._rewritten(expression)
         return self._sums[expression]
+
+    def _rewritten(self, integral: Quadrature) -> sp.Expr:
+        body, variable, lo, hi = integral.args
+        outside = [part for part in sp.Mul.make_args(body) if variable not in part.free_symbols]
+        inside = sp.Mul(*(part for part in sp.Mul.make_args(body) if part not in outside))
+        parts = [self._frozen(part) for part in (inside, lo, hi)]
+        plain = Quadrature(parts[0], variable, *parts[1:])
+        try:
+            if any(part.has(Quadrature) for part in parts):  # XPPAUT's sum has only one index
+                raise UnsupportedModel("XPPAUT cannot express an integral within an integral")
+            chained = self._as_chains(plain)
+            written = self._as_sum(plain) if chained is None else chained
+        except UnsupportedModel:
+            if not self.draft.is_constant(plain):
+                raise
+            written = self._frozen(plain)
+        return self.without_integrals(sp.Mul(*outside)) * written
+
+    def _frozen(self, expression: sp.Expr) -> sp.Expr:
+        """With a number for each integral that is constant."""
+        constants = filter(self.draft.is_constant, sp.ordered(expression.atoms(Quadrature)))
+        values = {constant: sp.Float(self.draft.value(constant)) for constant in constants}
+        self.draft.freeze(sp.Add(*values))
+        return expression.xreplace(values)
 
     def _as_chains(self, integral: Quadrature) -> sp.Expr | None:
         body, variable, lo, hi = integral.args
         lines = [affine(past.args[1], variable) for past in sp.ordered(body.atoms(Past))]
         line = next(filter(None, lines), None)
-        if not line or line[1] not in (1, -1) or body.has(Quadrature):
+        if not line or line[1] not in (1, -1):
             return None
         offset, slope = line
         body = body.xreplace({variable: slope * (TIME - _AGE - offset)})
@@ -166,31 +189,25 @@ class Kernels:
     def _as_sum(self, integral: Quadrature) -> sp.Expr:
         body, variable, lo, hi = integral.args
         if hi == sp.oo:
-            if self.draft.is_constant(integral):
-                self.draft.freeze(integral)
-                return sp.Float(self.draft.value(integral))
             raise UnsupportedModel(
                 "XPPAUT cannot express a kernel over the whole past, unless it is an exponential "
                 "or a gamma kernel of whole order"
             )
-        if any(variable in inner.free_symbols for inner in body.atoms(Quadrature)):
-            raise UnsupportedModel("XPPAUT cannot express an integral within an integral")
-        lo, hi = self.without_integrals(lo), self.without_integrals(hi)
         bounded = (hi - lo).atoms(sp.sin, sp.cos, Past)
         if (hi - lo).xreplace({part: sp.Dummy() for part in bounded}).has(TIME):
             raise UnsupportedModel(
                 "XPPAUT cannot express an integral over a window that grows with time, unless "
                 "its kernel is an exponential or a gamma kernel of whole order"
             )
-        panels = self._panels(integral)
+        panels = self.draft.fresh("panels")
+        self.draft.numbers[panels] = count = self._panels(integral)
         width = (hi - lo) / panels
-        term = self.without_integrals(body)
         # Simpson's weights are 1, 4, 2, 4, ..., 4, 1. The sum gives the ends 2.
         weight = 2 + 2 * (INDEX - 2 * Floor(INDEX / 2))
-        inner = IndexSum(weight * term.xreplace({variable: lo + INDEX * width}), panels)
-        ends = term.xreplace({variable: lo}) + term.xreplace({variable: hi})
-        self.draft.work += panels
-        self.draft.note("Each sum() is an integral by Simpson's rule, so it is an approximation.")
+        inner = IndexSum(weight * body.xreplace({variable: lo + INDEX * width}), panels)
+        ends = body.xreplace({variable: lo}) + body.xreplace({variable: hi})
+        self.draft.work += count if body.has(Past) else 0
+        self.draft.note("Each sum() is Simpson's rule. Double its panels to see its error.")
         return width * (inner - ends) / 3
 
     def _panels(self, integral: Quadrature) -> int:
@@ -201,10 +218,13 @@ class Kernels:
         probe = probe.xreplace(dict.fromkeys(self.draft.model.state_symbols, sp.pi / 2))
         value = self.draft.value
         near, far = value(lo), value(hi)
+        model = self.draft.model
+        has_jumps = body.has(Past) and (model.impulses or model.initial != model.state_symbols)
+        choices = _PANELS[-2:] if has_jumps else _PANELS  # at a jump the rule is of first order
         if near == far:
-            return _PANELS[1]
+            return choices[1]
         exact = value(Quadrature(probe, variable, lo, hi))
-        for panels in _PANELS:
+        for panels in choices:
             width = (far - near) / panels
             points = (near + k * width for k in range(panels + 1))
             try:

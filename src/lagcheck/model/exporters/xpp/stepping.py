@@ -19,6 +19,7 @@ _STEPS_IN_A_LAG = 2000
 _TERMS_IN_A_STEP = 10
 """About this many terms of a sum take as long as a step without any."""
 _ROWS = 2000
+_LARGEST_COUNT = 2_000_000_000
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,9 @@ class Stepping:
     def options(self, start: float, is_map: bool) -> list[str]:
         """The `@` lines. XPPAUT's defaults would stop at a state of 100, or at 5,000 rows."""
         steps = round(self.total / self.step)
-        sizes = range(1, max(steps // _ROWS, 1) + 1)
-        between = 1 if is_map else max(size for size in sizes if steps % size == 0)
+        if steps > _LARGEST_COUNT:
+            raise InputError(f"XPPAUT cannot count more than {_LARGEST_COUNT:,} steps")
+        between = 1 if is_map else max(steps // _ROWS, 1)
         method = "meth=discrete" if is_map else f"meth=rungekutta,dt={number(self.step)}"
         return [
             f"@ {method},t0={number(start)},total={number(self.total)}",
@@ -68,6 +70,7 @@ def stepping(draft: Draft, until: float | None, step: float | None) -> Stepping:
         wish = min([total / _FEWEST_STEPS, *(scale / _STEPS_IN_A_LAG for scale in scales)])
         least = total / _MOST_STEPS * (1 + draft.work / _TERMS_IN_A_STEP)
         step = _rounded_down(max(wish, least))
+    step = max(step, total / (2 * _LARGEST_COUNT))  # too many, but a number that can be counted
     # The run must end on a row of output, and hold no more rows than it needs.
     rows = min(_ROWS, math.ceil(total / step))
     step = float(f"{total / (rows * math.ceil(total / step / rows - 1e-9)):.15g}")

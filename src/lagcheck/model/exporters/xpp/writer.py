@@ -13,7 +13,7 @@ from lagcheck.documents.entries import mapping_at
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model.exporters.xpp.definitions import with_definitions
 from lagcheck.model.exporters.xpp.draft import Draft
-from lagcheck.model.exporters.xpp.flags import flag_lines
+from lagcheck.model.exporters.xpp.flags import Flags
 from lagcheck.model.exporters.xpp.formulas import SHORT_FORMULA, Printer, number, size
 from lagcheck.model.exporters.xpp.kernels import Kernels
 from lagcheck.model.exporters.xpp.start import value_at_start
@@ -24,7 +24,8 @@ from lagcheck.model.model import Model
 
 OPENING = "# Written by lagcheck"
 _WIDTH = 98
-_LONGEST_HISTORY = 79
+_LONGEST_HISTORY = 72
+"""XPPAUT has 80 places for a history, and pads it."""
 _LONGEST_LINE = 1000
 _MOST = {"variables": 1940, "parameters": 390, "functions": 50, "flags": 500, "lines": 4900}
 _MOST_DERIVED = 200
@@ -87,17 +88,15 @@ def ode_file(model: Model, until: float | None = None, step: float | None = None
             draft.rules[state] = kernels.without_integrals(rule)
     if model.is_map:
         _unroll_lags(draft)
-    flags = []
     with _placed(model, None):
         steps = stepping(draft, until, step)
+    flags = Flags(draft, steps.step)
     for place, impulse in enumerate(model.impulses, start=1):
         with _placed(model, impulse.line):
             values = tuple(map(kernels.without_integrals, impulse.values))
             when = None if impulse.when is None else kernels.without_integrals(impulse.when)
-            flags += flag_lines(
-                draft, replace(impulse, values=values, when=when), place, steps.step
-            )
-    body = [*_equations(draft), *flags, *_histories(draft)]
+            flags.add(replace(impulse, values=values, when=when), place)
+    body = [*_equations(draft), *flags.lines, *_histories(draft)]
     if any("delay(" in line for line in body):
         draft.note("With delays, XPPAUT's error is proportional to dt. Halve dt to see its size.")
     constants = {symbol(name): value for name, value in model.parameters.items()}
@@ -239,7 +238,7 @@ def _require_room(draft: Draft, lines: list[str]) -> None:
     counts = {
         "variables": len(draft.rules) + count(r"\w+="),
         "parameters": len({*map(symbol, draft.model.parameters), *draft.numbers}) + count("!"),
-        "functions": count(r"\w+\(t\)="),
+        "functions": count(r"\w+\([tu]\)="),
         "flags": count("global "),
         "lines": len(lines),
     }

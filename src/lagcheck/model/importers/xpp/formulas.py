@@ -198,7 +198,9 @@ class Translator:
         if name in ("delay", "del_shft"):
             return self._delay(node, context)
         if name == "shift":
-            return self._name(self._shifted(*node.parts, context), replace(context, local={}))
+            return self._name(
+                self._shifted(node.parts[0], node.parts[1], context), replace(context, local={})
+            )
         if name == "sum":
             return self._sum(node, context)
         if name in ("int", "#"):

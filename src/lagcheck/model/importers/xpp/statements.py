@@ -76,7 +76,7 @@ class Flag:
 
 @dataclass
 class Statements:
-    """A whole file. Each key is a name in lower case, and each collection is in the file's order."""
+    """A whole file. Each key is a name in lower case, and all is in the file's order."""
 
     names: dict[str, Declaration] = field(default_factory=dict)
     auxiliaries: list[Declaration] = field(default_factory=list)

@@ -107,7 +107,7 @@ def _test(value: Text) -> str:
 
 
 def _remainder(value: Text, divisor: Text) -> Text:
-    """XPPAUT adds the divisor to a negative remainder, which is our mod only if that is positive."""
+    """XPPAUT adds the divisor to a negative remainder. That is our mod if the divisor is > 0."""
     a, b = value.text, divisor.text
     usual = f"mod({a}, {b})"
     if all(factor == "pi" or factor.replace(".", "").isdigit() for factor in b.split("*")):
