@@ -97,6 +97,13 @@ EXPORTS = {
           - {when: x > 6e-9, set: {x: x/3}}
           - {when: u^2 < 0.3, set: {n: n + 1}}
     """,
+    "a start on a threshold, impulses across it, and a flat kernel": """
+        equations: {x: 1, I: "integral(x(t - s), s, 0, 1) - I"}
+        history: {x: 1.63, I: 1}
+        impulses:
+          - {when: x > 1.63, set: {x: 0.1}}
+          - {every: 0.7, set: {x: x + 0.51}}
+    """,
     "a map with lags": """
         next: {x: x*exp(r*(1 - x(t - k))) + y(t - 1)/10, y: y/2 + sin(t)}
         parameters: {r: 0.3, k: 3}
@@ -178,6 +185,11 @@ IMPORTS = {
     ],
     "a flag's changes, which come in turn": [
         "x'=1\ny'=-y\nold=x\nf(u)=u+x\nglobal 1 x-1.23456 {x=x/3;y=f(y)+old}",
+        FINE,
+    ],
+    "flags whose conditions start at zero": [
+        "x'=y\ny'=-x\nn'=0\nm'=0\ninit y=1,n=1,m=1",
+        "global 1 x {n=n+1}\nglobal -1 {-x*2} {m=m+1}\nglobal -1 x {x=x-.1}",
         FINE,
     ],
     "a map with a delay": [

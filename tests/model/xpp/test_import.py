@@ -54,7 +54,6 @@ def test_arrays_and_blocks():
         ("x'=x>1+2", "binds first"),
         ("x'=-x\naux noise=ran(1)", "noise on line 2 does not bear"),
         ("x'=-x\n# \\alpha\ninit x=1", "Line 3 is left out"),
-        ("x'=-x\nmethod discrete", "no command 'method'"),
         ("x'=floor*flr(x)\npar floor=1", "floor is called floor_"),
         ("x'=sum(1,n)of(x)\npar n=2", "n is built into a sum"),
     ],
@@ -93,6 +92,7 @@ def test_what_we_cannot_express_is_refused_by_name(line, named):
 @pytest.mark.parametrize(
     ("lines", "cause"),
     [
+        ("method discrete", "no command 'method'"),
         ("par X=1", "ignores case"),
         ("par a=1/3", "plain number"),
         ("par a=0,5", "no name"),

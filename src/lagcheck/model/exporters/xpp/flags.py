@@ -1,8 +1,8 @@
 """Impulses as XPPAUT's global flags.
 
 XPPAUT misses a crossing that falls on the very end of a step, as a timed one readily does, and one
-at which the condition changes by less than 1e-10 in a step. So each condition u is magnified, and
-written as u + heav(u), which leaps over zero.
+at which the condition changes by less than 1e-10 in a step. Nor does it see one that starts
+from exactly zero. So each condition is magnified, and passed through a function that leaps over 0.
 """
 
 import sympy as sp
@@ -72,7 +72,7 @@ class Flags:
         if size(condition) > SHORT_FORMULA:
             raise UnsupportedModel("this condition is longer than XPPAUT allows")
         if not self.lines:
-            self.lines.append(f"{self._leap}(u)=u+heav(u)")
+            self.lines.append(f"{self._leap}(u)=if(u>0)then(u+1)else(u-1e-9)")
             self.draft.note(
                 f"Each global line is an impulse. {self._leap}() and the further states keep "
                 "XPPAUT from missing one, or taking it twice."

@@ -5,8 +5,8 @@ gives
 
     w_k' = lo^k exp(-m lo) g(t - lo) - hi^k exp(-m hi) g(t - hi) + k w_(k-1) - m w_k.
 
-This is the linear chain trick, and it is exact. Its errors die away only if m > 0, so any other
-kernel over a finite window becomes a sum by Simpson's rule.
+This is the linear chain trick, and it is exact. Its errors die away only if m > 0, so other
+kernels over a finite window become a sum by Simpson's rule.
 """
 
 from dataclasses import dataclass
@@ -41,6 +41,8 @@ class Kernels:
         self.draft = draft
         self._links: dict[tuple[sp.Expr, ...], sp.Symbol] = {}
         self._sums: dict[Quadrature, sp.Expr] = {}
+        model = draft.model
+        self._has_jumps = bool(model.impulses) or model.initial != model.state_symbols
 
     def without_integrals(self, expression: sp.Expr) -> sp.Expr:
         """The same expression in terms of further states, and of sums.
@@ -95,10 +97,15 @@ class Kernels:
         if not self.draft.is_constant(lo) or (has_outflow and not self.draft.is_constant(hi)):
             return None
         terms = self._terms(body)
-        if terms is None or (has_outflow and any(self.draft.value(t.rate) <= 0 for t in terms)):
+        if terms is None or (has_outflow and not all(map(self._suits_a_window, terms))):
             return None
         links = (self._link(t.source, t.rate, t.power, lo, hi, has_outflow) for t in terms)
         return sp.Add(*(term.factor * link for term, link in zip(terms, links, strict=True)))
+
+    def _suits_a_window(self, term: _Term) -> bool:
+        """A flat kernel keeps its errors, but they are far below those of a sum over jumps."""
+        rate = self.draft.value(term.rate)
+        return rate > 0 or (rate == 0 and term.power == 0 and self._has_jumps)
 
     def _terms(self, body: sp.Expr) -> list[_Term] | None:
         """The integrand as a sum of gamma kernels, each with its source, if it is one."""
@@ -218,8 +225,7 @@ class Kernels:
         probe = probe.xreplace(dict.fromkeys(self.draft.model.state_symbols, sp.pi / 2))
         value = self.draft.value
         near, far = value(lo), value(hi)
-        model = self.draft.model
-        has_jumps = body.has(Past) and (model.impulses or model.initial != model.state_symbols)
+        has_jumps = body.has(Past) and self._has_jumps
         choices = _PANELS[-2:] if has_jumps else _PANELS  # at a jump the rule is of first order
         if near == far:
             return choices[1]

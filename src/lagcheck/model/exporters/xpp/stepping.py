@@ -16,7 +16,9 @@ _FEWEST_STEPS = 100_000
 _MOST_STEPS = 5_000_000
 _STEPS_IN_A_LAG = 2000
 """XPPAUT holds a delayed value fixed during a step, so its error is of first order in the step."""
-_TERMS_IN_A_STEP = 10
+_FEWEST_IN_A_LAG = 100
+"""Rather than take fewer steps than this, a long run takes longer."""
+_TERMS_IN_A_STEP = 4
 """About this many terms of a sum take as long as a step without any."""
 _ROWS = 2000
 _LARGEST_COUNT = 2_000_000_000
@@ -69,7 +71,7 @@ def stepping(draft: Draft, until: float | None, step: float | None) -> Stepping:
     if step is None:
         wish = min([total / _FEWEST_STEPS, *(scale / _STEPS_IN_A_LAG for scale in scales)])
         least = total / _MOST_STEPS * (1 + draft.work / _TERMS_IN_A_STEP)
-        step = _rounded_down(max(wish, least))
+        step = _rounded_down(min([max(wish, least), *(s / _FEWEST_IN_A_LAG for s in scales)]))
     step = max(step, total / (2 * _LARGEST_COUNT))  # too many, but a number that can be counted
     # The run must end on a row of output, and hold no more rows than it needs.
     rows = min(_ROWS, math.ceil(total / step))

@@ -3,9 +3,11 @@
 import re
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
-from lagcheck.errors import InputError, InputWarning, unknown
+from lagcheck.errors import InputError, InputWarning, UnsupportedModel, unknown
+from lagcheck.model.exporters.xpp.start import value_at_start
 from lagcheck.model.importers.imported import ImportedImpulse, ImportedModel
 from lagcheck.model.importers.xpp import texts
 from lagcheck.model.importers.xpp.formulas import Context, Translator
@@ -22,6 +24,7 @@ from lagcheck.model.importers.xpp.syntax import NAME
 from lagcheck.model.importers.xpp.texts import Text
 from lagcheck.model.language.functions import RESERVED
 from lagcheck.model.language.syntax import NUMBER
+from lagcheck.model.model import Model
 from lagcheck.model.reader import parse_model
 
 _MOST_NOTED = 20
@@ -52,8 +55,7 @@ def read_ode(text: str, file: str = "<ode>") -> ImportedModel:
         imported = _model(statements, file)
     except RecursionError:
         raise InputError("the functions and formulas are nested too deeply", file) from None
-    _require_loading(imported, statements)
-    return imported
+    return _with_quiet_start(imported, _loaded(imported, statements))
 
 
 def _model(statements: Statements, file: str) -> ImportedModel:
@@ -218,12 +220,27 @@ def _formula(start: Start, translator: Translator, time: Text) -> str:
         return translator.read(start.text, Context(time=time, stateless="a history")).text
 
 
-def _require_loading(imported: ImportedModel, statements: Statements) -> None:
+def _with_quiet_start(imported: ImportedModel, model: Model) -> ImportedModel:
+    """A run that starts exactly on a threshold fires at once, but in XPPAUT it does not."""
+    impulses = list(imported.impulses)
+    with suppress(UnsupportedModel):  # no value at the start, as a run will report
+        values = (value_at_start(model, value) for value in model.initial if impulses)
+        states = dict(zip(model.state_symbols, values, strict=False))
+        for place, impulse in enumerate(model.impulses):
+            if value_at_start(model, impulse.when, states) == 0:
+                condition, sign, _ = str(impulses[place].when).rsplit(" ", 2)
+                at_first = 1 if sign == ">" else -1
+                when = f"where(t > {imported.start or 0}, {condition}, {at_first}) {sign} 0"
+                impulses[place] = replace(impulses[place], when=when)
+    return replace(imported, impulses=tuple(impulses))
+
+
+def _loaded(imported: ImportedModel, statements: Statements) -> Model:
     """Load the model, and trace a failure back to its line in the `.ode` file."""
     rows = replace(imported, file="", notes=()).as_yaml().splitlines()
     try:
         with warnings.catch_warnings(action="ignore", category=InputWarning):
-            parse_model("\n".join(rows), imported.file)
+            return parse_model("\n".join(rows), imported.file)
     except InputError as error:
         line = _source_of(rows[: error.line or 0], statements)
         raise InputError(error.cause, imported.file, line.number if line else None) from None

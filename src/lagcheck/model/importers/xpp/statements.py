@@ -180,7 +180,7 @@ def _command(word: str, rest: str, line: Line, found: Statements) -> None:
     elif word.startswith("se"):
         found.note("The named sets of values are left out. The model has the file's defaults.")
     elif not word.startswith("on"):  # `only` chooses the columns of the output
-        found.note(f"Line {line.number} is left out: XPPAUT has no command '{word[:40]}'.")
+        raise line.error(f"XPPAUT has no command '{word[:40]}'; mend the line, or delete it")
 
 
 def _items(text: str) -> list[tuple[str, str, str]]:
