@@ -234,6 +234,33 @@ pulse-vaccination:
         above 1, I cannot tend to 0.
     - {drop: beta*share < mu + g, why: *invades}
 
+pulses-with-latency:
+  says: Pulse vaccination eradicates a disease with a spread latency if the peak of S is low enough.
+  why: >-
+    In the end S lies below any level above N*peak, the top of the disease-free orbit. Then I lies
+    below the solution of a linear equation with a positive kernel, whose gains are less than its
+    losses.
+  model:
+    equations:
+      S: mu*(N - S) - beta*S*I/N
+      I: beta*integral(exp(-mu*s)*S(t - s)*I(t - s), s, 0, tau)/(N*tau) - (mu + g)*I
+    parameters: {mu: 0.2, N: 1000, beta: 1.5, g: 0.5, tau: 1.3, p: 0.5, T: 1}
+    history: {S: 500, I: 10}
+    impulses: [{every: T, set: {S: (1 - p)*S}}]
+  units: {1/time: [mu, beta, g], time: [T, tau], size: [S, I, N]}
+  theorem:
+    over: {mu: [0.05, 0.5], beta: [0.5, 10], g: [0.2, 2], p: [0.1, 0.9], T: [1, 3], tau: [0.2, 2]}
+    let:
+      peak: (1 - exp(-mu*T))/(1 - (1 - p)*exp(-mu*T))
+      survival: (1 - exp(-mu*tau))/(mu*tau)
+    if: [beta*peak*survival < mu + g]
+    then: {tends to: {I: 0}}
+  twins:
+    - drop: beta*peak*survival < mu + g
+      why: >-
+        If beta*(1 - p)*peak*survival > mu + g, a rare disease grows even at the trough of the
+        disease-free orbit, so I cannot tend to 0.
+
 seasons:
   says: A harvested logistic stock in a seasonal world persists if its mean growth is positive.
   why: 1/x solves a linear periodic equation, with the multiplier exp((h - r)*T).
