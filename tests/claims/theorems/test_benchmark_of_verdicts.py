@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import sympy as sp
 from support import ROOT
 
 from benchmarks.verdicts import Result, findings, judged, table, write_paper
 from benchmarks.verdicts.twins import false_twin, statements
+from lagcheck.analysis import evaluate
 from lagcheck.analysis.steady.equations import at_rest
 from lagcheck.claims.papers.claim import load_claims
 from lagcheck.claims.papers.paper import load_paper
@@ -73,8 +73,7 @@ def test_other_units_state_the_same_theorem(name, tmp_path):
 
 
 def rate(equation, numbers, states):
-    values = {symbol(key): value for key, value in {**numbers, **states}.items()}
-    return float(sp.N(at_rest(equation, [symbol(key) for key in states]).subs(values).doit()))
+    return evaluate(at_rest(equation, [symbol(key) for key in states]), {**numbers, **states})
 
 
 @pytest.mark.parametrize(
