@@ -110,6 +110,9 @@ class Step:
         """
         is_counted = among[:, None] & among[self.states]
         slopes = np.where(is_counted, slopes * sizes[self.states] / sizes[:, None], 0.0)
+        if among.sum() == 1 and not slopes[:, :, self.lags > 0].any():  # the slopes just multiply
+            with np.errstate(all="ignore"):
+                return np.cumsum(np.log(np.abs(slopes.sum(axis=(1, 2)))))
         shape = (self.longest_lag + 1, len(sizes))
         # Uneven shares, so that no symmetry of the model holds the disturbance.
         past = among * (1 + np.sin(np.arange(math.prod(shape)).reshape(shape)) / 2)
