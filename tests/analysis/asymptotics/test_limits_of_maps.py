@@ -13,6 +13,11 @@ from lagcheck.analysis.runs.lyapunov import largest_exponent
 RICKER = parse_model(
     "{next: {x: x*exp(r*(1 - x/K))}, parameters: {r: 1, K: 1, c: 1}, history: {x: c*K}}"
 )
+CLOSED = parse_model("""
+next: {S: S - b*S*I + g*I, I: I + b*S*I - g*I}
+parameters: {b: 1, g: 1, c: 0.5}
+history: {S: 1 - c, I: c}
+""")
 RIVALS = "x: x*exp(3*(1 - x) - y/10), y: y*exp({} - x - y)"
 NONE, FIRST, SECOND = [False], [True], [False, True]
 
@@ -62,6 +67,18 @@ def test_the_ricker_map_comes_to_rest_in_any_units(r, decades, share):
 def test_where_it_ends(rules, history, kind, absent):
     found = limit(rules, history)
     assert (found.kind, found.absent.tolist()) == (kind, absent), found.reason
+
+
+@given(st.floats(0.001, 1), st.floats(1.2, 2), st.floats(0.01, 0.99))
+def test_a_closed_population_keeps_its_size(g, ratio, share):
+    found = limit_of(CLOSED.with_parameters(g=g, b=g * ratio, c=share), quick=True)
+    assert found.hi == pytest.approx([1 / ratio, 1 - 1 / ratio], rel=1e-9)
+
+
+def test_a_total_with_a_lag_keeps_its_size():
+    """Some are away for three steps, so S + I + 3*S/100 stays at 1.03; and I tends to 2*S."""
+    found = limit("S: S - S/100 + S(t - 3)/100 - S/50 + I/100, I: I + S/50 - I/100", "S: 1, I: 0")
+    assert found.hi == pytest.approx([1.03 / 3.03, 2.06 / 3.03], rel=1e-9)
 
 
 def test_each_history_finds_its_own_attractor():

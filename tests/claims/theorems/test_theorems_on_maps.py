@@ -29,6 +29,7 @@ history: {J: 1, A: 1}
 GROWING = "{next: {x: r*x + 1}, parameters: {r: 0.5}, history: {x: 1}}"
 
 WIDE = "over: {r: [0.1, 3], K: [0.5, 2]}"
+INSIDE = "histories: {x: [0, 1]}"
 LAGS = "over: {r: [0.01, 3], k: [0, 6]}"
 SWINGS = "over: {b: [0.6, 3], a: [0.1, 0.5]}"
 RATES = "over: {b: [0.2, 5], s: [0.1, 0.9], p: [0.1, 0.9]}; let: {R: {r0: [J, A]}}"
@@ -58,6 +59,8 @@ NORMAL = (
             True,
         ),
         (LOGISTIC, "over: {r: [1.1, 2.9]}; then: {tends to: {x: 1 - 1/r}}", False),
+        (LOGISTIC, f"over: {{r: [3, 1 + sqrt(6)]}}; {INSIDE}; then: {{tends to cycle: 2}}", True),
+        (LOGISTIC, f"over: {{r: [3, 3.54]}}; {INSIDE}; then: {{tends to cycle: 2}}", False),
         (RICKER, f"{WIDE}; then: {{permanent: [x]}}", True),
         (LOGISTIC, "over: {r: [0.9, 3.9]}; histories: {x: [0, 1]}; then: {permanent: [x]}", False),
         (RICKER, f"{WIDE}; then: {{eventually: [x <= K*exp(r - 1)/r]}}", True),

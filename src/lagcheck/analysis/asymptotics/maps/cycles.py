@@ -11,6 +11,8 @@ from lagcheck.analysis.asymptotics.ending import Mask
 from lagcheck.analysis.asymptotics.maps.ending import MapEnding
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.periodic.maps import Cycle, solve_cycle, with_least_period
+from lagcheck.analysis.periodic.maps.newton import plain_totals
+from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.errors import NumericalError
 
 LONGEST_PERIOD = 4096
@@ -95,6 +97,8 @@ def _attracts(cycle: Cycle, ending: MapEnding) -> bool:
     if not all(_dies_out(state, cycle, ending) for state in np.flatnonzero(absent).tolist()):
         return False
     growth, farthest = _growth(cycle, ~absent), distances[1:].max()
+    if farthest >= _UNMOVED and not _is_on_its_level(cycle):
+        return False
     if farthest < _ARRIVED and growth < -_NEUTRAL:
         return True
     if farthest < _UNMOVED:  # one of a family, or a cycle that a symmetry holds the run on
@@ -102,6 +106,14 @@ def _attracts(cycle: Cycle, ending: MapEnding) -> bool:
     # The others come no faster than a state that dies out beside them lets them.
     rates = [growth, _growth(cycle, ~ending.is_frozen)]
     return growth < _NEUTRAL and any(_falls_at(rate, distances, ending) for rate in rates)
+
+
+def _is_on_its_level(cycle: Cycle) -> bool:
+    """Whether each conserved total is known to have the run's value, and not one beside it."""
+    weights, levels = plain_totals(cycle.model)
+    point, is_known = cycle.points[0], len(levels) == len(conserved_totals(cycle.model))
+    misses = np.abs(weights @ point - levels)
+    return is_known and bool(np.all(misses <= _UNMOVED * (np.abs(weights) @ np.abs(point))))
 
 
 def _began_on(cycle: Cycle, ending: MapEnding) -> bool:
@@ -132,9 +144,11 @@ def _falls_at(rate: float, distances: Array, ending: MapEnding) -> bool:
     """Whether the distances in the three thirds fall as this rate for each step predicts."""
     if not (distances[0] > distances[1] > distances[2] > 0):
         return False
-    if abs(rate) < _NEUTRAL:
-        return ending.is_last and bool(distances[2] < _CREEPING * distances[0])
     seen = np.diff(np.log(distances)) / np.diff(ending.thirds)[0]
+    if abs(rate) < _NEUTRAL:
+        # A power of t falls ever more slowly. The way to a point that the run will pass does not.
+        is_power = distances[2] < _CREEPING * distances[0] and seen[1] / seen[0] < _CREEPING
+        return ending.is_last and bool(is_power)
     has_fallen = ending.is_last or distances[2] < _FALLING * distances[0]
     return bool(has_fallen and np.all(np.abs(seen / rate - 1) < _RATE_FITS))
 

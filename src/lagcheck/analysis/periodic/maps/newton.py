@@ -9,12 +9,14 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from lagcheck.analysis.expressions.numeric import Array
+from lagcheck.analysis.expressions.numeric import Array, evaluate
 from lagcheck.analysis.periodic.maps.cycle import Cycle
 from lagcheck.analysis.periodic.maps.seasons import seasons_of
 from lagcheck.analysis.periodic.maps.step import Mask, Step
+from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.language.nodes import Past
 
 _ITERATIONS = 40
 _ROUNDING, _CONVERGED, _ALIKE = 1e-14, 1e-11, 1e-7
@@ -29,8 +31,8 @@ def solve_cycle(model: Model, guess: ArrayLike) -> Cycle:
     Args:
         model: A map whose coefficients are constant or periodic.
         guess: Shape (period, n). Successive points, the first in step with the model's start. A
-            state that is zero at all of them stays absent. Where the cycles form a family, as with
-            a conserved total, the result is the nearest.
+            state that is zero at all of them stays absent. A conserved total of the present states
+            is held at the history's value. Of any other family, the result is the nearest cycle.
 
     Returns:
         A `Cycle` with as many points. It may go round a shorter one; see `with_least_period`.
@@ -53,6 +55,7 @@ def solve_cycle(model: Model, guess: ArrayLike) -> Cycle:
         raise UnsupportedModel(cause, model.file)
     rows, present = np.arange(len(points)), np.asarray(points.any(axis=0))
     times, error = seasons.begin + rows * 1.0, 0.0
+    weights, levels = plain_totals(model)
     for _ in range(_ITERATIONS):
         inputs, following = step.inputs(points, rows), np.roll(points, -1, axis=0)
         images = step(inputs, times)
@@ -69,7 +72,10 @@ def solve_cycle(model: Model, guess: ArrayLike) -> Cycle:
         if present.any():
             if not (np.isfinite(slopes[:, present]).all() and np.isfinite(misses).all()):
                 break
-            change = _correction(step, slopes, misses, present)
+            sizes = np.abs(weights) @ units[0]
+            held = weights * units[0] / sizes[:, None], (levels - weights @ points[0]) / sizes
+            is_met[:, present] &= np.all(np.abs(held[1]) <= _CONVERGED)
+            change = _correction(step, slopes, misses, present, held)
             error = float(np.abs(change).max())
             change /= max(1.0, error)
             change[(points == 0) & (np.roll(images, 1, axis=0) == 0)] = 0  # a missing year class
@@ -82,8 +88,21 @@ def solve_cycle(model: Model, guess: ArrayLike) -> Cycle:
     raise NumericalError(f"{model.file}: Newton's method found no cycle of period {len(points)}")
 
 
-def _correction(step: Step, slopes: Array, misses: Array, present: Mask) -> Array:
-    """Newton's step, shape (period, n), from slopes (period, n, q) in the same units."""
+def plain_totals(model: Model) -> tuple[Array, Array]:
+    """The weights (k, n) and the values (k,) of the conserved totals that hold no past state."""
+    totals = [total for total in conserved_totals(model) if not total.functional.has(Past)]
+    weights = [[evaluate(each, model.parameters) for each in total.weights] for total in totals]
+    levels = [total.value(model) for total in totals]
+    return np.reshape(weights, (len(totals), len(model.states))), np.array(levels)
+
+
+def _correction(
+    step: Step, slopes: Array, misses: Array, present: Mask, held: tuple[Array, Array]
+) -> Array:
+    """Newton's step, shape (period, n), from slopes (period, n, q) in the same units.
+
+    `held` has the slopes of the conserved totals by the first point, and what they lack.
+    """
     period, n = misses.shape
     times = np.arange(period)[:, None, None]
     rows = np.broadcast_to((times + 1) % period * n + np.arange(n)[:, None], slopes.shape)
@@ -93,8 +112,8 @@ def _correction(step: Step, slopes: Array, misses: Array, present: Mask) -> Arra
     if size <= _MOST_DENSE:
         matrix = np.eye(size)
         np.subtract.at(matrix, (rows, columns), slopes)
-        own = matrix[np.ix_(is_free, is_free)]
-        change[is_free] = np.linalg.lstsq(own, right[is_free], rcond=_SINGULAR)[0]
+        own = np.vstack([matrix[is_free], np.pad(held[0], ((0, 0), (0, size - n)))])[:, is_free]
+        change[is_free] = np.linalg.lstsq(own, np.append(right[is_free], held[1]), _SINGULAR)[0]
     else:
         entries = scipy.sparse.coo_array((slopes.ravel(), (rows.ravel(), columns.ravel())))
         entries.resize((size, size))

@@ -1,22 +1,26 @@
-"""The conclusions that a map's fixed point has a flip or a Neimark-Sacker bifurcation.
+"""Conclusions on maps alone: a flip, a Neimark-Sacker bifurcation, and an attracting cycle.
 
-A map's roots are the logarithms of its multipliers, so both are crossings of the imaginary axis,
-as a Hopf bifurcation is. They differ in which roots count.
+A map's roots are the logarithms of its multipliers, so both bifurcations are
+crossings of the imaginary axis, as a Hopf bifurcation is. They differ in which roots count.
 """
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lagcheck.analysis import Equilibrium
+from lagcheck.analysis.asymptotics import Limit
 from lagcheck.analysis.equilibria.stability import roots_right_of
+from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.spectrum.linearise import linearise
 from lagcheck.analysis.spectrum.roots import Roots
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.claims.theorems.cases import Cases
 from lagcheck.claims.theorems.conclusions.hopf import Hopf
 from lagcheck.claims.theorems.conclusions.local import multiplier_text
+from lagcheck.claims.theorems.conclusions.runs import OfAllSolutions
 from lagcheck.model.latex import name_to_latex
 
 _WIDEST_RING, _NARROWEST_RING = 1e-2, 1e-10
@@ -71,3 +75,28 @@ class Flip(NeimarkSacker):
     def _candidates(self, cases: Cases, row: int) -> Roots:
         upper = Hopf._candidates(self, cases, row)
         return np.asarray(upper[upper.imag == math.pi])
+
+
+@dataclass(frozen=True)
+class TendsToPeriod(OfAllSolutions):
+    """Every solution tends to a cycle with one of these least periods. A fixed point has 1."""
+
+    periods: tuple[int, ...]
+
+    @property
+    def text(self) -> str:
+        return f"every solution tends to a cycle of period {' or '.join(map(str, self.periods))}"
+
+    def meets(self, cases: Cases, x: Array) -> NDArray[np.bool_]:
+        return np.full(x.shape[:2], 1 in self.periods)
+
+    def judge(self, limit: Limit, case: Cases) -> bool | None:
+        if limit.kind == "undecided":
+            return None
+        if limit.equilibrium and 1 not in self.periods and not limit.equilibrium.stable:
+            return None  # no paper means the few solutions that land on a repeller
+        period = limit.orbit.period if limit.orbit else 1
+        return limit.kind in ("equilibrium", "cycle") and period in self.periods
+
+    def bent(self, limit: Limit, case: Cases) -> "TendsToPeriod":
+        return TendsToPeriod((max(self.periods) + 1,))

@@ -9,13 +9,14 @@ from lagcheck.claims.theorems.conclusions.existence import Never
 from lagcheck.claims.theorems.conclusions.hopf import Hopf
 from lagcheck.claims.theorems.conclusions.inequalities import Holds
 from lagcheck.claims.theorems.conclusions.local import Stability
-from lagcheck.claims.theorems.conclusions.maps import Flip, NeimarkSacker
+from lagcheck.claims.theorems.conclusions.maps import Flip, NeimarkSacker, TendsToPeriod
 from lagcheck.claims.theorems.conclusions.orbit import OrbitStability
 from lagcheck.claims.theorems.conclusions.tendency import TendsTo
 from lagcheck.claims.theorems.reader import Reader
 from lagcheck.claims.theorems.theorem import Conclusion
 from lagcheck.documents.entries import Entry
 from lagcheck.errors import UnsupportedModel
+from lagcheck.model.classes import ModelClass, refuse
 from lagcheck.model.latex import expression_to_latex, name_to_latex
 from lagcheck.model.maps import step_parameters
 from lagcheck.model.seasons import is_driven
@@ -61,6 +62,8 @@ def read_conclusion(entry: Entry, reader: Reader, point: dict[str, Entry]) -> Co
         if isinstance(event, Never | Bounded) or (isinstance(event, Keeps) and event.always):
             raise body.error("'for some' cannot take 'for some', 'bounded' or 'always'")
         return Never(event)
+    if kind in _OF_CYCLES and model.is_map:
+        return _of_period(kind, body, reader)
     if kind in _OF_CYCLES:
         return _of_cycle(kind, body, reader, point)
     if kind in ("flip", "neimark-sacker") or (kind == "hopf" and model.is_map):
@@ -99,6 +102,16 @@ def _of_cycle(kind: str, entry: Entry, reader: Reader, point: dict[str, Entry]) 
     if kind == "has cycle":
         return has_cycle(reader.model, orders[0])
     return CycleStability(kind == "stable cycle", tuple(point), order=orders[0])
+
+
+def _of_period(kind: str, entry: Entry, reader: Reader) -> TendsToPeriod:
+    if kind != "tends to cycle":
+        advice = "no search finds all of a map's cycles; use 'tends to cycle', or 'flip'"
+        refuse(reader.model, f"the conclusion '{kind}'", ModelClass.MAP, advice=advice)
+    periods = [item.text() for item in entry.items()]
+    if not all(period.isdecimal() and int(period) > 0 for period in periods):
+        raise entry.error("the period of a map's cycle is a whole number of steps")
+    return TendsToPeriod(tuple(map(int, periods)))
 
 
 def _bifurcation_of_map(kind: str, entry: Entry, reader: Reader) -> Flip | NeimarkSacker:
