@@ -1,6 +1,10 @@
+import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
 
 from lagcheck.claims.records.record import PaperRecord
 from lagcheck.claims.verdicts import check_paper
@@ -122,3 +126,14 @@ def files_under(folder, parents="*"):
     """Each file's bytes by its relative name, of those whose own folder matches `parents`."""
     files = (path for path in folder.rglob("*") if path.is_file() and path.parent.match(parents))
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def pdflatex(document, folder):
+    if not shutil.which("pdflatex"):
+        stop = pytest.fail if os.environ.get("LAGCHECK_NEEDS_LATEX") else pytest.skip
+        stop("the erratum was not compiled: pdflatex is not on the PATH")
+    (folder / "erratum.tex").write_text(document)
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"]
+    done = subprocess.run([*command, "erratum.tex"], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-1500:]
+    return done.stdout

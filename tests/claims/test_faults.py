@@ -43,7 +43,7 @@ def test_what_follows_from_our_copy_is_never_grave():
 def test_a_fault_does_not_hide_behind_a_claim_that_holds():
     record = paper(claim("a", "reproduced"), claim("b", follows="a"), claim("c", ours=True))
     assert [fault.cause.id for fault in record.faults] == ["b"]
-    assert str(record.weighing) == "1 claim holds. There is 1 distinct fault."
+    assert str(record.weighing) == "1 claim holds. 1 claim does not hold."
 
 
 def test_support_counts_once():

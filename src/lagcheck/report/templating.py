@@ -19,6 +19,8 @@ from lagcheck.report.markup import inline, markdown, plain
 TEMPLATES = Path(__file__).parent / "templates"
 MADE_WITH = "<!-- made with -->"
 """Where the site puts the versions and the commit, which a report's own file leaves out."""
+EXAMPLE_FILES = "<!-- example files -->"
+"""Where it puts the links to the counterexamples that XPPAUT can express."""
 
 FILTERS: dict[str, Callable[..., Any]] = {
     "prose": markdown,
@@ -35,6 +37,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
 }
 GLOBALS = {
     "made_with": Markup(MADE_WITH),
+    "example_files": Markup(EXAMPLE_FILES),
     "is_only_showing": re.compile(r'(report\.show_\w+\(\s*("[\w.-]*",?\s*)*\)\s*)*').fullmatch,
 }
 

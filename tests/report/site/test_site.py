@@ -8,8 +8,9 @@ from urllib.parse import unquote
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
-from support import ROOT, write_paper
+from support import ROOT, pdflatex, write_paper
 
+from lagcheck.claims.records.record import PaperRecord
 from lagcheck.workflow import steps
 
 PAPERS = sorted(path.parent.name for path in ROOT.glob("papers/*/paper.yaml"))
@@ -186,6 +187,17 @@ def test_print_shows_every_claim(visit, site, has_scripts):
     assert page.evaluate(f"{hidden}.length") > 50
     page.emulate_media(media="print")
     assert page.evaluate(f"{hidden}.length") == 0
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_each_erratum_has_every_fault_and_compiles(site, paper, tmp_path):
+    record = PaperRecord.load(site / f"{paper}.claims.json")
+    text = (site / paper / "erratum.md").read_text()
+    assert len(re.findall(r"^### \d+\. ", text, re.MULTILINE)) == len(record.faults)
+    assert all((site / paper / name).exists() for name in re.findall(r"`(\S+\.ode)`", text))
+    document = (site / paper / "erratum.tex").read_text()
+    assert r"\char92" not in document  # as a formula that was set as text would have
+    assert "Overfull" not in pdflatex(document, tmp_path)
 
 
 def test_in_print_the_picture_stands_for_the_slider(visit, site):

@@ -106,7 +106,10 @@ class Weighing:
         proved = f" ({self.proved} proved)" if self.proved else ""
         said = [f"{_counted(self.holding, 'claim holds', 'claims hold')}{proved}."]
         sure = {key: count for key, count in self.faults.items() if key != "copy"}
-        if total := sum(sure.values()):
+        total = sum(sure.values())
+        if total == self.negative > 0 and not self.is_weighed:  # they may well share a cause
+            said.append(f"{_counted(total, 'claim does', 'claims do')} not hold.")
+        elif total:
             each = ", ".join(severity_text(key, count) for key, count in sure.items())
             there = f"There {'is' if total == 1 else 'are'} "
             there += _counted(total, "distinct fault", "distinct faults")

@@ -14,6 +14,11 @@ from lagcheck.errors import InputError, unknown
 from lagcheck.output import note, print_json, print_table
 
 _ANSWERS = {True: "holds", False: "fails", None: "is open"}
+_OUTCOMES = {
+    True: "In this case that is true.",
+    False: "In this case that is false.",
+    None: "In this case that could not be decided.",
+}
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -57,7 +62,8 @@ def run(arguments: argparse.Namespace) -> int:
         rows = [[text, numbers, _ANSWERS[met]] for text, met, numbers in examination.hypotheses]
         print_table(["hypothesis", "in numbers", ""], rows)
         print()
-    print(_plain(f"The conclusion {_ANSWERS[holds]}: {theorem.conclusion.text}."))
+    print(_plain(f"The theorem concludes that {theorem.conclusion.text}."))
+    print(_OUTCOMES[holds])
     print(_plain(f"{observation.seen} {observation.confirmed}"))
     print(f"This is {'a' if examination.breaks_it else 'no'} {role} to {claim.id}.")
     return 0

@@ -14,6 +14,11 @@ from lagcheck.solve import simulate
 _MAX_PANELS, _POINTS = 6, 2000
 
 
+def model_of_run(model: Model, run: Mapping[str, Any]) -> Model:
+    """The model with the history and the initial values of a counterexample's `run`."""
+    return model.with_history(run.get("history", {})).with_initial(run.get("initial", {}))
+
+
 def run_figure(model: Model, run: Mapping[str, Any]) -> Figure:
     """Solve a counterexample's run, and draw it in a panel for each of the first six states.
 
@@ -27,8 +32,7 @@ def run_figure(model: Model, run: Mapping[str, Any]) -> Figure:
     """
     if "until" not in run:
         raise InputError("this conclusion speaks of no solution, so there is no run to draw")
-    model = model.with_history(run.get("history", {})).with_initial(run.get("initial", {}))
-    solution = simulate(model, run["until"], rtol=1e-9)
+    solution = simulate(model_of_run(model, run), run["until"], rtol=1e-9)
     step = None if model.is_map else (solution.until - solution.start) / _POINTS
     trajectory = solution.sample(step, both_sides=True)
     states = model.states[:_MAX_PANELS]

@@ -10,10 +10,11 @@ from lagcheck.claims.papers.paper import Paper
 from lagcheck.claims.records.faults import weigh
 from lagcheck.claims.records.record import VERDICTS, PaperRecord
 from lagcheck.documents.files import read_text, write_whole
+from lagcheck.report.erratum import erratum_files
 from lagcheck.report.site.citing import bibtex
 from lagcheck.report.site.front import Card, card
 from lagcheck.report.site.provenance import versions
-from lagcheck.report.templating import MADE_WITH, render_template
+from lagcheck.report.templating import EXAMPLE_FILES, MADE_WITH, render_template
 
 _ASSETS = Path(__file__).parents[1] / "assets"
 _LISTING = ".files"
@@ -60,6 +61,10 @@ def _paper_files(
     sources |= {f"{paper.id}/figures/{file.name}": file for file in folder.glob("figures/[!.]*")}
     sources[f"{paper.id}.ipynb"] = folder / "report.ipynb"
     sources[f"{paper.id}.claims.json"] = folder / "claims.json"
+    erratum = erratum_files(paper, record)
+    page = page.replace(
+        EXAMPLE_FILES, render_template("examples.html.j2", paper=paper.id, files=erratum)
+    )
     return {
         **{name: source.read_bytes() for name, source in sorted(sources.items())},
         **{
@@ -67,6 +72,7 @@ def _paper_files(
             for claim in record.claims
             if claim.proof and claim.proof.get("smt")
         },
+        **{f"{paper.id}/{name}": text for name, text in erratum.items()},
         f"{paper.id}.html": page.replace(MADE_WITH, render_template("made.html.j2", made=made)),
         f"{paper.id}.bib": bibtex(record, made["packages"]["lagcheck"], made["commit"]),
     }
