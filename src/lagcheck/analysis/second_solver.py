@@ -56,11 +56,11 @@ class SecondSolution:
     """Like a Solution, it has a `mesh` and can be called at any times."""
 
     def __init__(self, model: Model, until: float, atol: ArrayLike = _ATOL) -> None:
-        self._own = len(model.states)
+        self.model, self._own = model, len(model.states)
         model = model if model.is_map else unfolded(model, _RTOL)
         if np.ndim(atol):  # the states that hold a memory are given the finest tolerance
             atol = np.append(atol, np.full(len(model.states) - self._own, np.min(atol)))
-        self.model, self.until, self._atol = model, until, atol
+        self._solved, self.until, self._atol = model, until, atol
         self._parameters = as_numbers(model.parameters)
         self._history = [as_function(past) for past in model.history]
         self._rates = as_joint_function(model.equations)
@@ -79,7 +79,7 @@ class SecondSolution:
 
     def __call__(self, t: ArrayLike) -> Array:
         times = np.asarray(t, float)
-        if self.model.is_map:
+        if self._solved.is_map:
             return np.asarray(self._coefficients[np.rint(times - self.mesh[0]).astype(int), :, 0])
         pieces = np.searchsorted(self.mesh, times).clip(1, len(self._pieces)) - 1
         shares = (times - self.mesh[pieces]) / np.diff(self.mesh)[pieces]
@@ -87,7 +87,7 @@ class SecondSolution:
         return np.asarray((self._coefficients[pieces] * powers).sum(axis=-1)[..., : self._own])
 
     def _solve(self) -> None:
-        model = self.model
+        model = self._solved
         timing = [e for i in model.impulses for e in (i.at if i.every is None else [i.every])]
         schedule = impulse_times(model, [evaluate(e, self._parameters) for e in timing], self.until)
         y = self._at(as_joint_function(model.initial), self._t, self._y)
@@ -103,7 +103,7 @@ class SecondSolution:
 
     def _fired(self, y: Array) -> Array:
         """The present state, once each impulse has fired whose condition has turned true."""
-        now, impulses = self._ends[-1], self.model.impulses
+        now, impulses = self._ends[-1], self._solved.impulses
         numbers = np.flatnonzero([impulse.when is not None for impulse in impulses])
         for _ in range(_MAX_FIRINGS_AT_ONCE):
             held, self._holds = self._holds, self._at(self._gaps, now, y) > 0
@@ -129,8 +129,8 @@ class SecondSolution:
 
     def _iterate(self) -> None:
         """Each piece holds one iterate, from the start on."""
-        rule = as_joint_function(self.model.next)
-        y = self._at(as_joint_function(self.model.initial), self._t, self._y)
+        rule = as_joint_function(self._solved.next)
+        y = self._at(as_joint_function(self._solved.initial), self._t, self._y)
         self._pieces.append(y[:, None].tolist())
         while self._ends[-1] + 1 <= self.until:
             y = self._at(rule, self._ends[-1], y)
@@ -173,7 +173,7 @@ class SecondSolution:
 
     def _at(self, function: Callable[..., list[Any]], t: float, y: Array) -> Array:
         self._t, self._y = t, y
-        states = dict(zip(self.model.states, y, strict=True))
+        states = dict(zip(self._solved.states, y, strict=True))
         return np.array(function({**self._parameters, **states, "t": t, PATH: self}), float)
 
     # The rest is the past, as expressions.numeric asks for it.
@@ -186,7 +186,7 @@ class SecondSolution:
         return self._value(state, time)
 
     def _value(self, state: int, time: float) -> Any:
-        if self.model.is_map and self._pieces and time >= self._ends[0]:
+        if self._solved.is_map and self._pieces and time >= self._ends[0]:
             return self._pieces[round(time - self._ends[0])][state][0]
         if time >= self._t and self._t > self._ends[0]:
             return self._y[state]

@@ -37,7 +37,9 @@ def test_a_fading_memory_is_a_damped_oscillator(integral):
     assert run.model is model
     assert run.largest.shape == (1,)
     assert sample(model, 3, 1).states.keys() == {"x"}
-    assert SecondSolution(model, 3, [1e-20])(3) == pytest.approx([exact], rel=1e-5)
+    second = SecondSolution(model, 3, [1e-20])
+    assert second.model is model
+    assert second(3) == pytest.approx([exact], rel=1e-5)
     assert not what_is_cut(model, 1e-8)
 
 
