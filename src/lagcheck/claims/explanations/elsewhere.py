@@ -39,6 +39,8 @@ def other_point(claim: Claim, record: ClaimRecord) -> str | None:
     if not claim.check or claim.infer or is_driven(claim.model):
         return None
     options = read_check(claim.check)[1]
+    if "order" in options:  # the claim is about a cycle
+        return None
     kind = options["kind"].text()
     missed = [claim.printed[name] for name, how in record.agreement.items() if how == "no"]
     digits = sum(number.digits if number.unit else _SHARP for number in missed)
