@@ -74,12 +74,15 @@ def show_equilibria(report: Report) -> None:
         if not found:
             return say("A search found no equilibrium without a negative state.")
         states = model.states[:MAX_STATES]
-        rows = [[*map(label, states), "stability", "rightmost root"]]
+        leading = "largest multiplier" if model.is_map else "rightmost root"
+        rows = [[*map(label, states), "stability", leading]]
         for equilibrium in found[-_MAX_ROWS:]:
             rows.append(
                 [*(f"{equilibrium.state[s]:.7g}" for s in states), *_stability(equilibrium)]
             )
         count = "one equilibrium" if len(found) == 1 else f"{len(found)} equilibria"
+        if model.is_map:
+            count = "one fixed point" if len(found) == 1 else f"{len(found)} fixed points"
         text = f"At these parameters a search finds {count} with no negative state."
         if len(found) > _MAX_ROWS:
             text += f" These are the last {_MAX_ROWS}."
@@ -95,7 +98,9 @@ def show_equilibria(report: Report) -> None:
         report.show_figure(
             spectra_figure(positive or found),
             "spectrum",
-            "The rightmost characteristic roots. An equilibrium is stable if all of them lie left "
+            "The multipliers. A fixed point is stable if all of them lie inside the grey circle."
+            if model.is_map
+            else "The rightmost characteristic roots. An equilibrium is stable if all of them lie left "
             "of the grey line.",
         )
 
@@ -108,6 +113,8 @@ def _stability(equilibrium: Equilibrium) -> list[str]:
     if root is None:
         why = "it lies on a switch" if equilibrium.verdict.is_on_switch else "a kernel hides them"
         return ["stable" if equilibrium.stable else "not stable", f"none: {why}"]
+    if equilibrium.model.is_map:
+        root = complex(equilibrium.multipliers[0])
     shown = f"{root.real + 0:.5g}" + (f" ± {abs(root.imag):.5g}i" if root.imag else "")
     return ["stable" if equilibrium.stable else "not stable", shown]
 
