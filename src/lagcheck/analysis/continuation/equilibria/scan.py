@@ -158,7 +158,7 @@ class Scan:
         before, after = (newton_steps(system, here.roots) for system in systems)
         arrival = here.roots.real + 1.2 * (before - after).real / nudge
         if self.family.model.is_map:  # near a multiplier 0 its logarithm moves without limit
-            arrival = np.exp(here.roots.real) * np.abs(1 + 1.2 * (before - after) / nudge) - 1
+            arrival = np.exp(here.roots.real) * np.abs(1 + 1.2 * (before - after).real / nudge) - 1
         is_unstable = np.arange(len(arrival)) < here.unstable
         # At a root the Newton step is pure rounding error, which the forecast magnifies.
         margin = 1e-10 * frequency + 10 * np.abs(before) / nudge
