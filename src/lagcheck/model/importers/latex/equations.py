@@ -1,5 +1,6 @@
 """The states and their right sides, from the clauses that give a derivative or a next value."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -95,7 +96,8 @@ def _subject(left: Node, step: Symbol | None, clause: Clause) -> Node:
         found = [node for node in left.walk() if node.kind == "derivative"]
         for derivative in found:
             _differentiated(derivative)
-    if len(found) != 1:
+    is_run_together = re.search("[A-Z]{2}'", compact(clause.sides[0]))  # as in SI'
+    if len(found) != 1 or is_run_together:
         what = "next value" if step else "derivative"
         raise left.error(
             f"the left side {shown(clause.sides[0])} must have the {what} of one state; "

@@ -45,6 +45,7 @@ class Impulses:
         self.notes: list[str] = []
         given = [*statements.starts, *statements.definitions]
         self._others = list(dict.fromkeys([*statements.conditions, *(g.clause for g in given)]))
+        self._timings = {c: timing for c in self._others if (timing := self._stated(c))}
 
     def read(self) -> tuple[ImportedImpulse, ...]:
         """Raises InputError if a jump has no time, or has two."""
@@ -81,7 +82,7 @@ class Impulses:
     def _timing(self, jump: Jump) -> _Timing:
         if jump.time and not jump.time.is_name(self._clock) and jump.time.symbol.base != "t":
             return _Timing(jump.time)
-        stated = {c: timing for c in self._others if (timing := self._stated(c))}
+        stated = self._timings
         rows = [other.clause.rows for other in self._statements.jumps]
         scopes: list[Callable[[Clause], bool]] = [
             lambda c: c.rows == jump.clause.rows and c.relations != [r"\ne"],
@@ -125,7 +126,7 @@ class Impulses:
         flows = {
             clause: flow
             for clause in self._others
-            if (flow := self._stated(clause)) and flow[:2] == timing[:2] and flow != timing
+            if (flow := self._timings.get(clause)) and flow[:2] == timing[:2] and flow != timing
         }
         self.consumed.update(flows)
         sides = {_OPPOSITE[_SIDES[f.relation]] for f in flows.values() if f.relation in _SIDES}
@@ -153,7 +154,7 @@ class Impulses:
         if any(each.subscript in map(str, COUNTERS) for each in time.symbols) or len(counters) > 1:
             raise time.error("the times of the impulses are not given; write them as t = nT")
         if not counters:
-            listed = [c for c in self.consumed if self._stated(c) == timing]
+            listed = [c for c in self._others if self._timings.get(c) == timing]
             items = dict.fromkeys(
                 self._translator.text(self._statements.parse(item.tokens, item))
                 for clause in listed

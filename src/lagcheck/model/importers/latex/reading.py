@@ -18,7 +18,15 @@ from lagcheck.model.importers.latex.source.clauses import Clause
 from lagcheck.model.importers.latex.source.manuscript import Manuscript, System
 from lagcheck.model.importers.latex.source.recognising import compact, refuse_uncovered
 from lagcheck.model.importers.latex.statements import Given, statements_of
-from lagcheck.model.importers.latex.symbols import EULER, GAMMA, PI, Node, Symbol, names_for
+from lagcheck.model.importers.latex.symbols import (
+    EULER,
+    GAMMA,
+    PI,
+    Node,
+    Symbol,
+    names_for,
+    two_readings,
+)
 from lagcheck.model.importers.latex.tokens import shown
 from lagcheck.model.language.syntax import NAME
 from lagcheck.model.uncovered import Uncovered, not_covered
@@ -125,6 +133,7 @@ class _Reading:
         plain = list(plain_symbols(formulas))
         constants = set(plain) - varying - ({EULER} if plain.count(EULER) <= powers else set())
         self._refuse_laplacian(parts)
+        self._refuse_shorthand(parts)
         clauses = [*self.system.clauses, *statements.conditions]
         sides = [statements.try_parse(side, c) for c in clauses for side in c.sides]
         lefts = [given.left for given in self.given.values()]
@@ -142,6 +151,17 @@ class _Reading:
                 if sign.is_name(Symbol("Delta")) and after.symbol in self.states:
                     cause = rf"{not_covered(Uncovered.SPATIAL)}; if \Delta is a number, write \cdot"
                     raise UnsupportedModel(cause, None, sign.line)
+
+    def _refuse_shorthand(self, parts: Sequence[Node]) -> None:
+        r"""Many papers write x_\tau for x(t - \tau), and x_t for the whole past of x."""
+        for part in parts:
+            state, lag = part.symbol._replace(subscript=""), part.symbol.subscript
+            is_known = part.symbol in self.given or part.symbol in self.states
+            if state in self.states and re.fullmatch(r"t|tau\d?", lag) and not is_known:
+                advice = "write the state with its time, or rename the parameter"
+                raise two_readings(
+                    part, f"a parameter {part.symbol}", f"the past of {state}", advice
+                )
 
     def model(self, file: str) -> ImportedModel:
         translator, names = self.translator, self.translator.names

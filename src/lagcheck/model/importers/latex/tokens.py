@@ -162,6 +162,11 @@ def tidied(tokens: Tokens) -> list[Token]:
             waiting.clear()
         elif (text, waiting[-1].text if waiting else "") in ((":", "="), (r"\not", "=")):
             found.append(replace(waiting.pop(), text="=" if text == ":" else r"\ne"))
+        elif text in (r"\underbrace", r"\overbrace"):
+            inside = argument(waiting, token)
+            if waiting and waiting[-1].text in ("_", "^"):
+                argument(waiting, waiting.pop())  # its caption
+            waiting += reversed(inside)
         elif text == r"\eqno":
             found.append(replace(token, text=WIDE))
         elif text == "{" or token.is_environment:

@@ -122,7 +122,16 @@ def _without_gap(node: Node, roles: Roles, bound: Collection[Symbol], is_inside:
     if is_constant or not has_state or node.parts[1].text != "(":
         return Meaning.FACTOR
     is_function = node.symbol.base in _LIKE_FUNCTIONS and not _leads_with_number(inside)
+    if inside.kind in ("fraction", "chain"):  # a response that depends on a ratio, as p(x/y) does
+        is_function |= all(part.symbol in roles.states for part in inside.parts)
     return Meaning.ARGUMENT_OR_FACTOR if is_function else Meaning.FACTOR
+
+
+def may_be_delayed(before: Node, after: Node, roles: Roles) -> bool:
+    """Whether two factors may be a formula and its time, as in (xy)(t - 1)."""
+    has_state = any(symbol in roles.states for symbol in before.symbols)
+    is_time = after.kind == "group" and _leads_with_time(after.parts[0], [roles.clock])
+    return before.kind in ("group", "fraction") and has_state and is_time
 
 
 def _after_what_varies(node: Node, roles: Roles, clocks: Collection[Symbol]) -> Meaning:

@@ -67,7 +67,6 @@ class _Parser(Cursor):
         factors, signs = [self.product()], ""
         while self.peek() in (r"\cdot", "*", "/"):
             signs += "/" if self.take().text == "/" else "*"
-            self.skip(r"\cdot")  # a sign that ends one row is often repeated on the next
             is_negative = self.skip("-")
             factors.append(self.node("negative", self.product()) if is_negative else self.product())
         if signs == "/" and (derivative := _derivative(*factors)):
@@ -241,8 +240,10 @@ class _Parser(Cursor):
         if self.take().text == r"\ddot":
             raise self.error(_SECOND)
         inside = self.argument()
+        alone = Cursor(inside, self.dialect, self.line)
+        is_one = alone.letter() and alone.peek() in ("", "_", "^", "(")
         self.tokens[self.place : self.place] = inside
-        if not (symbol := self.letter()):
+        if not (is_one and (symbol := self.letter())):
             raise self.error(rf"\dot can stand only on one symbol, and not on {shown(inside)}")
         return self.named(symbol, primes=1)
 

@@ -3,10 +3,16 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from lagcheck.errors import UnsupportedModel
-from lagcheck.model.importers.latex.formula.brackets import Meaning, Roles, meaning_of
+from lagcheck.model.importers.latex.formula.brackets import (
+    Meaning,
+    Roles,
+    may_be_delayed,
+    meaning_of,
+)
 from lagcheck.model.importers.latex.formula.text import (
     Binding,
     Text,
@@ -184,6 +190,11 @@ class Translator:
             return self._power(node, place)
         if node.kind != "product":
             return [self.write(node, place)]
+        for before, after in pairwise(node.parts):
+            if may_be_delayed(before, after, self.roles):
+                first, second = (self.write(part, place).text for part in (before, after))
+                advice = r"write \cdot for a product, or give each state its time"
+                raise two_readings(after, f"{first}*{second}", f"{first} at {second}", advice)
         if node.parts[0] == Node("number", "2") and node.parts[1].is_name(PI):
             rest = (f for part in node.parts[2:] for f in self._factors(part, place))
             return [Text("2"), Text("pi"), *rest]

@@ -122,11 +122,18 @@ def _with_gaps(placed: Iterator[_Placed]) -> list[_Placed]:
     for each in placed:
         if each.token.text in widths:
             gap = min(gap, each.token.text, key=widths.index)
-        elif each.token.text != "{" or each.token.parts or (found and not gap):
+        elif not _is_idle(each.token, found[-1].token.text if found else "", gap):
             token = replace(each.token, is_spaced=True) if gap else each.token
             found.append(_Placed(token, each.rows, gap))
             gap = ""
     return found
+
+
+def _is_idle(token: Token, before: str, gap: str) -> bool:
+    """Empty braces, or the sign that ends one row when it is repeated on the next."""
+    if token.text == "{" and not token.parts:
+        return before not in ("^", "_", r"\frac")
+    return gap == ROW and token.text == before and before in _OPERATORS
 
 
 def _without_numbers(placed: list[_Placed]) -> list[_Placed]:

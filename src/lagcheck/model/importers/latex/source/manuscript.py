@@ -10,7 +10,7 @@ from lagcheck.errors import InputError
 from lagcheck.model.importers.latex.source.clauses import Clause, clauses_of
 from lagcheck.model.importers.latex.source.macros import Expansion, Macro, macros_in
 from lagcheck.model.importers.latex.source.recognising import compact, is_equation
-from lagcheck.model.importers.latex.tokens import ROW, Token, shown, tidied, tokens_of
+from lagcheck.model.importers.latex.tokens import MAX_TOKENS, ROW, Token, shown, tidied, tokens_of
 
 _ENVIRONMENTS = (
     r"(?:equation|align|alignat|flalign|gather|multline|eqnarray|IEEEeqnarray|displaymath|dmath)\*?"
@@ -46,6 +46,7 @@ class System:
 
     Attributes:
         start, end: Where they stand in the text, with the equation number after them.
+        subjects: The left sides of their equations.
         remarks: The formulas of a sentence "where ..." that follows them.
         fault: Why the tokens of one of them cannot be read, if they cannot.
     """
@@ -55,13 +56,9 @@ class System:
     line: int
     tokens: list[Token] = field(default_factory=list)
     clauses: list[Clause] = field(default_factory=list)
+    subjects: set[str] = field(default_factory=set)
     remarks: list[Clause] = field(default_factory=list)
     fault: InputError | None = None
-
-    @property
-    def subjects(self) -> list[str]:
-        """The left sides of its equations."""
-        return [compact(clause.sides[0]) for clause in self.clauses if is_equation(clause)]
 
 
 @dataclass(frozen=True)
@@ -138,18 +135,25 @@ class Manuscript:
             may_move = has_macro or _MAY_MOVE.search(formula.body)
             try:
                 block.tokens = self._tokens(formula) if may_move or is_next else []
-                block.clauses = clauses_of(block.tokens)
+                equations = filter(is_equation, clauses_of(block.tokens))
+                block.subjects = {compact(clause.sides[0]) for clause in equations}
             except InputError as error:
                 block.fault = (
                     error if _LOOKS_LIKE_A_RATE.search(formula.body) or has_macro else None
                 )
-            if last and is_next and last.tokens and not set(last.subjects) & set(block.subjects):
+            if last and is_next and last.tokens and not last.subjects & block.subjects:
                 last.tokens += [Token(ROW, block.line), *block.tokens]
-                last.clauses, last.fault = clauses_of(last.tokens), last.fault or block.fault
-                last.end = block.end
+                last.subjects |= block.subjects
+                last.end, last.fault = block.end, last.fault or block.fault
             else:
                 blocks.append(block)
         for block in blocks:
+            if len(block.tokens) > MAX_TOKENS:
+                cause = f"the displays here have more than {MAX_TOKENS:,} parts"
+                block.fault = InputError(cause, None, block.line)
+            elif block.subjects:  # a later display may turn an equation into an estimate
+                block.clauses = clauses_of(block.tokens)
+                block.subjects &= {compact(c.sides[0]) for c in block.clauses if is_equation(c)}
             if number := re.compile(rf"\s*{_NUMBER}[ \t]*$", re.M).match(self.text, block.end):
                 block.end = number.end()
         return blocks

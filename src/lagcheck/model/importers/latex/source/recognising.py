@@ -13,8 +13,8 @@ from lagcheck.model.uncovered import Uncovered, not_covered
 _LETTER = r"(?:\\[A-Za-z]+ |[A-Za-z])"
 _CLOCK = r"(?:\\(?:bar|hat|tilde) )?(?:[tTs]|\\tau )"
 _RATE = re.compile(
-    rf"\\frac d.*d{_CLOCK}|/d{_CLOCK}|\\over d{_CLOCK}"
-    rf"|(?:\\d?dot |')[^()]*(?:$|\({_CLOCK}\)|\(t-)|\)'$"
+    rf"\\frac d.{{0,200}}d{_CLOCK}|/d{_CLOCK}|\\over d{_CLOCK}"
+    rf"|(?:\\d?dot |')[^()]{{0,200}}(?:$|\({_CLOCK}\)|\(t-)|\)'$"
 )
 _NEXT = re.compile(rf"{_LETTER}\w*(?:_(?:\w+,)?|(?:_\w+)?[(\[])(?P<step>[ntkm])\+1")
 _PRESENT = re.compile(rf"(?P<head>{_LETTER}\w*?(?:_(?:\w+,)?|[(\[]))(?P<step>[ntkm])[)\]]?")
