@@ -38,6 +38,7 @@ from lagcheck.analysis.periodic.system import require_covered
 from lagcheck.errors import InputError, NumericalError, UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.seasons import is_driven
+from lagcheck.model.sources import without_source
 
 _WIDER = 0.01
 """As a share of the parameter's value: a range is narrow if it is less wide than this."""
@@ -269,7 +270,19 @@ def _add_fired(diagram: Diagram, model: Model) -> None:
                 continue
         with suppress(NumericalError, UnsupportedModel):  # there need be none
             _add_through(diagram, simplest_cycle(there))
+    _add_semi_trivial(diagram, model.with_parameters({diagram.parameter: _own_value(diagram)}))
     _add_invasions(diagram, history_state(model) != 0)
+
+
+def _add_semi_trivial(diagram: Diagram, model: Model) -> None:
+    """The cycles without one species, which no run leads to where that species can invade."""
+    for k in np.flatnonzero(history_state(model)).tolist():
+        if without_source(model, [k]):
+            zero = {model.states[k]: 0.0}
+            with suppress(NumericalError, UnsupportedModel):  # there need be none
+                orbit = simplest_cycle(model.with_history(zero).with_initial(zero))
+                if orbit.profile.is_absent[k]:
+                    _add_through(diagram, orbit)
 
 
 def _has_simplest(diagram: Diagram, value: float) -> bool:

@@ -107,11 +107,13 @@ def of_cycle_or_equilibrium(
     claim: Claim,
     of_cycle: Callable[[], Finding],
     of_equilibrium: Callable[[], Finding],
+    is_a_point: bool = False,
 ) -> Finding:
     """The finding for a claim that gives no `order`, and so may mean a cycle or an equilibrium.
 
     The quantities that it names may tell, or its point `near`. If not, and the run keeps firing,
-    both readings are tried, and they must not contradict each other.
+    both readings are tried, and they must not contradict each other. If the claim `is_a_point` of
+    bifurcation, one that the equilibria lack is sought on the cycles even if this run stops firing.
     """
     if not model.threshold_impulses or is_driven(model):
         return of_equilibrium()
@@ -123,7 +125,9 @@ def of_cycle_or_equilibrium(
         return of_cycle()
     ending = limit_of(model.with_history(near or {}), quick=True).ending
     if not (ending and keeps_firing(ending)):
-        return of_equilibrium()
+        rest = of_equilibrium()
+        if not is_a_point or rest.values or rest.holds is not False:
+            return rest
     cycle = of_cycle()
     cycle = replace(cycle, evidence=f"The claim is taken to be about the cycle. {cycle.evidence}")
     try:

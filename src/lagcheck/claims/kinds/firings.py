@@ -41,6 +41,7 @@ def _or_of_cycle(kind: Kind, of_cycle: _OfCycle) -> Kind:
             claim,
             lambda: of_cycle(trial, options, claim, None),
             lambda: kind.check(trial, options, claim),
+            is_a_point="type" in options,
         )
 
     return replace(kind, check=check, optional=(*kind.optional, "order"))
