@@ -1,33 +1,37 @@
 """The check of any special point on a branch of equilibria or of cycles."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from lagcheck.analysis import hopf_points
 from lagcheck.analysis.bifurcations.branch_points import (
-    BranchPoint,
     direction_on_orbits,
-    is_invasion,
 )
 from lagcheck.analysis.bifurcations.maps import MapSurvey
 from lagcheck.analysis.bifurcations.survey import SpecialPoint, Survey
 from lagcheck.analysis.continuation.branch import Family
-from lagcheck.analysis.steady.equations import history_state
-from lagcheck.claims.evidence.choosing import in_numbers
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided, together
 from lagcheck.claims.evidence.firings import read_order
-from lagcheck.claims.evidence.measures import listed, outcomes
+from lagcheck.claims.evidence.measures import outcomes
 from lagcheck.claims.evidence.naming import listed_places, named_in
 from lagcheck.claims.evidence.readings.bifurcations import DIRECTIONS, ON_CYCLES, read_type
-from lagcheck.claims.evidence.readings.conventions import HopfPoint
 from lagcheck.claims.kinds import thresholds
-from lagcheck.claims.kinds.maps import at_crossing, direction_of
+from lagcheck.claims.kinds.maps import direction_of
 from lagcheck.claims.kinds.options import Kind, Options, near_in, printed_as, range_in
-from lagcheck.claims.kinds.solutions.cycles import orbit_measures
+from lagcheck.claims.kinds.special_points import (
+    Wanted,
+    agrees,
+    as_branch_point,
+    as_lists,
+    fits_formulas,
+    found_at,
+    meant_points,
+    on_circle,
+    searched_points,
+    summary,
+)
 from lagcheck.claims.papers.claim import Claim
-from lagcheck.claims.papers.listing import nth
 from lagcheck.claims.papers.printed import Printed
 from lagcheck.documents.entries import Entry, parse_document
 from lagcheck.model import Model
@@ -36,34 +40,6 @@ from lagcheck.model.seasons import is_driven
 _CLOSE = 0.02
 """A printed value within this share of the range from a point is meant for that point."""
 _OF_FIXED_POINTS_OR_CYCLES = ("fold", "period doubling", "torus")
-
-
-@dataclass(frozen=True)
-class _Wanted:
-    """The point that a claim speaks of. `printed` has its numbers for the parameter and states.
-
-    `is_counted` if the claim uses the number of such points, and `listed` is how many it lists.
-    Either way, all must be looked for. `order` is that of the cycle, if the claim gives one.
-    """
-
-    claim: Claim
-    type: str
-    span: tuple[str, float, float]
-    which: int | None
-    direction: str
-    printed: Mapping[str, Printed]
-    near: dict[str, float] | None
-    is_counted: bool
-    listed: int
-    order: int | None = None
-
-    @property
-    def width(self) -> float:
-        return self.span[2] - self.span[1]
-
-    @property
-    def value(self) -> Printed | None:
-        return self.printed.get(self.span[0])
 
 
 def check_bifurcation(trial: Trial, options: Options, claim: Claim) -> Finding:
@@ -93,8 +69,8 @@ def _of_type(
             survey: Survey = MapSurvey(model, wanted.span, near)
         else:
             survey = Survey(model, wanted.span, near, on_cycles)
-    points = _searched(survey, wanted)
-    evidence = _summary(survey, wanted, points)
+    points = searched_points(survey, wanted)
+    evidence = summary(survey, wanted, points)
     needed = max(wanted.which or 1, wanted.listed)
     if wanted.is_counted or len(points) < needed:
         _require_whole(survey, evidence)
@@ -102,12 +78,12 @@ def _of_type(
         return Finding({"count": 0}, evidence=evidence)
     if len(points) < needed:
         return Finding(holds=False, evidence=evidence)
-    meant = _meant(points, wanted)
+    meant = meant_points(points, wanted)
     if wanted.value and abs(meant[0].value - wanted.value.value) > _CLOSE * wanted.width:
         _require_whole(survey, f"{evidence} None is near the printed value.")
-    finding = _found(meant[0], wanted, evidence)
+    finding = found_at(meant[0], wanted, evidence)
     if wanted.listed:
-        finding = replace(finding, values={**finding.values, **_list(points, wanted)})
+        finding = replace(finding, values={**finding.values, **as_lists(points, wanted)})
     if not all(outcomes(claim, finding.values).values()) and not (wanted.value or wanted.which):
         _require_whole(survey, f"{evidence} None fits the claim.")
     if wanted.is_counted:
@@ -138,8 +114,8 @@ def _of_map(point_type: str, trial: Trial, options: Options, claim: Claim) -> Fi
     if point_type == "period doubling" and is_one_of_many:
         return _of_type(point_type, True, model, options, claim)
     survey = MapSurvey(model, span, None)
-    of_cycles = [point for point in _searched(survey, wanted) if point.orbit]
-    meant = [point for point in of_cycles if _agrees(point, wanted) and _fits(point, wanted)]
+    of_cycles = [point for point in searched_points(survey, wanted) if point.orbit]
+    meant = [point for point in of_cycles if agrees(point, wanted) and fits_formulas(point, wanted)]
     if wanted.value and not meant:
         printed = wanted.value.value
         gap = abs(fixed.values.get(span[0], np.inf) - printed)
@@ -155,7 +131,7 @@ def _of_map(point_type: str, trial: Trial, options: Options, claim: Claim) -> Fi
         return fixed
     if "direction" in options:
         raise Undecided("a direction is found for a map's fixed points, and not for its cycles")
-    return _found(_meant(meant, wanted)[0], wanted, _summary(survey, wanted, of_cycles))
+    return found_at(meant_points(meant, wanted)[0], wanted, summary(survey, wanted, of_cycles))
 
 
 def _is_at(printed: Printed, finding: Finding, name: str) -> bool:
@@ -188,7 +164,7 @@ def _hopf(trial: Trial, options: Options, claim: Claim) -> Finding:
     return finding
 
 
-def _read(point_type: str, model: Model, options: Options, claim: Claim) -> _Wanted:
+def _read(point_type: str, model: Model, options: Options, claim: Claim) -> Wanted:
     span, direction = range_in(model, options), ""
     which = thresholds.which_in(options) if "which" in options else None
     if "direction" in options and model.is_map and point_type == "period doubling":
@@ -205,122 +181,9 @@ def _read(point_type: str, model: Model, options: Options, claim: Claim) -> _Wan
     count = max(lists.get(name, 0) for name in (span[0], *model.states))
     near = near_in(model, options)
     order = read_order(options["order"], model) if "order" in options else None
-    return _Wanted(
+    return Wanted(
         claim, point_type, span, which, direction, printed, near, is_counted, count, order
     )
-
-
-def _searched(survey: Survey, wanted: _Wanted) -> list[SpecialPoint]:
-    """The points of the wanted type. The survey is widened until it has the one that is meant."""
-    fits: dict[SpecialPoint, bool] = {}
-
-    def points() -> list[SpecialPoint]:
-        fits.update({p: _is_wanted(p, wanted) for p in survey.points if p not in fits})
-        return [point for point, is_wanted in fits.items() if is_wanted]
-
-    def is_enough() -> bool:
-        if wanted.is_counted or wanted.listed:
-            return False
-        if wanted.which:
-            return len(points()) >= wanted.which
-        return any(_agrees(point, wanted) and _fits(point, wanted) for point in points())
-
-    if not is_enough():
-        for _ in survey.widened(wanted.value.value if wanted.value else None):
-            if is_enough():
-                break
-    return points()
-
-
-def _is_wanted(point: SpecialPoint, wanted: _Wanted) -> bool:
-    if point.orbit:
-        absent = [state for state, value in (wanted.near or {}).items() if value == 0]
-        is_from_history = point.orbit.is_impulsive or point.model.threshold_impulses
-        if is_from_history and any(point.orbit.max[state] for state in absent):
-            return False
-        if wanted.order and point.orbit.order != wanted.order:
-            return False
-        if point.kind != ON_CYCLES.get(wanted.type, "fold of cycles"):
-            return False
-        return wanted.type != "transcritical of cycles" or is_invasion(point.orbit)
-    # A population cannot be negative, so such a point counts only if the claim asks for it.
-    is_asked_for = wanted.near or (wanted.printed and _agrees(point, wanted))
-    if point.has_negative_state and not is_asked_for and np.all(history_state(point.model) >= 0):
-        return False
-    if point.kind != "branch point" or wanted.type in ON_CYCLES:
-        return point.kind == wanted.type
-    crossing = _branch_point(point, wanted)
-    found = crossing.type()
-    if wanted.direction and wanted.type == "transcritical" and crossing.is_absent.any():
-        return found != "fold" and crossing.is_invasion
-    return found == wanted.type or (wanted.type == "branch point" and found != "fold")
-
-
-def _branch_point(point: SpecialPoint, wanted: _Wanted) -> BranchPoint:
-    return BranchPoint(point.model, wanted.span[0], wanted.width, np.array([*point.state.values()]))
-
-
-def _place(point: SpecialPoint, wanted: _Wanted) -> dict[str, float]:
-    """The parameter and the states, with what is zero but for rounding as zero."""
-    parameter, lo, hi = wanted.span
-    state = point.state
-    if point.kind == "branch point" and not point.orbit:
-        state = dict(zip(state, _branch_point(point, wanted).x.tolist(), strict=True))
-    # In a range across zero, a value is known only to a share of the range.
-    is_zero = abs(point.value) < 1e-12 * min(-lo, hi)
-    return {parameter: 0.0 if is_zero else point.value} | state
-
-
-def _agrees(point: SpecialPoint, wanted: _Wanted) -> bool:
-    place = _place(point, wanted)
-    return all(
-        n.agreement(place[name]) != "no" for name, n in wanted.printed.items() if name in place
-    )
-
-
-def _fits(point: SpecialPoint, wanted: _Wanted) -> bool:
-    """Whether the claim's formulas, and what it prints of them, are right at this point."""
-    claim = wanted.claim
-    if not (claim.holds or claim.printed.keys() - wanted.printed.keys()):
-        return True
-    return all(outcomes(claim, _found(point, wanted, "").values).values())
-
-
-def _list(points: list[SpecialPoint], wanted: _Wanted) -> dict[str, float]:
-    """The places of all the points as lists. A paper may list them in any order, or only some."""
-    claim, left = wanted.claim, [_place(point, wanted) for point in points]
-    ordered = []
-    for k in range(1, wanted.listed + 1):
-        names = [name for name in left[0] if nth(name, k) in claim.printed][:1]
-        gaps = [sum(abs(at[n] - claim.printed[nth(n, k)].value) for n in names) for at in left]
-        ordered.append(left.pop(int(np.argmin(gaps))))
-    return listed([*ordered, *left], named_in(claim))
-
-
-def _meant(points: list[SpecialPoint], wanted: _Wanted) -> list[SpecialPoint]:
-    """The points that the claim may speak of, the likeliest first."""
-    if wanted.which:
-        return [points[wanted.which - 1]]
-    points = [point for point in points if _agrees(point, wanted)] or points
-    points = [point for point in points if _fits(point, wanted)] or points
-    if value := wanted.value:
-        return [min(points, key=lambda point: abs(point.value - value.value))]
-    if wanted.direction:  # it is the state that loses its stability whose invasion matters
-        return [point for point in points if not point.others_unstable] or points
-    return points
-
-
-def _summary(survey: Survey, wanted: _Wanted, points: list[SpecialPoint]) -> str:
-    parameter, lo, hi = wanted.span
-    followed = "periodic orbits" if survey.on_cycles else "equilibria with no negative state"
-    if wanted.near:
-        followed = "periodic orbits" if survey.on_cycles else "equilibrium"
-        followed += f" near {in_numbers(wanted.near)}"
-    said = f"Following the {followed} for {parameter} from {lo:g} to {hi:g} gives"
-    if not points:
-        return f"{said} no point of the type “{wanted.type}”."
-    values = ", ".join(f"{_place(point, wanted)[parameter]:.8g}" for point in points)
-    return f"{said} the type “{wanted.type}” at {parameter} = {values}."
 
 
 def _require_whole(survey: Survey, evidence: str) -> None:
@@ -331,35 +194,15 @@ def _require_whole(survey: Survey, evidence: str) -> None:
         raise Undecided(f"no {what} was found to follow; try another range or history")
 
 
-def _found(point: SpecialPoint, wanted: _Wanted, evidence: str) -> Finding:
-    parameter, place = wanted.span[0], _place(point, wanted)
-    evidence += f" At {parameter} = {place[parameter]:.8g} the "
-    if point.orbit:
-        evidence += f"orbit has the period {point.orbit.period:.8g}."
-        return Finding(place | orbit_measures(point.orbit), holds=True, evidence=evidence)
-    evidence += f"equilibrium is {in_numbers({state: place[state] for state in point.state})}."
-    found = Finding(place, holds=True, evidence=evidence)
-    if point.model.is_map:
-        return together(found, at_crossing(_on_circle(point, wanted), "", wanted.claim))
-    return found
-
-
-def _on_circle(point: SpecialPoint, wanted: _Wanted) -> HopfPoint:
-    """A map's fixed point with the multiplier -1 or 1."""
-    angle = np.pi if point.kind == "period doubling" else 0.0
-    x = np.array([*point.state.values()])
-    return HopfPoint(point.model, x, angle, wanted.span[0], wanted.width)
-
-
-def _with_direction(finding: Finding, meant: list[SpecialPoint], wanted: _Wanted) -> Finding:
+def _with_direction(finding: Finding, meant: list[SpecialPoint], wanted: Wanted) -> Finding:
     if wanted.type == "period doubling":
         return together(finding, _direction_of_doubling(meant[0], wanted))
-    if not all(point.orbit or _branch_point(point, wanted).is_invasion for point in meant):
+    if not all(point.orbit or as_branch_point(point, wanted).is_invasion for point in meant):
         raise Undecided(f"{finding.evidence} A direction is found only where absent states invade.")
     directions = {
         direction_on_orbits(point.orbit, wanted.span[0], wanted.width)
         if point.orbit
-        else _branch_point(point, wanted).direction()
+        else as_branch_point(point, wanted).direction()
         for point in meant
     }
     if None in directions:
@@ -376,10 +219,10 @@ def _with_direction(finding: Finding, meant: list[SpecialPoint], wanted: _Wanted
     )
 
 
-def _direction_of_doubling(point: SpecialPoint, wanted: _Wanted) -> Finding:
+def _direction_of_doubling(point: SpecialPoint, wanted: Wanted) -> Finding:
     if point.orbit:
         raise Undecided("a direction is found for a map's fixed points, and not for its cycles")
-    return direction_of(_on_circle(point, wanted), wanted.direction)
+    return direction_of(on_circle(point, wanted), wanted.direction)
 
 
 KINDS = {
