@@ -28,9 +28,9 @@ def oscillation_margins(model: Model, x: Array, parameters: Values) -> Array:
     The roots of a map are the logarithms of its multipliers, so a negative multiplier counts too.
     """
     if model.is_map:
-        roots = as_roots(multipliers_of_many(model, x, parameters))
+        logs = as_roots(multipliers_of_many(model, x, parameters))
         with np.errstate(all="ignore"):
-            angles = np.where(roots.imag != 0, roots.real / np.abs(roots), -1.0)
+            angles = np.where(logs.imag != 0, logs.real / np.abs(logs), -1.0)
         return np.asarray(angles.max(axis=1))
     matrices, longest = _generators(model, x, parameters)
     is_finite = np.asarray(np.isfinite(matrices).all(axis=(1, 2)))

@@ -142,7 +142,7 @@ def multipliers_outside(system: DelayedSum, line: float) -> int | None:
     matrix tends to the identity far out, so its determinant winds once backwards for each zero.
     """
 
-    def determinants(angles: Array) -> Numbers:
+    def determinants(angles: NDArray[np.floating]) -> Numbers:
         roots = line + 1j * angles.ravel()
         entries = system.weights[:, None] * np.exp(-np.outer(system.lags + 1, roots))
         own = -np.expm1(-roots)[:, None, None] * np.eye(system.n)

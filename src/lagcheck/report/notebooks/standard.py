@@ -100,8 +100,8 @@ def show_equilibria(report: Report) -> None:
             "spectrum",
             "The multipliers. A fixed point is stable if all of them lie inside the grey circle."
             if model.is_map
-            else "The rightmost characteristic roots. An equilibrium is stable if all of them lie left "
-            "of the grey line.",
+            else "The rightmost characteristic roots. An equilibrium is stable if all of them "
+            "lie left of the grey line.",
         )
 
 

@@ -102,7 +102,8 @@ def doubled_branch(cycle: Cycle, span: Span) -> CycleBranch | None:
     negative. Errors are as for `branch_from_cycle`.
     """
     twice = Cycle.through(cycle.model, np.tile(cycle.points, (2, 1)))
-    if not np.any(np.abs(cycle.multipliers_of(cycle.points.any(axis=0)) + 1) < _ON_THE_CIRCLE):
+    is_present = np.asarray(cycle.points.any(axis=0))
+    if not np.any(np.abs(cycle.multipliers_of(is_present) + 1) < _ON_THE_CIRCLE):
         return None
     curve = CycleCorrector(twice, span)
     start = curve.point_of(twice)

@@ -50,12 +50,11 @@ class CycleCorrector:
         self.is_present = np.asarray(cycle.points.any(axis=0))
         points = cycle.points[:, self.is_present]
         present, self._sizes = np.flatnonzero(self.is_present), np.abs(points).max(axis=0)
-        is_positive = (points > 0).all(axis=0)
+        is_positive = np.asarray((points > 0).all(axis=0))
         unfed = without_source(self.model, range(len(self.is_present)))
         self.is_population = is_positive & np.isin(present, [*unfed])
-        self.is_logged = is_positive & np.array(
-            [bool(without_source(self.model, [k])) for k in present], bool
-        )
+        alone = [k for k in present.tolist() if without_source(self.model, [k])]
+        self.is_logged = is_positive & np.isin(present, alone)
         self._step, self._rows = Step(self.model), np.arange(self.period)
         ordinary = self.model_at(self.lo + OFF_ROUND * (self.hi - self.lo))
         self._totals = conserved_totals(ordinary)
