@@ -181,7 +181,7 @@ FIXED_POINTS = [
     ("logistic", "check: {kind: stability, stable: true}", "refuted"),
     ("logistic", "check: {kind: critical, vary: {r: [2, 4]}}, printed: {r: 3.0000}", "reproduced"),
     ("smith", "check: {kind: hopf, vary: {r: [1.5, 2.2]}}, printed: {r: 2.0000}", "reproduced"),
-    ("levin", "check: {kind: frequencies, delay: k}, printed: {omega: 0.3}", "unchecked"),
+    ("levin", "check: {kind: frequencies, delay: k}, printed: {k: 5}", "reproduced"),
     (
         "logistic",
         "check: {kind: bifurcation, type: flip, vary: {r: [2, 3.2]}}, printed: {r: 3.000}",

@@ -122,7 +122,7 @@ class Cycle(Orbit):
     @cached_property
     def _spectrum(self) -> tuple[Roots, Mask]:
         """The multipliers by falling modulus, and a row for each that marks its group of states."""
-        groups = _groups(self.coupling, ~self.points.any(axis=0))
+        groups = _groups(self.coupling, self.profile.is_absent)
         found = [(group, _multipliers(*self._linearised, group)) for group in groups]
         values = np.concatenate([own for _, own in found])
         owners = np.array([group for group, own in found for _ in own])

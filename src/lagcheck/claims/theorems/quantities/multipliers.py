@@ -102,11 +102,11 @@ def scanned(cases: Cases, parameter: str, lo: Array, hi: Array, which: int) -> t
     rows, first = np.nonzero(has_crossing(roots_at(np.arange(len(cases)), grid)))
     if not len(rows):
         return points, angles
-    ends, each = grid[rows[:, None], first[:, None] + [0, 1]], np.arange(len(rows))[:, None]
+    ends, each = grid[rows[:, None], first[:, None] + np.arange(2)], np.arange(len(rows))[:, None]
     for _ in range(_ROUNDS):
-        grid = np.linspace(*ends.T, _SECTIONS + 1, axis=1)
+        grid = np.linspace(ends[:, 0], ends[:, 1], _SECTIONS + 1, axis=1)
         roots = roots_at(rows, grid)
-        sides = each, has_crossing(roots).argmax(axis=1)[:, None] + [0, 1]
+        sides = each, has_crossing(roots).argmax(axis=1)[:, None] + np.arange(2)
         ends, roots = grid[sides], roots[sides]
     nearest = np.take_along_axis(roots, np.abs(roots.real).argmin(axis=2)[..., None], 2)[..., 0]
     before, after = nearest.real.T + 1j * np.abs(nearest.imag.T)
