@@ -120,7 +120,9 @@ class SecondSolution:
         def has_turned(time: float) -> bool:
             return bool(np.any((self._at(self._gaps, time, dense(time)) > 0) != self._holds))
 
-        for early, late in pairwise(np.linspace(*self._ends[-2:], _SAMPLES_IN_A_STEP + 1)):
+        for early, late in pairwise(
+            np.linspace(self._ends[-2], self._ends[-1], _SAMPLES_IN_A_STEP + 1)
+        ):
             if has_turned(late):
                 while early < (middle := (early + late) / 2) < late:
                     early, late = (early, middle) if has_turned(middle) else (middle, late)
