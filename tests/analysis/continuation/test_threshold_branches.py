@@ -40,7 +40,8 @@ def points(diagram):
 def test_the_period_doublings_are_those_of_the_logistic_map():
     diagram = bifurcation_diagram(clock("r*y*(1 - y)", 2.8), "r", 2.6, 3.5)
     assert points(diagram) == [("period doubling", 3), ("period doubling", 1 + math.sqrt(6))]
-    assert sorted((o.order, o.stable) for o in diagram.orbits_at(3.2)) == [(1, False), (2, True)]
+    found = sorted((o.max["y"] > 0, o.order, o.stable) for o in diagram.orbits_at(3.2))
+    assert found == [(False, 1, False), (True, 1, False), (True, 2, True)]
 
 
 def test_two_cycles_meet_in_a_fold():
@@ -83,7 +84,8 @@ def test_the_command_gives_the_order_of_each_cycle(tmp_path, capsys):
     assert (orbit["order"], len(orbit["firing_times"])) == (2, 2)
     assert main(["branch", str(file), "--vary", "r=3.1:3.2", "--json"]) == 0
     branches = json.loads(capsys.readouterr().out)["branches"]
-    assert sorted((b["order"], b["stable"]) for b in branches) == [(1, False), (2, True)]
+    found = sorted((max(b["max"]["y"]) > 0, b["order"], b["stable"]) for b in branches)
+    assert found == [(False, 1, False), (True, 1, False), (True, 2, True)]
 
 
 def test_a_branch_ends_where_the_cycle_only_touches_the_threshold():
