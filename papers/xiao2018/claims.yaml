@@ -1,5 +1,6 @@
 claims:
   - id: equilibrium-formula
+    title: The positive equilibrium has a closed form
     where: Formula (2.1)
     says: The positive equilibrium has a closed form.
     check:
@@ -10,6 +11,7 @@ claims:
     expect: reproduced
 
   - id: linearisation
+    title: The Jacobian and the characteristic equation
     where: Formulas (2.2) to (2.7)
     says: The Jacobian, the characteristic equation, and the determinants at both equilibria.
     check:
@@ -24,6 +26,7 @@ claims:
     expect: reproduced
 
   - id: theorem-2.1
+    title: With few births, extinction is locally stable
     where: Theorem 2.1
     says: If $\alpha < (\delta_2 + Eq_2m)(1 + (\delta_1 + Eq_1m)/\beta)$, extinction is locally stable.
     theorem:
@@ -47,6 +50,7 @@ claims:
     expect: supported
 
   - id: theorem-2.2
+    title: The positive equilibrium is locally stable
     where: Theorem 2.2
     says: Above the birth rate of Theorem 2.1, the positive equilibrium $A$ is locally stable.
     theorem:
@@ -60,6 +64,8 @@ claims:
     expect: supported
 
   - id: theorem-3.1
+    title: With few births, extinction is globally stable
+    main: true
     where: Theorem 3.1
     says: Below the birth rate of Theorem 2.1, every solution dies out.
     theorem:
@@ -70,6 +76,7 @@ claims:
     expect: supported
 
   - id: lyapunov-extinct
+    title: The Lyapunov function for extinction
     where: Formula (3.3)
     says: The derivative of the Lyapunov function $V_1$ along solutions.
     check:
@@ -81,6 +88,8 @@ claims:
     expect: reproduced
 
   - id: theorem-3.2
+    title: The positive equilibrium is globally stable
+    main: true
     where: Theorem 3.2
     covers: [Theorem 3.2, Conclusion]
     says: Above the birth rate of Theorem 2.1, every solution tends to $A$, so neither stage survives alone.
@@ -93,6 +102,7 @@ claims:
     expect: supported
 
   - id: lyapunov-positive
+    title: The Lyapunov function for the positive equilibrium
     where: Formulas (3.6) to (3.8)
     says: The derivative of the Lyapunov function $V_2$ is minus a sum of two squares.
     check:
@@ -108,6 +118,8 @@ claims:
     expect: reproduced
 
   - id: lyapunov-step
+    title: A step in the derivative of the Lyapunov function
+    severity: misprint
     where: Proof of Theorem 3.2, before (3.8)
     says: The derivative of $V_2$, as it first stands when (3.6) and (3.7) are put into (3.5).
     check:
@@ -120,12 +132,13 @@ claims:
         k1*(x1 - u)/x1*alpha/u*(-x2*(x1 - u) + x1*(x2 - v))
         + k2*(x2 - v)/x2*beta/v*(x1*(v - x2) + x2*(x1 - u))
         - k2*(x2 - v)/x2*(gamma*v*x2 - gamma*x2^2)
-    cause: >
-      A misprinted sign on the last term, in the paper or in our copy. The next line has it right,
-      and so does (3.8).
+    assumes: [That our machine-read copy has the sign as it is printed.]
+    cause: The last term has the wrong sign. The next line has it right, and so does (3.8).
     expect: differs
 
   - id: theorem-4.1
+    title: Unfished, a stock with few births dies out
+    follows: theorem-3.1
     where: Theorem 4.1
     says: With no fishing and $\alpha < \delta_2(1 + \delta_1/\beta)$, every solution dies out.
     model: unfished.yaml
@@ -136,6 +149,8 @@ claims:
     expect: supported
 
   - id: theorem-4.2
+    title: Unfished, a stock with enough births settles
+    follows: theorem-3.2
     where: Theorem 4.2
     says: With no fishing and $\alpha > \delta_2(1 + \delta_1/\beta)$, every solution tends to the point (4.4).
     model: unfished.yaml
@@ -149,6 +164,8 @@ claims:
     expect: supported
 
   - id: unfished-formula
+    title: The unfished equilibrium has a closed form
+    follows: equilibrium-formula
     where: Formula (4.4)
     says: The positive equilibrium with no fishing.
     model: unfished.yaml
@@ -160,6 +177,8 @@ claims:
     expect: reproduced
 
   - id: case-1
+    title: At a low birth rate, fishing hastens extinction
+    main: true
     where: Section 4, Case 1, and the abstract
     covers: [Case 1, Abstract]
     says: >
@@ -174,6 +193,8 @@ claims:
     expect: supported
 
   - id: case-2
+    title: At a high birth rate, fishing only thins the stock
+    main: true
     where: Section 4, Case 2, and the conclusion
     covers: [Case 2, Conclusion]
     says: >
@@ -188,6 +209,8 @@ claims:
     expect: supported
 
   - id: case-3
+    title: In between, survival has a threshold open fraction
+    main: true
     where: Section 4, Case 3
     covers: [Case 3]
     says: >
@@ -205,6 +228,8 @@ claims:
     expect: supported
 
   - id: slower-when-open
+    title: More fishing always slows the return to equilibrium
+    severity: result
     where: Abstract
     says: In Case 3, below $m^*$, the more is open, the longer the stock takes to settle.
     parameters: {alpha: 4, beta: 0.5, gamma: 1, delta1: 0.1, delta2: 0.1, q1: 1, q2: 1, E: 2, m: 0.01}
@@ -234,6 +259,7 @@ claims:
     recorded: {time: 17.97, time_wider: 13.42}
 
   - id: slower-near-threshold
+    title: Near the threshold, more fishing slows the return
     where: Abstract, mended
     repairs: slower-when-open
     says: >
@@ -250,6 +276,7 @@ claims:
     expect: supported
 
   - id: birth-threshold
+    title: The threshold birth rate with half the stock open
     where: Example 5.1, (5.2) and (5.3)
     covers: [Example 5.1]
     says: With half the stock open, the population dies out below a birth rate $\alpha$ and lasts above it.
@@ -259,6 +286,7 @@ claims:
     recorded: {alpha: 3.75000000}
 
   - id: equilibrium
+    title: The positive equilibrium of the first example
     where: Example 5.1 (2)
     says: The positive equilibrium at $\alpha = 5$.
     set: plenty
@@ -268,6 +296,8 @@ claims:
     recorded: {x1: 1.00000000, x2: 0.50000000}
 
   - id: figure-1
+    title: Below the threshold birth rate, a run dies out
+    follows: theorem-3.1
     where: Figure 1
     says: At $\alpha = 3$ the population dies out.
     check: {kind: limit, run: scarce-b, to: {x1: 0, x2: 0}}
@@ -275,6 +305,8 @@ claims:
     expect: supported
 
   - id: figure-2
+    title: Above the threshold birth rate, a run settles
+    follows: theorem-3.2
     where: Figure 2
     says: At $\alpha = 5$ the population settles at the positive equilibrium.
     check: {kind: limit, run: plenty-d, to: {x1: 1, x2: 0.5}}
@@ -282,6 +314,7 @@ claims:
     expect: supported
 
   - id: case-bounds
+    title: The two birth rates that part the three cases
     where: Examples 5.2 to 5.4
     says: >
       Below one birth rate the population dies out however little is open, and above another it
@@ -298,6 +331,8 @@ claims:
     recorded: {alpha_low: 2.00000000, alpha_high: 6.00000000}
 
   - id: figures-3-4
+    title: In the example, fishing hastens extinction
+    follows: case-1
     where: Example 5.2, Figures 3 and 4
     covers: [Example 5.2, Figure 3, Figure 4]
     says: At $\alpha = 1$, the more is open, the sooner the population dies out.
@@ -315,6 +350,8 @@ claims:
     recorded: {first: 0.48196601, last: 1.28196601}
 
   - id: figures-5-6
+    title: In the example, fishing lowers both densities
+    follows: case-2
     where: Example 5.3, Figures 5 and 6
     covers: [Example 5.3, Figure 5, Figure 6]
     says: At $\alpha = 10$, the more is open, the lower both final densities.
@@ -332,6 +369,7 @@ claims:
     recorded: {first: 3.66190476, last: 1.54827586}
 
   - id: density-slopes
+    title: The slopes of the final densities
     where: Formulas (4.6) and (4.7)
     says: The slopes of both final densities in $m$ have closed forms.
     check:
@@ -346,6 +384,7 @@ claims:
     expect: reproduced
 
   - id: m-star
+    title: The threshold open fraction in the example
     where: Example 5.4
     says: At $\alpha = 4$ the population dies out once the open fraction exceeds $m^*$.
     set: middle
@@ -355,6 +394,8 @@ claims:
     recorded: {m: 0.561552812809}
 
   - id: m-star-formula
+    title: The threshold open fraction has a closed form
+    follows: case-3
     where: Section 4, Case 3
     says: $m^*$ is a root of a quadratic, given in closed form.
     check:
@@ -368,6 +409,8 @@ claims:
     expect: reproduced
 
   - id: figure-7
+    title: Past the threshold open fraction, a run dies out
+    follows: case-3
     where: Example 5.4, Figure 7
     covers: [Figure 7]
     says: At $\alpha = 4$ and $m = 0.8$ the population dies out.
@@ -376,6 +419,7 @@ claims:
     expect: supported
 
   - id: figures-8-9
+    title: In the example, more fishing slows the return
     where: Example 5.4, Figures 8 and 9
     covers: [Figure 8, Figure 9]
     says: At $\alpha = 4$ and below $m^*$, the more is open, the longer the population takes to settle.
@@ -394,6 +438,7 @@ claims:
     expect: supported
 
   - id: best-yield
+    title: The maximum sustainable yield in the example
     where: Beyond the paper
     ours: true
     says: >
@@ -410,6 +455,7 @@ claims:
     recorded: {m: 0.26261176, yield: 0.36725838}
 
   - id: best-yield-below-half
+    title: The yield falls past half the threshold
     where: Beyond the paper
     ours: true
     says: For all parameters, the lasting yield falls once more than half of $m^*$ is open.

@@ -1,5 +1,6 @@
 claims:
   - id: equilibrium-formula
+    title: The interior equilibrium has a closed form
     where: Section 3
     says: The interior equilibrium has a closed form.
     check:
@@ -12,6 +13,8 @@ claims:
     expect: reproduced
 
   - id: tax-condition
+    title: The equilibrium exists for every tax in (3.1)
+    severity: gap
     where: Condition (3.1)
     says: >
       The interior equilibrium exists if the tax is positive and below both $p - ca_1/(qr)$ and
@@ -53,6 +56,7 @@ claims:
     expect: refuted
 
   - id: tax-condition-repaired
+    title: It exists if the predator can last unfished
     where: Condition (3.1), mended
     repairs: tax-condition
     says: The equilibrium exists if $G > 0$ and the tax is below the second bound.
@@ -60,6 +64,7 @@ claims:
     expect: supported
 
   - id: positive
+    title: Positive solutions stay positive
     where: Section 3, after (3.3)
     covers: [Positivity]
     says: Solutions that start positive stay so.
@@ -71,6 +76,7 @@ claims:
     expect: supported
 
   - id: bounded
+    title: Populations and effort are bounded
     where: Section 3 and Remark 3.1
     covers: [Remark 3.1]
     says: If $a_2 < a_1$ and $\alpha_0(p - \sigma) < 1$, populations and effort stay bounded.
@@ -83,6 +89,8 @@ claims:
     expect: supported
 
   - id: bound-3.7
+    title: An ultimate bound on prey and young predators
+    severity: gap
     where: Inequality (3.7)
     says: >
       $W_1 = x(t - \tau) + y_1$ has $W_1' < r^2/4a - (r_1 + d)W_1$, so it ends below
@@ -99,6 +107,7 @@ claims:
     expect: refuted
 
   - id: bound-3.7-repaired
+    title: The bound holds with a larger constant
     where: Inequality (3.7), mended
     repairs: bound-3.7
     says: The bound holds with $r + r_1 + d$ in place of $r$.
@@ -111,6 +120,7 @@ claims:
     expect: supported
 
   - id: characteristic
+    title: The characteristic equation at the equilibrium
     where: Formulas (3.11) to (3.13)
     says: The coefficients of the characteristic equation at the interior equilibrium.
     check:
@@ -130,6 +140,10 @@ claims:
     expect: reproduced
 
   - id: stable-without-delay
+    title: The equilibrium is always stable without delay
+    main: true
+    severity: result
+    follows: routh-hurwitz
     where: Section 3.1.1
     covers: [Section 3.1.1, Abstract, Conclusion]
     says: With no delay the interior equilibrium is stable, whatever the parameters.
@@ -152,6 +166,7 @@ claims:
     recorded: {growth: 0.05166823, omega: 1.36421894}
 
   - id: stable-without-delay-repaired
+    title: It is stable if Routh-Hurwitz is assumed
     where: Section 3.1.1, mended
     repairs: [stable-without-delay, routh-hurwitz]
     says: With no delay the equilibrium is stable if the last inequality of Routh and Hurwitz is assumed.
@@ -177,6 +192,8 @@ claims:
     expect: supported
 
   - id: routh-hurwitz
+    title: The Routh-Hurwitz inequalities always hold
+    severity: value
     where: Inequalities (3.16)
     says: With no delay, the inequalities of Routh and Hurwitz hold whatever the parameters.
     set: restless
@@ -197,6 +214,7 @@ claims:
     expect: refuted
 
   - id: dulac
+    title: The trace and the Dulac divergence are negative
     where: Inequalities (3.17) and (3.18)
     says: >
       With no delay the trace at the equilibrium is negative, and so is the divergence of the
@@ -210,6 +228,9 @@ claims:
     expect: supported
 
   - id: no-cycle
+    title: There is no periodic orbit without delay
+    main: true
+    severity: result
     where: Section 3.1.1, after (3.18)
     covers: [Abstract]
     says: With no delay there is no positive periodic orbit.
@@ -223,6 +244,8 @@ claims:
     expect: refuted
 
   - id: no-cycle-in-examples
+    title: Global attraction between the two parameter sets
+    severity: result
     where: Section 3.1.1, narrowed
     ours: true
     says: >
@@ -244,6 +267,7 @@ claims:
     expect: refuted
 
   - id: no-cycle-a
+    title: Without delay, set A settles at any feasible tax
     where: Section 3.1.1, mended
     repairs: [no-cycle, no-cycle-in-examples]
     says: With no delay, set A and any feasible tax, every solution tends to the interior equilibrium.
@@ -258,6 +282,7 @@ claims:
     expect: supported
 
   - id: no-cycle-b
+    title: Without delay, set B settles at any feasible tax
     where: Section 3.1.1, mended
     repairs: [no-cycle, no-cycle-in-examples]
     says: With no delay, set B and any feasible tax, every solution tends to the interior equilibrium.
@@ -267,6 +292,8 @@ claims:
     expect: supported
 
   - id: objective
+    title: The revenue that is maximised
+    severity: copy
     where: Formula (3.19)
     says: What is maximised is the fleet's revenue plus the agency's.
     check:
@@ -280,6 +307,7 @@ claims:
     expect: differs
 
   - id: adjoint
+    title: Pontryagin's adjoint equations
     where: Formulas (3.23) to (3.27), and Remark 3.2
     covers: [Remark 3.2, Conclusion]
     says: >
@@ -303,6 +331,8 @@ claims:
     expect: reproduced
 
   - id: shadow-prices
+    title: The shadow price of the prey
+    severity: value
     where: Formula (3.28)
     says: The prey's shadow price, from (3.25) at the equilibrium, in terms of a constant $A_1$.
     set: A
@@ -324,6 +354,7 @@ claims:
     expect: differs
 
   - id: price-equations
+    title: The equations for the predators' shadow prices
     where: Formulas (3.29) and (3.31)
     says: The equation for the young's shadow price, and the adults' price in terms of it.
     set: A
@@ -342,6 +373,8 @@ claims:
     expect: reproduced
 
   - id: price-solution
+    title: The shadow price of the young predators
+    severity: copy
     where: Formula (3.30)
     says: The solution of (3.29) that falls at the discount rate, $\lambda_2 = A_3e^{-\delta t}$.
     set: A
@@ -360,6 +393,7 @@ claims:
     expect: differs
 
   - id: tax-range-a
+    title: The range of feasible taxes for set A
     where: Section 4.1
     says: The taxes for which effort stays bounded, (3.10), and fishing persists, (3.1).
     set: A
@@ -370,6 +404,8 @@ claims:
     recorded: {sigma_min: 0.50000000, sigma_max: 7.0848991}
 
   - id: singular-roots
+    title: The three roots of the singular path's equation
+    follows: shadow-prices
     where: Section 4.1, equation (3.32)
     says: The three roots of the equation for the optimal stock of adults.
     model: singular.yaml
@@ -397,6 +433,8 @@ claims:
        sigma1: 2.3405303, sigma2: 9.5965063, sigma3: 10.5777077}
 
   - id: tax-from-roots
+    title: The taxes at the three roots
+    follows: singular-roots
     where: Section 4.1
     says: The taxes that go with those three roots.
     set: A
@@ -410,6 +448,10 @@ claims:
     recorded: {sigma1: 2.3408374, sigma2: 9.5964862, sigma3: 10.5776954}
 
   - id: optimal-tax
+    title: The optimal tax, by Pontryagin's principle
+    main: true
+    severity: value
+    follows: shadow-prices
     where: Section 4.1
     says: The long-run tax that maximises the discounted revenue, at a discount rate of 0.05.
     set: A
@@ -432,6 +474,7 @@ claims:
       {sigma: 4.82867990, y2: 0.67988470, E: 3.49891007, revenue: 2.0676117, revenue_printed: 1.2383970}
 
   - id: singular-path-mended
+    title: The mended singular path gives our optimal tax
     where: Equation (3.32), mended
     ours: true
     says: With $A_1$ and the denominator of $A_3$ put right, (3.32) gives our optimal tax.
@@ -454,6 +497,8 @@ claims:
     recorded: {sigma: 4.82867990}
 
   - id: equilibrium-a
+    title: The equilibrium at the printed tax
+    severity: misprint
     where: Section 4.1
     says: The populations at the printed tax.
     set: A
@@ -464,6 +509,8 @@ claims:
     recorded: {x: 0.85911237, y1: 0.42643352, y2: 0.52118350, E: 5.64011675}
 
   - id: effort-from-root
+    title: The fishing effort at the first root
+    follows: singular-roots
     where: Section 4.1, formula (3.33)
     says: The effort that goes with the first root.
     set: A
@@ -475,6 +522,7 @@ claims:
     recorded: {E: 5.6398942}
 
   - id: figure-1
+    title: The equilibrium is stable at the printed tax
     where: Figure 1
     says: At the printed tax and with no delay, populations and effort settle.
     set: A
@@ -483,6 +531,7 @@ claims:
     recorded: {growth: -0.06867736}
 
   - id: tax-range-b
+    title: The range of feasible taxes for set B
     where: Section 4.2
     says: The same range of taxes, for the second set of parameters.
     set: B
@@ -494,6 +543,8 @@ claims:
     recorded: {sigma_min: 0.50000000, sigma_max: 3.7407407}
 
   - id: equilibrium-b
+    title: The equilibrium of the example with delay
+    severity: value
     where: Section 4.2
     says: The equilibrium at $\sigma = 2.3$.
     set: B
@@ -504,6 +555,7 @@ claims:
     recorded: {x: 0.88473520, y1: 0.45936407, y2: 0.51921080, E: 2.91738779}
 
   - id: equilibrium-unharvested
+    title: The printed point is the unfished equilibrium
     where: Section 4.2, read another way
     ours: true
     says: The point that Section 4.2 prints is the equilibrium of the model with no harvest, (1.1).
@@ -514,6 +566,7 @@ claims:
     recorded: {x: 0.40000000, y1: 0.24000000, y2: 0.60000000}
 
   - id: frequency-equation
+    title: The equation for the crossing frequency
     where: Formulas (3.35) to (3.37)
     says: A root $i\omega$ has a frequency that solves a quartic in $\omega^2$.
     check:
@@ -535,6 +588,8 @@ claims:
     expect: reproduced
 
   - id: b3-suffices
+    title: A crossing frequency exists if $B_3 < 0$
+    severity: gap
     where: Section 3.2.1
     says: If $B_3 < 0$, the quartic (3.37) has a positive root.
     set: B
@@ -559,6 +614,7 @@ claims:
     expect: refuted
 
   - id: b3-suffices-repaired
+    title: One more inequality ensures a crossing frequency
     where: Section 3.2.1, mended
     repairs: b3-suffices
     says: >
@@ -573,6 +629,9 @@ claims:
     expect: supported
 
   - id: stable-below-tau0
+    title: The equilibrium is stable below the critical delay
+    severity: result
+    follows: stable-without-delay
     where: Section 3.2.1
     says: The equilibrium is stable for every delay below the first that puts a root on the axis.
     set: restless
@@ -592,6 +651,7 @@ claims:
     expect: refuted
 
   - id: stable-below-tau0-repaired
+    title: Stability without delay lasts up to $\tau_0$
     where: Section 3.2.1, mended
     repairs: stable-below-tau0
     says: The equilibrium is stable below $\tau_0$ if it is stable with no delay.
@@ -599,6 +659,7 @@ claims:
     expect: supported
 
   - id: b3-negative
+    title: In the example, $B_3$ is negative
     where: Section 4.2
     says: The coefficient $B_3$ of the frequency equation (3.37) is negative.
     set: B
@@ -609,6 +670,8 @@ claims:
     recorded: {B3: -2.9277497}
 
   - id: tau0
+    title: The critical delay of the Hopf bifurcation
+    severity: value
     where: Section 4.2
     says: The equilibrium loses its stability when the gestation delay reaches $\tau_0$.
     set: B
@@ -638,6 +701,8 @@ claims:
       sigma_needed: 2.4886431
 
   - id: formula-3.39
+    title: The formula for the critical delay
+    severity: value
     where: Formulas (3.38) and (3.39)
     says: A closed form for $\cos \omega \tau$ at the critical delay.
     set: B
@@ -657,6 +722,7 @@ claims:
     recorded: {cosine_printed: -2.1473516}
 
   - id: figure-2
+    title: The populations settle at a short delay
     where: Figure 2
     says: At $\tau = 0.3$ the populations settle at the equilibrium.
     check: {kind: limit, run: figure-2, to: {y2: c/((p - sigma)*q), x: (r - a1*c/((p - sigma)*q))/a}}
@@ -664,6 +730,9 @@ claims:
     expect: supported
 
   - id: figures-3-4
+    title: There is a limit cycle at the printed delay
+    severity: value
+    follows: tau0
     where: Figures 3 and 4
     covers: [Figure 3, Figure 4]
     command: lagcheck equilibria zhang2012 --set tau=0.8734
@@ -687,6 +756,7 @@ claims:
     recorded: {growth: -0.00780915, omega: 0.73247678, half_life: 88.760882}
 
   - id: cycle-past-threshold
+    title: There is a limit cycle just past the computed delay
     where: Figures 3 and 4, mended
     repairs: figures-3-4
     says: At $\tau = 1$, just past the computed threshold, the populations do follow a limit cycle.
@@ -697,6 +767,8 @@ claims:
     expect: supported
 
   - id: crossing-direction
+    title: The transversality condition
+    severity: gap
     where: Formula (3.41)
     says: At a root $\omega_0$ of (3.37), the characteristic roots cross from left to right.
     set: B
@@ -714,6 +786,8 @@ claims:
     recorded: {omega2: 0.02172706, tau2: 188.41072}
 
   - id: cycle-at-example
+    title: In the example, delay brings a stable limit cycle
+    main: true
     where: Section 4.2, Theorem 3.3
     says: In the example, an attracting cycle is born as the delay passes its critical value.
     set: B
@@ -725,6 +799,9 @@ claims:
     recorded: {lyapunov: -0.02397166, sigma_turn: 1.95506710, tau_turn: 1.28009608}
 
   - id: theorem-3.3
+    title: The cycle born at the Hopf bifurcation always attracts
+    main: true
+    severity: result
     where: Theorem 3.3
     says: Whatever the parameters, an attracting cycle is born as the delay passes its critical value.
     set: low-tax
@@ -765,6 +842,7 @@ claims:
     recorded: {tau0: 2.03088084, lyapunov: 0.02697713, fold: 1.8634121, multiplier: 1.0085078}
 
   - id: theorem-3.3-repaired
+    title: Stability is lost just past the critical delay
     where: Theorem 3.3, mended
     repairs: theorem-3.3
     says: >
@@ -779,6 +857,8 @@ claims:
     expect: supported
 
   - id: harvest-stabilises
+    title: In the example, harvest stabilises the equilibrium
+    main: true
     where: Section 5
     covers: [Conclusion]
     says: In the example, at $\tau = 0.7$ the equilibrium is stable with harvest, and unstable without.
@@ -793,6 +873,7 @@ claims:
     recorded: {tau0_unharvested: 0.62367404}
 
   - id: light-harvest-unsettles
+    title: A light harvest can destabilise
     where: Beyond the paper
     ours: true
     says: In set B, the light harvest under a high tax gives a shorter critical delay than no harvest.
@@ -811,6 +892,7 @@ claims:
     recorded: {sigma_even: 3.2436338, sigma_worst: 3.5107, tau0_least: 0.60227432}
 
   - id: delay-at-best-tax
+    title: At the optimal tax, no delay ends stability
     where: Beyond the paper
     ours: true
     says: At the corrected optimal tax of Section 4.1, the equilibrium is stable for every delay.

@@ -19,12 +19,11 @@ front:
         A fishery's critical delay is printed as **{{ printed tau0 tau0 }}**, but its model gives
         **{{ computed tau0 tau0 .4f }}**. At the printed delay the oscillation slowly dies away. We guess
         that the paper's cycle is such a transient, but have not seen its figures.
-    - claim: optimal-tax
+    - claim: stable-without-delay
       rank: 4
       says: >
-        The best long-run tax on a fished predator is **{{ computed optimal-tax sigma .2f }}**, not
-        {{ printed optimal-tax sigma }}. It raises the lasting revenue from
-        {{ computed optimal-tax revenue_printed .2f }} to {{ computed optimal-tax revenue .2f }}.
+        A taxed fishery is said to be stable whenever there is no delay. That is so at the paper's
+        own parameters, but with weak crowding it **can cycle with no delay at all**.
 
 statements: [Positivity, Remark 3.1, Remark 3.2, Section 3.1.1, Section 3.2.1, Theorem 3.3,
              Figure 1, Figure 2, Figure 3, Figure 4, Abstract, Conclusion]
