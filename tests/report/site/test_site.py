@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from support import ROOT, pdflatex, write_paper
 
 from lagcheck.claims.records.record import PaperRecord
+from lagcheck.drawing.legibility import smallest_text
 from lagcheck.workflow import steps
 
 PAPERS = sorted(path.parent.name for path in ROOT.glob("papers/*/paper.yaml"))
@@ -126,6 +127,30 @@ def test_every_figure_has_its_own_words_labelled_axes_and_data(site, paper):
             panels = {row["panel"] for row in csv.DictReader(table)}
         assert panels, figure["name"]
         assert all(re.fullmatch(r"\d: \S.* against \S.*", panel) for panel in panels), panels
+
+
+@pytest.mark.parametrize("width", [375, 1440])
+@pytest.mark.parametrize("name", ["index", *PAPERS])
+def test_the_text_of_every_figure_is_legible(visit, site, name, width):
+    page = visit((site / f"{name}.html").as_uri(), width)
+    if page.locator(".explorer").count():
+        at_the_slider(page)
+    page.evaluate(UNFOLD)
+    shown = page.evaluate(
+        """() => Promise.all([...document.querySelectorAll('figure img')].map(async (image) => {
+          image.loading = 'eager';
+          await image.decode();
+          return [image.currentSrc, image.getBoundingClientRect().width];
+        }))"""
+    )
+    files = {site / unquote(url.removeprefix(f"{site.as_uri()}/")): wide for url, wide in shown}
+    sizes = {file.name: smallest_text(file.read_text(), wide) for file, wide in files.items()}
+    sizes |= page.evaluate(
+        """Object.fromEntries([...document.querySelectorAll('.plots text')].map(
+          text => [text.textContent, parseFloat(getComputedStyle(text).fontSize)]))"""
+    )
+    assert sizes
+    assert {what: size for what, size in sizes.items() if not 10 <= size <= 16} == {}
 
 
 @pytest.mark.parametrize("paper", PAPERS)

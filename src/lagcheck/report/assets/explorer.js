@@ -5,6 +5,7 @@ const lagcheck = (() => {
   const plotlySource = new URL("plotly.min.js", document.currentScript.src);
   const EQUILIBRIUM = "#0072b2", ORBIT = "#d55e00", GREY = "#555", INK = "#111";
   const DASHES = ["dot", "dashdot", "dash"];
+  const LABEL_ROW = 0.1; // of the plot's height
   const OPTIONS = { staticPlot: true, responsive: true };
   const datasets = new Map();
   let plotly;
@@ -28,7 +29,7 @@ const lagcheck = (() => {
       showlegend: true,
       legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom", font: { size: 12 } },
       xaxis: { ...axis, title: { text: x.text, standoff: 4 }, range: x.range },
-      yaxis: { ...axis, title: { text: y.text, standoff: 6 }, range: y.range },
+      yaxis: { ...axis, title: { text: y.text, standoff: 6 }, range: y.range, domain: y.domain },
       ...more,
     };
   }
@@ -48,13 +49,19 @@ const lagcheck = (() => {
     // Labels face away from each other, unless the plot's edge would cut them off.
     const facesLeft = (value) =>
       value === middle || Math.abs(share(value) - 0.5) > 0.25 ? share(value) > 0.5 : value < middle;
+    // The labels have rows of their own above the curves. One that faces another's line is higher.
+    const rows = data.thresholds.map(({ value }, k) => data.thresholds.filter((other, j) =>
+      facesLeft(other.value) === facesLeft(value) &&
+      (other.value === value ? j < k : other.value < value === facesLeft(value))).length);
+    const top = 1 - LABEL_ROW * (1 + Math.max(-1, ...rows));
     return {
+      top,
       shapes: data.thresholds.map(({ value }, k) => ({
-        type: "line", x0: value, x1: value, yref: "paper", y0: 0, y1: 1,
+        type: "line", x0: value, x1: value, yref: "paper", y0: 0, y1: top + LABEL_ROW * (rows[k] + 0.8),
         line: { color: GREY, dash: DASHES[k % DASHES.length], width: 1.3 },
       })),
       annotations: data.thresholds.map(({ name, value }, k) => ({
-        x: value, yref: "paper", y: 1 - 0.11 * k, yanchor: "top", showarrow: false, text: name,
+        x: value, yref: "paper", y: top + LABEL_ROW * rows[k], yanchor: "bottom", showarrow: false, text: name,
         xanchor: facesLeft(value) ? "right" : "left",
         font: { size: 12, color: GREY },
       })),
@@ -77,10 +84,11 @@ const lagcheck = (() => {
     const branches = branchTraces(data);
     const heights = rangeOf(data.runs.map((run) => mark(0, run).y).concat(
       data.branches.filter((branch) => branch.stable).map((branch) => branch.y)));
+    const { top, ...marks } = thresholdMarks(data);
     const diagramLayout = layout(
       { text: data.parameter, range: [data.values[0], data.values.at(-1)] },
-      { text: data.states[0].name, range: heights },
-      thresholdMarks(data),
+      { text: data.states[0].name, range: heights, domain: [0, top] },
+      marks,
     );
     const sizes = rangeOf(data.runs.flatMap((run) => run.states));
     const courseLayout = layout({ text: "time <i>t</i>" }, { text: "size", range: sizes });

@@ -16,6 +16,7 @@ from lagcheck.claims.papers.stored_runs import Runs
 from lagcheck.claims.papers.stored_sweeps import Sweeps
 from lagcheck.claims.records.record import PaperRecord, number_cells
 from lagcheck.documents.markdown import markdown_table
+from lagcheck.drawing.narrow import narrowed
 from lagcheck.errors import InputError
 from lagcheck.model.latex import model_to_latex, name_to_latex
 from lagcheck.report import figures
@@ -178,5 +179,6 @@ class Report:
         caption = fill(caption, self.paper, self.record)
         bundle = {"image/svg+xml": figures.picture(figure).decode(), "text/plain": name}
         about = {"role": "figure", "name": name, "caption": caption, "csv": figure_csv(figure)}
+        about["narrow"] = figures.picture(narrowed(figure)).decode()
         display(bundle, raw=True, metadata=about | more)
         show_markdown(caption, role="caption")

@@ -109,11 +109,11 @@ def _figure_files(notebook: NotebookNode) -> Iterator[tuple[str, str]]:
     """A figure's numbers leave the notebook here, as they are downloads of their own."""
     for output in _outputs(notebook, "figure"):
         about, picture = output.metadata, output.data["image/svg+xml"]
-        size = re.search(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', picture)
-        assert size
-        about.width, about.height = (
-            round(float(points) * _PIXELS_PER_POINT) for points in size.groups()
-        )
+        about.width, about.height = _pixels(picture)
+        if "narrow" in about:
+            narrow = about.pop("narrow")
+            about.narrow_width, about.narrow_height = _pixels(narrow)
+            yield f"{about.name}.narrow.svg", narrow
         about.alt = about.alt or plain(about.caption)
         yield f"{about.name}.svg", picture
         yield f"{about.name}.csv", about.pop("csv")
@@ -121,6 +121,13 @@ def _figure_files(notebook: NotebookNode) -> Iterator[tuple[str, str]]:
             # A script, since a page opened from disk may not fetch a file.
             data = about.pop("explorer")
             yield f"{about.name}.js", f"lagcheck.explore({json.dumps(about.name)}, {data});\n"
+
+
+def _pixels(picture: str) -> list[int]:
+    """An SVG's width and height."""
+    size = re.search(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', picture)
+    assert size
+    return [round(float(points) * _PIXELS_PER_POINT) for points in size.groups()]
 
 
 def _page(notebook: NotebookNode, paper: Paper, record: PaperRecord) -> str:

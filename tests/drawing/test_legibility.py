@@ -1,0 +1,88 @@
+"""The library's figures can be read, on a desk and on a phone."""
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+
+from lagcheck import parse_model, simulate
+from lagcheck.analysis import find_equilibria
+from lagcheck.analysis.continuation.diagram import bifurcation_diagram
+from lagcheck.drawing import STYLE, legend_above, panels, picture
+from lagcheck.drawing.legibility import misplaced_labels, smallest_text
+from lagcheck.drawing.narrow import narrowed
+from lagcheck.report import figures
+from lagcheck.report.figures.bifurcations import diagram_figure, spectra_figure
+from lagcheck.report.figures.counterexamples import run_figure
+from lagcheck.report.figures.explorer import Explorer
+
+MODEL = """
+equations: {prey: prey*(1 - prey(t - tau)), young: prey - young, adults: young - adults}
+parameters: {tau: 1.8}
+history: {prey: 0.5, young: 0.5, adults: 0.5}
+"""
+
+
+@pytest.fixture(autouse=True)
+def _styled():
+    with mpl.rc_context(STYLE):
+        yield
+
+
+@pytest.fixture(scope="module")
+def diagram():
+    return bifurcation_diagram(parse_model(MODEL), "tau", 1.2, 1.7)
+
+
+def side_by_side(diagram):
+    run = simulate(diagram.model, 20).sample(0.1)
+    figure, (left, right) = panels(1, 2)
+    figures.compare_runs(left, {"printed": run, "computed": run}, "prey")
+    figures.phase_portrait(right, [run], ["prey", "young"])
+    return figure
+
+
+LIBRARY = {
+    "course": lambda diagram: simulate(diagram.model, 20).sample(0.1).plot(),
+    "side by side": side_by_side,
+    "diagram": diagram_figure,
+    "spectra": lambda diagram: spectra_figure(find_equilibria(diagram.model)),
+    "counterexample": lambda diagram: run_figure(diagram.model, {"until": 20}),
+    "explorer": lambda diagram: Explorer(
+        diagram, 20, diagram.model.states, {"printed": 1.5, "computed": 1.5708}
+    ).figure(),
+}
+
+
+@pytest.mark.parametrize("name", LIBRARY)
+def test_a_figure_of_the_library_is_legible(diagram, name):
+    figure = LIBRARY[name](diagram)
+    assert misplaced_labels(figure) == []
+    assert smallest_text(picture(narrowed(figure)).decode(), 375) >= 10
+
+
+def test_the_size_of_text_is_read_from_the_picture():
+    figure, axes = panels()
+    axes.text(0.5, 0.5, "$x_0$", fontsize=7.4)
+    assert smallest_text(picture(figure).decode(), 720) == pytest.approx(10)
+
+
+def test_a_legend_on_a_curve_is_found_but_not_a_label_in_its_gap():
+    figure, axes = panels()
+    axes.plot([0, 0.3, np.nan, 0.7, 1], [0, 0, np.nan, 0, 0], label="level")
+    axes.text(0.5, 0, "gap", ha="center", va="center")
+    axes.legend(loc="center left")
+    assert misplaced_labels(figure) == ["the legend with 'level' sits on the curve 'level'"]
+
+
+def test_narrowing_stacks_the_panels_wraps_the_legend_and_leaves_the_original():
+    figure, row = panels(1, 2, sharey=True)
+    row[0].set_ylabel("size")
+    for number in range(4):
+        row[1].plot([0, number], label=f"a long name, {number}")
+    legend_above(row[1])
+    narrow = narrowed(figure)
+    narrow.draw_without_rendering()
+    upper, lower = narrow.axes
+    assert upper.bbox.y0 > lower.get_legend().get_window_extent().y1
+    assert lower.get_legend().get_window_extent().x0 > 0
+    assert (lower.get_ylabel(), row[1].get_ylabel(), figure.get_figwidth()) == ("size", "", 7.4)
