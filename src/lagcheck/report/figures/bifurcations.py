@@ -138,8 +138,10 @@ def _draw_iterates(axes: Axes, diagram: Diagram, column: int) -> Line2D:
     values, iterates = _iterates(diagram)
     across = np.repeat(values, iterates.shape[1])
     style: dict[str, Any] = {"linestyle": "", "marker": "o", "color": "black", "mew": 0}
-    heights = iterates[:, :, column].ravel()
-    axes.plot(across, heights, ms=0.6, alpha=0.35, rasterized=True, zorder=1, **style)
+    dots = np.column_stack([across, iterates[:, :, column].ravel()])
+    # A settled run repeats its points, which would only swell the figure's table of data.
+    dots = np.unique(dots[np.isfinite(dots[:, 1])], axis=0)
+    axes.plot(*dots.T, ms=0.8, alpha=0.5, rasterized=True, zorder=1, label="late iterates", **style)
     return Line2D([], [], ms=2.5, **style)
 
 
