@@ -204,7 +204,7 @@ class Collocation:
         return self._responses(self.thresholds[k], self.time_of(k), lambda _: 1)
 
     def _speeds(self, responses: Iterator[tuple[int, int, Array, Array]], k: int) -> Array:
-        speeds = np.zeros(self.index.shape[1])
+        speeds = np.zeros(len(self.system.model.states))
         for i, j, lags, weights in responses:
             speeds[i] += np.sum(weights * self.path.stored_slope(j, self.time_of(k) - lags))
         return speeds
