@@ -95,6 +95,7 @@ def run(tmp_path, capsys, model, command):
         (STOCK, "orbit", ["period"], 1),
         (STOCK, "orbit --near x=0", ["multipliers", 0, 0], 2.225540928),
         (STOCK, "branch --vary E=0:2", ["points", 0, "value"], 1),
+        (CLOSED, "orbit --near I=0", ["max", "S"], 1),
         (SIS, "r0 --infected I", ["R0"], 1.5),
         (IDLE, "hopf --vary tau=0:3", ["hopf", 0, "value"], 1.570796327),
         (IDLE, "orbit --set tau=1.6", ["multipliers", 0, 0], 1),

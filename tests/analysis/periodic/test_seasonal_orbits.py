@@ -53,6 +53,7 @@ def test_an_absent_species_feels_a_short_season():
         ("where(mod(t, 1) < 0.4, 4, 0)*x(t - 0.7) - x - x^2", "start: 0.1", 1),
         ("x*(where(mod(t, 1) < 0.4, 2, 0) - integral(x(s), s, t - 0.3, t))", "", 1),
         ("x*(1 + sin(2*pi*t) - x(t - 0.5 - 0.1*cos(2*pi*t)))", "", 1),
+        ("x*(1 + sin(2*pi*t) - x(t - 0.3 - x/10))", "", 1),
         ("x*(1 + sin(pi*t) - x)", "impulses: [{every: 3, set: {x: x*(2 + cos(pi*t))/4}}]", 6),
         ("2*x(t - 0.6)*exp(-integral(sin(pi*s)^2, s, t - 0.6, t)) - x^2", "start: 0.2", 1),
     ],

@@ -6,6 +6,7 @@ from pathlib import Path
 from lagcheck.analysis.continuation.diagram import bifurcation_diagram
 from lagcheck.analysis.orbits import NoCycle, find_orbit
 from lagcheck.analysis.periodic import Orbit
+from lagcheck.analysis.periodic.histories import starting_near
 from lagcheck.analysis.periodic.maps import Cycle
 from lagcheck.cli.options import (
     check_targets,
@@ -16,7 +17,7 @@ from lagcheck.cli.options import (
 )
 from lagcheck.errors import InputError
 from lagcheck.model import Model
-from lagcheck.model.seasons import without_idle_seasons
+from lagcheck.model.seasons import is_driven, without_idle_seasons
 from lagcheck.output import complex_text, note, pairs, print_json, print_table
 
 _MOST_POINTS = 64
@@ -31,7 +32,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.from_hopf:
         orbit = _from_hopf(model, read_range(arguments.from_hopf, model, "--from-hopf"), near)
     else:
-        orbit = find_orbit(without_idle_seasons(model).with_history(near or {}))
+        model = without_idle_seasons(model)
+        start = starting_near(model, near) if is_driven(model) else model.with_history(near or {})
+        orbit = find_orbit(start)
     if arguments.out:
         orbit.sample().save(arguments.out)
     if arguments.plot:
