@@ -26,6 +26,11 @@ next: {J: b*A/(1 + A), A: s*J + p*A}
 parameters: {b: 3, s: 0.4, p: 0.5}
 history: {J: 1, A: 1}
 """
+CLOSED = """\
+next: {S: S - b*S*I + g*I, I: I + b*S*I - g*I}
+parameters: {b: 0.8, g: 0.4}
+history: {S: 0.99, I: 0.01}
+"""
 GROWING = "{next: {x: r*x + 1}, parameters: {r: 0.5}, history: {x: 1}}"
 
 WIDE = "over: {r: [0.1, 3], K: [0.5, 2]}"
@@ -88,6 +93,11 @@ NORMAL = (
         (RICKER, f"{CRITICAL}; then: {{holds: [abs(c - 2) < 1e-5]}}", True),
         (SMITH, f"{NORMAL}; then: {{holds: [l < 0, abs(w - pi/3) < 1e-5]}}", True),
         (SMITH, f"{CRITICAL}; then: {{holds: [c > 2.1]}}", False),
+        (
+            CLOSED,
+            "over: {b: [0.05, 1], g: [0.05, 1]}; if: [b > g]; then: {tends to: {I: 1 - g/b}}",
+            True,
+        ),
         (STAGES, f"{RATES}; if: [R < 1]; then: {{tends to: {{J: 0, A: 0}}}}", True),
         (STAGES, f"{RATES}; then: {{holds: [R = b*s]}}", False),
         (SEASONS, f"{SWINGS}; if: [b^2 - a^2 > 1]; then: {{tends to: orbit}}", True),
