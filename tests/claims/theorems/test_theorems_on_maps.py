@@ -90,7 +90,7 @@ NORMAL = (
             "over: {r: [1.1, 3]}; let: {q: {coefficient: 1}}; then: {holds: [q = r - 1]}",
             True,
         ),
-        (RICKER, f"{CRITICAL}; then: {{holds: [abs(c - 2) < 1e-5]}}", True),
+        (RICKER, f"{CRITICAL}; then: {{holds: [1.99999 < c < 2.00001]}}", True),
         (SMITH, f"{NORMAL}; then: {{holds: [l < 0, abs(w - pi/3) < 1e-5]}}", True),
         (SMITH, f"{CRITICAL}; then: {{holds: [c > 2.1]}}", False),
         (

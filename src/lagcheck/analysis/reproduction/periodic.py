@@ -130,7 +130,7 @@ def periodic_generations(
     times = free.period * phases_in(free.profile.mesh, _NODES).ravel()
     shares = np.outer(np.diff(free.profile.mesh), _WEIGHTS / 2).ravel()
     if model.is_map:
-        times = np.arange(free.period)
+        times, shares = np.arange(free.period), np.diff(free.profile.mesh)
     states, times = free(times), times + model.start_time
 
     # Each coefficient stands as one parameter, or b*(1 - a*sin(t)^2) would be a gain and a loss.
