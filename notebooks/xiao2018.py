@@ -2,9 +2,8 @@
 # # How much of a fishery may stay open?
 #
 # **Every number in the paper holds**, the threshold $m^*$ = {{ printed m-star m }} to its last digit, and
-# all six of its theorems are proved by machine. The formulas hold too, but for one sign that the next line
-# puts right. One remark in the abstract goes too far: more fishing does not always make the stock slower
-# to settle. We add that the best lasting yield comes with less than half of $m^*$ open.
+# its six theorems are proved by machine. One sign in a proof is misprinted. One side remark goes too far:
+# more fishing does not always make the stock slower to settle.
 
 # %%
 import numpy as np
@@ -19,10 +18,9 @@ from lagcheck.report.figures.explorer import Explorer
 from lagcheck.report.notebooks.article import Report
 
 report = Report("xiao2018")
-report.show_overview()
 
 # %% [markdown]
-# ## The biology and the model
+# ## The model
 #
 # A reserve protects part of a stock and leaves the rest to the boats. Xiao and Lei ask how large the
 # open part can be before the stock collapses, when the nets take young and adults alike. Their
@@ -38,34 +36,38 @@ report.show_model()
 report.show_symbols()
 
 # %% [markdown]
-# The examples change only $\alpha$ and $m$. Our copy of the paper has neither the figures nor their
-# starting values, so each is redrawn from what the text says of it, from starts of our own.
+# ## Too small a reserve does not save the stock
 #
-# ## Too few births, or enough
+# The paper's examples change only the birth rate $\alpha$ and the open fraction $m$. With $\alpha$ below
+# {{ computed case-bounds alpha_low g }} the stock dies out even unfished, and above
+# {{ computed case-bounds alpha_high g }} it lasts even with everything open. These are Cases 1 and 2.
 #
-# An adult must on average leave more than one adult behind. Below that birth rate, extinction is the
-# only equilibrium. Above it a positive one appears. We find the threshold without the paper's
-# formula, as the value of $\alpha$ at which a root of the linearised model passes through zero.
+# In Case 3, between them, the reserve decides. The stock lasts only while $m$ is below a threshold $m^*$. There
+# the positive equilibrium meets extinction, in a transcritical bifurcation. We find $m^*$ without the paper's
+# formula, as the $m$ at which extinction becomes stable.
 
 # %%
-report.show_claims("equilibrium-formula", "linearisation", "theorem-2.1", "theorem-2.2")
+threshold = report.record["m-star"].computed["m"]
+diagram = bifurcation_diagram(report.paper.model("middle"), "m", 0, 1)
+thresholds = {"printed": float(report.record["m-star"].printed["m"]), "computed": threshold}
+report.show_explorer(
+    Explorer(diagram, 60, ["x2", "x1"], thresholds),
+    "threshold",
+    r"**Ours.** At $\alpha$ = {{ parameter middle alpha }} the adults' final density falls as more is opened, "
+    "and reaches zero at $m^*$, where the printed and the computed threshold coincide. Below is one run. "
+    "The nearer $m$ is to the threshold, the slower it settles.",
+    "Above, a curve of final density falls to zero at the threshold. Below, young and adults over time.",
+)
+
+# %%
+report.show_claims("m-star", "case-3")
 
 # %% [markdown]
-# Stability is global too. The paper proves so with two Lyapunov functions, whose derivatives we take
-# again from the model. One line before (3.8) has the wrong sign on its last term, and the next has it
-# right. For the search, $\alpha_m$ is the birth rate at the threshold.
-
-# %%
-report.show_claims("theorem-3.1", "lyapunov-extinct", "theorem-3.2")
-
-# %%
-report.show_claims("lyapunov-positive", "lyapunov-step")
-
-# %% [markdown]
-# The first example puts one birth rate on each side of the threshold.
-
-# %%
-report.show_claims("birth-threshold", "equilibrium")
+# ## The start does not matter
+#
+# An adult must on average leave more than one adult behind. Below the birth rate $\alpha_m$ at which it
+# just does, extinction is globally asymptotically stable: it is stable, and every solution tends to it. Above
+# $\alpha_m$ the same is true of the positive equilibrium, for every positive start.
 
 
 # %%
@@ -82,135 +84,27 @@ def show_starts(example, name, caption):
 
 
 show_starts(
-    "scarce",
-    "figure-1",
-    r"**The paper's Figure 1, redrawn.** At $\alpha$ = {{ parameter scarce alpha }}, four starts "
-    "(rings) all slide to extinction (star).",
-)
-show_starts(
     "plenty",
     "figure-2",
-    r"**The paper's Figure 2, redrawn.** At $\alpha$ = {{ parameter plenty alpha }}, the same starts "
-    "all reach the positive equilibrium (star).",
+    r"**The paper's Figure 2, redrawn.** At $\alpha$ = {{ parameter plenty alpha }}, four starts "
+    "(rings) all reach the positive equilibrium (star). The starts are our own.",
 )
 
 # %%
-report.show_claims("figure-1", "figure-2")
+report.show_claims("theorem-3.1", "theorem-3.2")
 
 # %% [markdown]
-# ## When the reserve decides nothing
+# ## More fishing does not always slow the return
 #
-# The threshold rises with $m$, from {{ computed case-bounds alpha_low }} with everything closed to
-# {{ computed case-bounds alpha_high }} with everything open. Outside that range the size of the
-# reserve changes how fast or how high, but not whether the stock survives.
-
-# %%
-report.show_claims("theorem-4.1", "theorem-4.2", "unfished-formula")
-
-# %%
-report.show_claims("case-1", "case-2", "case-bounds")
-
-
-# %%
-def show_fractions(example, fractions, until, first, captions):
-    runs = {f"$m = {m}$": report.runs[f"{example}-{m}"].between(late=until) for m in fractions}
-    for offset, (state, caption) in enumerate(zip(["x1", "x2"], captions, strict=True)):
-        figure, axes = figures.panels(height=2.4)
-        figures.compare_runs(axes, runs, state)
-        axes.set_ylim(bottom=0)
-        number = first + offset
-        report.show_figure(
-            figure,
-            f"figure-{number}",
-            f"**The paper's Figure {number}, redrawn.** {caption}",
-            f"The {['young', 'adults'][offset]} over time for three open fractions. The larger the fraction, the lower the curve.",
-        )
-
-
-show_fractions(
-    "low",
-    [0.1, 0.5, 0.9],
-    10,
-    3,
-    [
-        r"At $\alpha$ = {{ parameter low alpha }} the young vanish, sooner when more is open.",
-        "So do the adults.",
-    ],
-)
-
-# %%
-report.show_claims("figures-3-4")
-
-# %%
-show_fractions(
-    "high",
-    [0.1, 0.5, 0.9],
-    10,
-    5,
-    [
-        r"At $\alpha$ = {{ parameter high alpha }} the young persist, lower when more is open.",
-        "So do the adults.",
-    ],
-)
-
-# %%
-report.show_claims("figures-5-6", "density-slopes")
-
-# %% [markdown]
-# ## When it decides everything
+# The abstract adds that in Case 3 the stock takes longer to settle as more is opened. That is so in the
+# paper's example, but for some stocks it is false at first. Their young mature slowly, so a shock lingers
+# among them, and nets that take the young clear it sooner.
 #
-# Between the two bounds the stock lasts only while $m$ is below a threshold $m^*$. Again we take it
-# from the model, as the $m$ at which extinction becomes stable, and get {{ computed m-star m }}.
-
-# %%
-report.show_claims("case-3", "m-star-formula", "m-star")
-
-# %%
-threshold = report.record["m-star"].computed["m"]
-diagram = bifurcation_diagram(report.paper.model("middle"), "m", 0, 1)
-thresholds = {"printed": float(report.record["m-star"].printed["m"]), "computed": threshold}
-report.show_explorer(
-    Explorer(diagram, 60, ["x2", "x1"], thresholds),
-    "threshold",
-    r"**Ours.** At $\alpha$ = {{ parameter middle alpha }} the adults' final density falls as more is opened, "
-    "and reaches zero at $m^*$, where the printed and the computed threshold coincide. Below is one run. "
-    "The nearer $m$ is to the threshold, the slower it settles.",
-    "Above, a curve of final density falls to zero at the threshold. Below, young and adults over time.",
-)
-
-# %%
-show_starts(
-    "overfished",
-    "figure-7",
-    "**The paper's Figure 7, redrawn.** At $m$ = {{ parameter overfished m }}, past the threshold, "
-    "every start dies out although part of the ground is closed.",
-)
-show_fractions(
-    "middle",
-    [0.1, 0.3, 0.5],
-    40,
-    8,
-    [
-        "Below the threshold the young settle lower, and later, as $m$ nears it.",
-        "So do the adults.",
-    ],
-)
-
-# %%
-report.show_claims("figure-7", "figures-8-9")
-
-# %% [markdown]
-# The abstract states this slowing for the middle case as a whole. For some stocks it is false at first.
-# Their young mature slowly, so a shock lingers among them, and nets that take the young clear it sooner.
-# In our example the time until both stages stay within 1% of the equilibrium falls from
-# {{ computed slower-when-open time .1f }} to
-# {{ computed slower-when-open time_wider .1f }} as $m$ rises from {{ computed slower-when-open m g }} to
-# {{ computed slower-when-open m_wider g }}. Near the threshold every stock does slow down, as the authors say.
-#
-# The search takes the rate of return $\rho$, and its slope $\rho_m$ in $m$.
-
-# %%
-report.show_claims("slower-when-open")
+# In our counterexample the time until both stages stay within 1% of the equilibrium falls from
+# {{ computed slower-when-open time .1f }} to {{ computed slower-when-open time_wider .1f }} as $m$ rises from
+# {{ computed slower-when-open m g }} to {{ computed slower-when-open m_wider g }}. The figure shows the rate of
+# return $\rho$, at which a small shock dies away. Near the threshold every stock that we tried does slow down, as
+# the authors say.
 
 # %%
 example = report.paper.model("middle")
@@ -230,7 +124,9 @@ for axes, model, title in zip(
     fractions = lasting_fractions(model)
     rates = [-the_equilibrium(model.with_parameters(m=m)).roots[0].real for m in fractions]
     axes.plot(fractions, rates)
-    axes.set(title=title, xlabel="open fraction $m$", ylabel="rate of return", ylim=(0, None))
+    axes.set(
+        title=title, xlabel="open fraction $m$", ylabel=r"rate of return $\rho$", ylim=(0, None)
+    )
 report.show_figure(
     figure,
     "return-rate",
@@ -240,7 +136,151 @@ report.show_figure(
 )
 
 # %%
-report.show_claims("slower-near-threshold")
+report.show_claims("slower-when-open")
+
+# %% [markdown]
+# ## What it means
+#
+# The paper's advice stands: in Case 3, a reserve that is too small only delays the end. The approach to the
+# threshold gives a warning, since the stock recovers ever more slowly. In Example 5.4 its rate of return falls
+# from {{ computed figures-8-9 first .3f }} with little open to {{ computed figures-8-9 last .3f }} just
+# below $m^*$. We add that the maximum sustainable yield there comes at $m$ = {{ computed best-yield m .2f }}, less
+# than half of $m^*$. A manager who aims at it stays far from the edge.
+#
+# # Appendix
+#
+# ## The equilibria and their local stability
+#
+# Extinction $O$ is always an equilibrium. Above the birth rate $\alpha_m$ a positive one, $A$, appears and
+# takes over its stability.
+
+# %%
+report.show_claims("equilibrium-formula", "linearisation", "theorem-2.1", "theorem-2.2")
+
+# %% [markdown]
+# ## The Lyapunov functions, and a misprinted sign
+#
+# The paper proves global stability with two Lyapunov functions, whose derivatives we take again from the
+# model. One line before (3.8) has the wrong sign on its last term, and the next has it right.
+
+# %%
+report.show_claims("lyapunov-extinct", "lyapunov-positive", "lyapunov-step")
+
+# %% [markdown]
+# ## When the reserve decides nothing
+#
+# With no fishing, the two global theorems give Theorems 4.1 and 4.2.
+
+# %%
+report.show_claims("theorem-4.1", "theorem-4.2", "unfished-formula")
+
+# %% [markdown]
+# In the examples the threshold birth rate rises with $m$, from $\alpha_0$ = {{ computed case-bounds alpha_low g }} with
+# everything closed to $\alpha_1$ = {{ computed case-bounds alpha_high g }} with everything open. Outside that range the
+# size of the reserve changes how fast or how high, but not whether the stock survives.
+
+# %%
+report.show_claims("case-bounds", "case-1", "case-2", "density-slopes")
+
+# %% [markdown]
+# ## Near the threshold
+#
+# The paper's formula for $m^*$ is right. Its remark on slowing held in our search wherever the return was
+# already slow.
+
+# %%
+report.show_claims("m-star-formula", "slower-near-threshold")
+
+# %% [markdown]
+# ## The paper's examples and figures, redrawn
+#
+# Our copy of the paper has neither the figures nor their starting values, so each is redrawn from what the
+# text says of it, from starts of our own. The first example puts one birth rate on each side of the threshold. Its
+# Figure 2 is in the main text.
+
+# %%
+report.show_claims("birth-threshold", "equilibrium")
+
+# %%
+show_starts(
+    "scarce",
+    "figure-1",
+    r"**The paper's Figure 1, redrawn.** At $\alpha$ = {{ parameter scarce alpha }}, four starts "
+    "(rings) all slide to extinction (star).",
+)
+
+# %%
+report.show_claims("figure-1", "figure-2")
+
+# %% [markdown]
+# The next two examples are Cases 1 and 2, each at three open fractions.
+
+
+# %%
+def show_fractions(example, fractions, until, first, caption):
+    runs = {f"$m = {m}$": report.runs[f"{example}-{m}"].between(late=until) for m in fractions}
+    figure, pair = figures.panels(2, 1, height=4.2, sharex=True)
+    for axes, state in zip(pair, ["x1", "x2"], strict=True):
+        figures.compare_runs(axes, runs, state)
+        axes.set_ylim(bottom=0)
+        axes.label_outer()
+    pair[1].get_legend().remove()
+    report.show_figure(
+        figure,
+        f"figures-{first}-{first + 1}",
+        f"**The paper's Figures {first} and {first + 1}, redrawn.** {caption}",
+        "The young, and below them the adults, over time for three open fractions. The larger the fraction, the lower the curve.",
+    )
+
+
+show_fractions(
+    "low",
+    [0.1, 0.5, 0.9],
+    10,
+    3,
+    r"At $\alpha$ = {{ parameter low alpha }} the young (above) and the adults vanish, sooner when more is open.",
+)
+
+# %%
+report.show_claims("figures-3-4")
+
+# %%
+show_fractions(
+    "high",
+    [0.1, 0.5, 0.9],
+    10,
+    5,
+    r"At $\alpha$ = {{ parameter high alpha }} the young (above) and the adults persist, lower when more is open.",
+)
+
+# %%
+report.show_claims("figures-5-6")
+
+# %% [markdown]
+# The last example is Case 3, on either side of $m^*$.
+
+# %%
+show_starts(
+    "overfished",
+    "figure-7",
+    "**The paper's Figure 7, redrawn.** At $m$ = {{ parameter overfished m }}, past the threshold, "
+    "every start dies out although part of the ground is closed.",
+)
+
+# %%
+report.show_claims("figure-7")
+
+# %%
+show_fractions(
+    "middle",
+    [0.1, 0.3, 0.5],
+    40,
+    8,
+    "Below the threshold the young (above) and the adults settle lower, and later, as $m$ nears it.",
+)
+
+# %%
+report.show_claims("figures-8-9")
 
 # %% [markdown]
 # ## Beyond the paper: the best open fraction
@@ -269,11 +309,3 @@ report.show_figure(
 
 # %%
 report.show_claims("best-yield", "best-yield-below-half")
-
-# %% [markdown]
-# ## What it means
-#
-# In the middle case a reserve that is too small only delays the end. The approach to the threshold
-# gives a warning, though: the stock recovers ever more slowly. Its rate of return falls from
-# {{ computed figures-8-9 first .3f }} with little open to {{ computed figures-8-9 last .3f }} just
-# below $m^*$ in Example 5.4. A manager who aims at the best yield stays far from that edge.

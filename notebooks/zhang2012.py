@@ -1,12 +1,10 @@
 # %% [markdown]
 # # How long a gestation can a taxed fishery bear?
 #
-# **The critical delay is printed as {{ printed tau0 tau0 }}, but the paper's model gives
-# {{ computed tau0 tau0 .10f }}.** At the printed delay the oscillation slowly dies away. The long-run
-# optimal tax comes out as {{ computed optimal-tax sigma .4f }}, not {{ printed optimal-tax sigma }}. Of
-# the general statements that fail, two matter: the fishery can cycle with no delay at all, and the cycle
-# of Theorem 3.3 need not attract. The ranges of feasible taxes hold, and so does the main message: in the
-# paper's example delay destabilises, and at its tax harvest steadies.
+# In the paper's example, delay brings cycles and harvest holds them off, as it says. But **the critical
+# delay is {{ computed tau0 tau0 .4f }}, not the printed {{ printed tau0 tau0 }}**, and the long-run optimal
+# tax is {{ computed optimal-tax sigma .2f }}, not {{ printed optimal-tax sigma }}. At other parameters the
+# fishery can cycle with no delay at all.
 
 # %%
 import numpy as np
@@ -24,10 +22,10 @@ from lagcheck.report.figures.explorer import Explorer
 from lagcheck.report.notebooks.article import Report
 
 report = Report("zhang2012")
-report.show_overview()
+model, tau0 = report.paper.model("B"), report.record["tau0"]
 
 # %% [markdown]
-# ## The biology and the model
+# ## The model
 #
 # A predator is fished, and a tax on the catch steers the fleet. Zhang, Zhang and Bai ask which tax is
 # best, and how long the predator's gestation may be before a steady fishery turns into a cycling one.
@@ -38,56 +36,46 @@ report.show_overview()
 # %%
 report.show_model()
 
-# %%
-report.show_symbols("A", "B")
-
 # %% [markdown]
-# Set A is that of the paper's Section 4.1, on the tax, and set B that of Section 4.2, on the delay.
-# Our copy of the paper is machine-read and has only the captions of its figures, so we redraw them
-# from starting values of our own.
+# The prey are crowded at the rate $a$, and the adults at the rate $\beta$. The paper has two sets of
+# parameters: set A for the tax, and set B for the delay. The appendix lists both, with every symbol.
 #
-# To keep solutions bounded, the paper assumes that $a_2 < a_1$, and in (3.10) that
-# $\alpha_0(p - \sigma) < 1$. We hold every general statement, and so every counterexample, to these two
-# and to a positive tax.
-
-# %%
-report.show_claims("equilibrium-formula")
-
-# %% [markdown]
-# ## Where the fishery can exist
+# ## The critical delay is longer than printed
 #
-# The paper bounds the tax so that the fleet has a living. Its bound leaves out the case of a predator
-# that would die out even unfished.
+# As the gestation delay grows, the interior equilibrium, where all four are positive, gives way to a
+# limit cycle. This is a Hopf bifurcation. For set B the paper puts it at $\tau_0$ = {{ printed tau0 tau0 }}.
+# We get {{ computed tau0 tau0 .4f }} in three ways: from the characteristic roots, from a closed form, and by
+# simulation.
 
 # %%
-report.show_claims("tax-condition", "tax-condition-repaired")
-
-# %% [markdown]
-# Solutions stay positive and bounded. One step on the way is wrong, but is mended by a larger constant.
-
-# %%
-report.show_claims("positive", "bounded", "bound-3.7")
-
-# %%
-report.show_counterexample(
-    "bound-3.7",
-    "**Ours.** Set B with no delay. The prey and the young predators settle at a sum above the bound of (3.7).",
-    "Four time courses that oscillate briefly and level off.",
-    until=300,
+thresholds = {"printed": float(tau0.printed["tau0"]), "computed": tau0.computed["tau0"]}
+report.show_explorer(
+    Explorer(
+        bifurcation_diagram(model.with_history({"x": 1.6}), "tau", 0, 2),
+        300,
+        ["x", "y1", "y2"],
+        thresholds,
+    ),
+    "diagram",
+    "**Ours.** Above, the prey at equilibrium, and its least and greatest value on the cycle. Below, one run. "
+    "No cycle branches off at the printed delay: the swing there still shrinks, and lasts only past the computed one.",
+    "Above, a level line for the equilibrium, from which the cycle's extremes open out near a delay of one. Below, a slowly fading oscillation.",
 )
 
 # %%
-report.show_claims("bound-3.7-repaired", "characteristic")
+report.show_claims("tau0")
 
 # %% [markdown]
-# ## With no delay
+# The paper's Figures 3 and 4 report a limit cycle at the printed delay. The equilibrium is stable there,
+# but only just: the swing takes about {{ computed figures-3-4 periods_to_halve .0f }} of its own periods to halve,
+# so a short run looks periodic. That may be what was drawn. It is only a guess, as our copy of the paper
+# has the captions but not the figures.
 #
-# The paper argues that the equilibrium is then always stable. It is at both of its own parameter sets.
-# But take set B with less crowding and a higher tax, still within all of the paper's conditions, and
-# it is not.
-
-# %%
-report.show_claims("stable-without-delay")
+# ## The fishery can cycle with no delay
+#
+# The abstract says that with no delay the equilibrium is locally asymptotically stable, and that there is
+# no periodic orbit round it. In both of the paper's sets we found nothing against that. But take set B with
+# less crowding and a higher tax, still within all of the paper's conditions, and both statements fail.
 
 # %%
 figure, axes = figures.panels(height=2.8)
@@ -100,73 +88,52 @@ report.show_figure(
     "Prey and both stages of the predator rise and crash in a regular cycle that does not fade.",
 )
 
-# %% [markdown]
-# The proof goes wrong at (3.16). What it calls true of all parameters has to be assumed.
-
 # %%
-report.show_claims("routh-hurwitz", "stable-without-delay-repaired")
+report.show_claims("stable-without-delay", "no-cycle")
 
 # %% [markdown]
-# The run above also answers the claim that there is no cycle without a delay. The paper's two
-# inequalities are right, but in four dimensions they do not rule a cycle out.
+# ## At a low tax the cycle starts with a jump
+#
+# Theorem 3.3 says that an attracting cycle is born as the delay passes $\tau_0$. That depends on the first
+# Lyapunov coefficient, which the paper does not compute. In its example the coefficient is negative, so the
+# bifurcation is supercritical, as promised. Below a tax of {{ computed cycle-at-example sigma_turn .3f }} it turns positive:
+# the bifurcation is subcritical, and the cycle born there repels.
+#
+# At a tax of {{ parameter low-tax sigma }}, and delays from {{ computed theorem-3.3 fold .3f }} to
+# {{ computed theorem-3.3 tau0 .3f }}, the fishery has two futures. It recovers from a small shock, but a large
+# one can leave it cycling for good.
 
 # %%
-report.show_claims("dulac", "no-cycle")
-
-# %% [markdown]
-# It is not even enough to keep each parameter between its values in the paper's two sets. That narrower
-# claim is ours, and it fails in one corner of those ranges. At the two sets themselves we found no cycle,
-# whatever the tax.
-
-# %%
-report.show_claims("no-cycle-in-examples")
-
-# %%
-report.show_counterexample(
-    "no-cycle-in-examples",
-    "**Ours.** With no delay, and each parameter taken from set A or set B but for a high tax, a "
-    "small push from the equilibrium (dashed) grows into a lasting cycle.",
-    "Four time courses whose swings widen and then level off.",
-    until=1800,
+low_tax = report.paper.model("low-tax")
+figure, (top, bottom) = figures.panels(2, 1, height=4.8)
+bifurcations.draw_diagram(top, bifurcation_diagram(low_tax, "tau", 1.7, 2.2), "x")
+top.axvline(low_tax.parameters["tau"], color=figures.GREY, linestyle=":")
+for name, colour in (("large-push", figures.COLOURS[1]), ("small-push", figures.COLOURS[0])):
+    run = report.runs[name]
+    windows = [run.between(start, start + 25) for start in np.arange(0, run.t[-1], 25)]
+    band = np.transpose([(w.t[0], w["x"].min(), w["x"].max()) for w in windows])
+    bottom.fill_between(*band, color=colour, alpha=0.6, linewidth=0, label=name.replace("-", " "))
+bottom.set(xlabel="time $t$", ylabel="range of $x$")
+figures.legend_above(bottom)
+report.show_figure(
+    figure,
+    "subcritical",
+    r"**Ours.** At $\sigma$ = {{ parameter low-tax sigma }} a repelling cycle (dashed) separates the "
+    r"stable equilibrium from a large stable cycle. Below, two runs at the dotted delay: one slowly dies "
+    "away, and the other reaches the large cycle.",
+    "Above, a branch of cycles bends back from the Hopf point and then folds forward. Below, one band of swings narrows and another widens.",
 )
 
 # %%
-report.show_claims("no-cycle-a", "no-cycle-b")
+report.show_claims("theorem-3.3")
 
 # %% [markdown]
-# ## The best tax
+# ## The best tax is about twice the printed one
 #
-# Too high a tax drives the fleet out. We find that limit from the model, as the tax at which the
-# equilibrium effort reaches zero. The lower limit is the paper's own condition for bounded effort.
-
-# %%
-report.show_claims("tax-range-a")
-
-# %% [markdown]
-# The paper's adjoint equations are right. Solving them goes wrong in two places, the constant $A_1$ and
-# the denominator of $A_3$. Our copy is poor here, and each claim says how we read it.
-
-# %%
-report.show_claims("objective", "adjoint", "shadow-prices", "price-equations", "price-solution")
-
-# %% [markdown]
-# That leads to one equation, (3.32), of which the paper prints three roots. All three follow from its
-# formulas, and so do their taxes, if the denominator of $A_3$ is the constant
-# {{ computed singular-roots denominator g }}. We fit that one constant to the three roots, and do not
-# know where it comes from. To find them, we write (3.32) as a model whose equilibria are its roots.
-
-# %%
-report.show_claims("singular-roots", "tax-from-roots")
-
-# %% [markdown]
-# So the printed tax inherits those faults. To be free of them, and of any garbling, we derive
-# the adjoint equations again from the paper's Hamiltonian. In the long run they give a tax of
-# {{ computed optimal-tax sigma .4f }}, with fewer boats and a lasting
-# revenue of {{ computed optimal-tax revenue .3f }} in place of
-# {{ computed optimal-tax revenue_printed .3f }}. The paper's own route, once mended, gives the same.
-
-# %%
-report.show_claims("optimal-tax", "singular-path-mended")
+# The paper seeks the tax that maximises discounted revenue, by Pontryagin's maximum principle. Its adjoint
+# equations are right, but solving them goes wrong at (3.28). We derive them again from its Hamiltonian. In
+# the long run they give a higher tax, with fewer boats and a lasting revenue of
+# {{ computed optimal-tax revenue .2f }} in place of {{ computed optimal-tax revenue_printed .2f }}.
 
 # %%
 limits, optimum = report.record["tax-range-a"].computed, report.record["optimal-tax"]
@@ -188,28 +155,123 @@ report.show_figure(
 )
 
 # %%
-report.show_claims("equilibrium-a", "effort-from-root", "figure-1")
+report.show_claims("optimal-tax")
+
+# %% [markdown]
+# ## What it means
+#
+# In its example the paper's picture is right, and its threshold is too cautious. At that tax, fishing
+# thins the predators and damps the cycle. It raises the critical delay from
+# {{ computed tau0 tau0_unharvested .4f }} to {{ computed tau0 tau0 .4f }}, which is more than the paper
+# claims for it. What does not carry over is the general theory. For another fishery, both the stability
+# without delay and the direction of the Hopf bifurcation have to be computed.
+#
+# # Appendix
+#
+# ## The symbols, and the paper's two examples
+#
+# Set A is that of the paper's Section 4.1, and set B that of Section 4.2.
 
 # %%
-figure, axes = figures.panels(height=2.8)
-figures.time_course(axes, report.runs["figure-1"])
-report.show_figure(
-    figure,
-    "figure-1",
-    "**The paper's Figure 1, redrawn.** At the printed tax everything settles.",
-    "Three populations level off at once, and the effort climbs slowly to its level.",
+report.show_symbols("A", "B")
+
+# %% [markdown]
+# To keep solutions bounded, the paper assumes that $a_2 < a_1$, and in (3.10) that
+# $\alpha_0(p - \sigma) < 1$. We hold every general statement, and so every counterexample, to these two
+# and to a positive tax.
+#
+# Too high a tax drives the fleet out. We find that limit from the model, as the tax at which the
+# equilibrium effort reaches zero. The lower limit is the paper's own (3.10). Both ranges are as printed.
+
+# %%
+report.show_claims("tax-range-a", "tax-range-b")
+
+# %% [markdown]
+# Each example prints an equilibrium. That of set A has one wrong digit. That of set B belongs to the model
+# that the paper starts from, in which nobody fishes.
+
+# %%
+report.show_claims("equilibrium-a", "equilibrium-b", "equilibrium-unharvested")
+
+# %% [markdown]
+# ## Existence, positivity and bounds
+#
+# The paper bounds the tax so that the fleet has a living. Its bound leaves out the case of a predator
+# that would die out even unfished.
+
+# %%
+report.show_claims("equilibrium-formula", "tax-condition", "tax-condition-repaired")
+
+# %% [markdown]
+# Solutions stay positive, and we found none that is unbounded. One step on the way is wrong, and a larger
+# constant mends it.
+
+# %%
+report.show_claims("positive", "bounded", "bound-3.7", "bound-3.7-repaired")
+
+# %% [markdown]
+# ## The proofs for no delay
+#
+# The characteristic equation is right. The proof of stability goes wrong at (3.16): what it calls true of
+# all parameters has to be assumed.
+
+# %%
+report.show_claims("characteristic", "routh-hurwitz", "stable-without-delay-repaired")
+
+# %% [markdown]
+# Against cycles the paper has two inequalities. Both are right, but in four dimensions they do not rule a
+# cycle out.
+
+# %%
+report.show_claims("dulac")
+
+# %% [markdown]
+# It is not even enough to keep each parameter between its values in the paper's two sets. That narrower
+# claim is ours, and it fails in one corner of those ranges. At the two sets themselves we found no cycle,
+# at any of the taxes that we tried.
+
+# %%
+report.show_claims("no-cycle-in-examples")
+
+# %%
+report.show_counterexample(
+    "no-cycle-in-examples",
+    "**Ours.** With no delay, and each parameter taken from set A or set B but for a high tax, a "
+    "small push from the equilibrium (dashed) grows into a lasting cycle.",
+    "Four time courses whose swings widen and then level off.",
+    until=1800,
 )
 
+# %%
+report.show_claims("no-cycle-a", "no-cycle-b")
+
 # %% [markdown]
-# ## The critical delay
+# ## The steps to the optimal tax
 #
-# For set B the range of taxes holds again. The printed equilibrium, though, belongs to the model that
-# the paper starts from, in which nobody fishes.
+# The paper's adjoint equations are right. As our copy has them, their solution goes wrong in two places:
+# the constant $A_1$, and the denominator of $A_3$. The copy is poor here, and each claim says how we read it.
 
 # %%
-report.show_claims("tax-range-b", "equilibrium-b", "equilibrium-unharvested")
+report.show_claims("objective", "adjoint", "shadow-prices", "price-equations", "price-solution")
 
 # %% [markdown]
+# That leads to one equation, (3.32), of which the paper prints three roots. All three follow from its
+# formulas, and so do their taxes, if the denominator of $A_3$ is the constant
+# {{ computed singular-roots denominator g }}. We fit that one constant to the three roots, and do not
+# know where it comes from. To find them, we write (3.32) as a model whose equilibria are its roots.
+
+# %%
+report.show_claims("singular-roots", "tax-from-roots", "effort-from-root")
+
+# %% [markdown]
+# So the printed tax inherits those faults. With both put right, the paper's own route gives our tax.
+
+# %%
+report.show_claims("singular-path-mended")
+
+# %% [markdown]
+# ## The steps to the critical delay
+#
 # Small disturbances of the equilibrium grow or shrink like $e^{\lambda t}$, where $\lambda$ solves
 #
 # $$
@@ -217,21 +279,14 @@ report.show_claims("tax-range-b", "equilibrium-b", "equilibrium-unharvested")
 # $$
 #
 # A root reaches the imaginary axis only at a frequency that solves a quartic, which the paper has right.
-# It is too quick about when there is one, and about what happens before.
+# Two statements need a further hypothesis: that there is such a frequency, and that the equilibrium is
+# stable until a root gets there.
 
 # %%
-report.show_claims("frequency-equation", "b3-suffices", "b3-suffices-repaired", "stable-below-tau0")
+report.show_claims("frequency-equation", "b3-suffices", "b3-suffices-repaired")
 
 # %%
-report.show_counterexample(
-    "stable-below-tau0",
-    "**Ours.** Set B with less crowding and a higher tax. The delay is below the first crossing, yet a small push from "
-    "the equilibrium (dashed) grows, as it already does with no delay.",
-    "Four time courses that start flat and break into growing oscillations.",
-)
-
-# %%
-report.show_claims("stable-below-tau0-repaired")
+report.show_claims("stable-below-tau0", "stable-below-tau0-repaired")
 
 # %% [markdown]
 # In the example, stability does end at the first delay $\tau_0$ that puts a root on the axis. We find it
@@ -240,10 +295,9 @@ report.show_claims("stable-below-tau0-repaired")
 # $\tau$. The third nudges the full model and measures whether the swing grows.
 
 # %%
-report.show_claims("b3-negative", "tau0")
+report.show_claims("b3-negative")
 
 # %%
-model, tau0 = report.paper.model("B"), report.record["tau0"]
 resting = the_equilibrium(model)
 delays = np.linspace(0.8, 1.1, 13)
 roots = [characteristic_roots(model.with_parameters(tau=tau), resting.x) for tau in delays]
@@ -271,7 +325,91 @@ report.show_figure(
 # the printed delay.
 
 # %%
-report.show_claims("formula-3.39", "figure-2")
+report.show_claims("formula-3.39")
+
+# %% [markdown]
+# At the first crossing the roots move from left to right, as the proof of Theorem 3.3 says. Its argument has a
+# gap, though. It would have them cross that way at the quartic's other root too, $\omega$ =
+# {{ computed crossing-direction omega2 .4f }}, which is first met at $\tau$ = {{ computed crossing-direction tau2 .1f }}.
+
+# %%
+report.show_claims("crossing-direction")
+
+# %% [markdown]
+# ## The Hopf bifurcation at other taxes
+#
+# In the paper's example the first Lyapunov coefficient is {{ computed cycle-at-example lyapunov .5f }}. Being
+# negative, it gives the cycle that Theorem 3.3 promises, growing smoothly from nothing.
+
+# %%
+report.show_claims("cycle-at-example")
+
+# %% [markdown]
+# The critical delay depends on the tax, and so does the coefficient. Below a tax of
+# {{ computed cycle-at-example sigma_turn .4f }} it is positive, and the theorem fails.
+
+# %%
+figure, axes = figures.panels(height=3.8)
+chart = hopf_curves(model, ("sigma", 0.5, 3.7), ("tau", 0, 3), lines=1)
+bifurcations.draw_chart(axes, chart)
+axes.axhline(tau0.computed["tau0_unharvested"], color=figures.GREY, linestyle=":")
+axes.annotate(
+    "critical delay with no harvest",
+    (0.6, tau0.computed["tau0_unharvested"]),
+    (0, -12),
+    textcoords="offset points",
+)
+for point, text, offset in [
+    (model, "the paper's point", (-98, -3)),
+    (low_tax, "ours", (-30, -10)),
+]:
+    place = point.parameters["sigma"], point.parameters["tau"]
+    axes.plot(*place, "o", color=figures.COLOURS[1], ms=5)
+    axes.annotate(text, place, offset, textcoords="offset points")
+report.show_figure(
+    figure,
+    "chart",
+    "**Ours.** The critical delay against the tax. The paper's point lies inside the stable region, "
+    "not on its edge. The cycle is born attracting along the solid part, and repelling along the "
+    "dashed part.",
+    "A curve of critical delay falls as the tax rises. The stable region lies under it, and the paper's point a little inside.",
+)
+
+# %% [markdown]
+# Simulation, which knows nothing of characteristic roots, draws nearly the same border.
+
+# %%
+sweep = report.sweeps["tax-and-delay"]
+figure, axes = figures.panels(height=3.8)
+figures.sweep_map(axes, sweep, sweep["x_max"] - sweep["x_min"], "late swing of the prey")
+for curve in chart.curves:
+    axes.plot(*curve.parameters.T, color=figures.COLOURS[1])
+report.show_figure(
+    figure,
+    "sweep",
+    "**Ours.** Each cell is one long run from the same history, and the line is the critical delay. "
+    "Lasting swings begin at the line. At low taxes they begin at full size, and a little early.",
+    "A map over tax and delay: white, for no swing, below the critical curve, and blue above it.",
+)
+
+# %%
+report.show_claims("theorem-3.3-repaired")
+
+# %% [markdown]
+# ## The paper's figures, redrawn
+#
+# Our copy of the paper is machine-read and has only the captions of its figures, so we redraw them from
+# starting values of our own. Figures 1 and 2 come out as the paper describes them.
+
+# %%
+figure, axes = figures.panels(height=2.8)
+figures.time_course(axes, report.runs["figure-1"])
+report.show_figure(
+    figure,
+    "figure-1",
+    "**The paper's Figure 1, redrawn.** At the printed tax everything settles.",
+    "Three populations level off at once, and the effort climbs slowly to its level.",
+)
 
 # %%
 figure, axes = figures.panels(height=2.8)
@@ -284,14 +422,13 @@ report.show_figure(
     "Three populations oscillate briefly and level off.",
 )
 
+# %%
+report.show_claims("figure-1", "figure-2")
+
 # %% [markdown]
-# ## What Figures 3 and 4 may show
-#
-# At $\tau$ = {{ printed tau0 tau0 }} the equilibrium is stable, but only just. The swing halves every
-# {{ computed figures-3-4 half_life .0f }} time units, which is about
-# {{ computed figures-3-4 periods_to_halve .0f }} of its own periods. Over a short run it hardly shrinks,
-# and its path in state space all but closes on itself. That may be what the paper drew. It is only a
-# guess, as we have seen neither its figures nor their starting values.
+# Figures 3 and 4 are for $\tau$ = {{ printed tau0 tau0 }}, where the swing halves every
+# {{ computed figures-3-4 half_life .0f }} time units. Over a short run it hardly shrinks, and its path in state
+# space all but closes on itself. We guess that the paper drew such a run.
 
 # %%
 run = report.runs["printed-delay"]
@@ -367,113 +504,24 @@ report.show_figure(
 report.show_claims("cycle-past-threshold")
 
 # %% [markdown]
-# ## What is born at the threshold
+# ## When harvest stabilises, and when it does not
 #
-# Theorem 3.3 says that an attracting cycle appears just past $\tau_0$. That depends on one number, the
-# first Lyapunov coefficient, which the paper does not compute. In its example the coefficient is
-# {{ computed cycle-at-example lyapunov .5f }}. Being negative, it gives the cycle that the theorem
-# promises, growing smoothly from nothing. The roots do cross the way that the proof says, though its
-# argument has a gap: it would have them cross that way at the quartic's other root too, $\omega$ =
-# {{ computed crossing-direction omega2 .4f }}, which is first met at $\tau$ = {{ computed crossing-direction tau2 .1f }}.
+# The paper ends by comparing its model with the unfished one, at one delay. That comparison holds.
 
 # %%
-report.show_claims("crossing-direction", "cycle-at-example")
-
-# %%
-thresholds = {"printed": float(tau0.printed["tau0"]), "computed": tau0.computed["tau0"]}
-report.show_explorer(
-    Explorer(
-        bifurcation_diagram(model.with_history({"x": 1.6}), "tau", 0, 2),
-        300,
-        ["x", "y1", "y2"],
-        thresholds,
-    ),
-    "diagram",
-    "**Ours.** Above, the prey at equilibrium, and its least and greatest value on the cycle. Below, one run. "
-    "No cycle branches off at the printed delay: the swing there still shrinks, and lasts only past the computed one.",
-    "Above, a level line for the equilibrium, from which the cycle's extremes open out near a delay of one. Below, a slowly fading oscillation.",
-)
+report.show_claims("harvest-stabilises")
 
 # %% [markdown]
-# The critical delay depends on the tax, and so does the coefficient. Below a tax of
-# {{ computed cycle-at-example sigma_turn .4f }} it is positive, and the theorem fails.
+# Harvest does not always steady, though. From a tax of {{ computed light-harvest-unsettles sigma_even .3f }}
+# up to the limit of {{ computed tax-range-b sigma_max .2f }}, the few boats that are left shorten the
+# critical delay a little. It is least, {{ computed light-harvest-unsettles tau0_least .4f }}, at a tax of
+# {{ computed light-harvest-unsettles sigma_worst .2f }}.
+#
+# Below that tax, a lower one buys a longer critical delay. That safety has a catch: below
+# {{ computed cycle-at-example sigma_turn .2f }} the gentle onset of the cycle turns into a jump.
 
 # %%
-figure, axes = figures.panels(height=3.8)
-chart = hopf_curves(model, ("sigma", 0.5, 3.7), ("tau", 0, 3), lines=1)
-bifurcations.draw_chart(axes, chart)
-axes.axhline(tau0.computed["tau0_unharvested"], color=figures.GREY, linestyle=":")
-axes.annotate(
-    "critical delay with no harvest",
-    (0.6, tau0.computed["tau0_unharvested"]),
-    (0, -12),
-    textcoords="offset points",
-)
-low_tax = report.paper.model("low-tax")
-for point, text, offset in [
-    (model, "the paper's point", (-98, -3)),
-    (low_tax, "ours", (-30, -10)),
-]:
-    place = point.parameters["sigma"], point.parameters["tau"]
-    axes.plot(*place, "o", color=figures.COLOURS[1], ms=5)
-    axes.annotate(text, place, offset, textcoords="offset points")
-report.show_figure(
-    figure,
-    "chart",
-    "**Ours.** The critical delay against the tax. The paper's point lies inside the stable region, "
-    "not on its edge. The cycle is born attracting along the solid part, and repelling along the "
-    "dashed part.",
-    "A curve of critical delay falls as the tax rises. The stable region lies under it, and the paper's point a little inside.",
-)
-
-# %% [markdown]
-# Simulation, which knows nothing of characteristic roots, draws the same border.
-
-# %%
-sweep = report.sweeps["tax-and-delay"]
-figure, axes = figures.panels(height=3.8)
-figures.sweep_map(axes, sweep, sweep["x_max"] - sweep["x_min"], "late swing of the prey")
-for curve in chart.curves:
-    axes.plot(*curve.parameters.T, color=figures.COLOURS[1])
-report.show_figure(
-    figure,
-    "sweep",
-    "**Ours.** Each cell is one long run from the same history, and the line is the critical delay. "
-    "Lasting swings begin at the line. At low taxes they begin at full size, and a little early.",
-    "A map over tax and delay: white, for no swing, below the critical curve, and blue above it.",
-)
-
-# %%
-report.show_claims("theorem-3.3")
-
-# %% [markdown]
-# At a tax of {{ parameter low-tax sigma }} the cycle is born at {{ computed theorem-3.3 tau0 .4f }} and
-# grows backwards, towards shorter delays. At {{ computed theorem-3.3 fold .4f }} it folds over into a
-# large attracting one. Between those two delays the fishery has two futures: it recovers from a small
-# shock, but a large one leaves it cycling for good.
-
-# %%
-figure, (top, bottom) = figures.panels(2, 1, height=5.6)
-bifurcations.draw_diagram(top, bifurcation_diagram(low_tax, "tau", 1.7, 2.2), "x")
-top.axvline(low_tax.parameters["tau"], color=figures.GREY, linestyle=":")
-for name, colour in (("large-push", figures.COLOURS[1]), ("small-push", figures.COLOURS[0])):
-    run = report.runs[name]
-    windows = [run.between(start, start + 25) for start in np.arange(0, run.t[-1], 25)]
-    band = np.transpose([(w.t[0], w["x"].min(), w["x"].max()) for w in windows])
-    bottom.fill_between(*band, color=colour, alpha=0.6, linewidth=0, label=name.replace("-", " "))
-bottom.set(xlabel="time $t$", ylabel="range of $x$")
-figures.legend_above(bottom)
-report.show_figure(
-    figure,
-    "subcritical",
-    r"**Ours.** At $\sigma$ = {{ parameter low-tax sigma }} a repelling cycle (dashed) separates the "
-    r"stable equilibrium from a large stable cycle. Below, two runs at the dotted delay: one slowly dies "
-    "away, and the other reaches the large cycle.",
-    "Above, a branch of cycles bends back from the Hopf point and then folds forward. Below, one band of swings narrows and another widens.",
-)
-
-# %%
-report.show_claims("theorem-3.3-repaired")
+report.show_claims("light-harvest-unsettles")
 
 # %% [markdown]
 # ## Beyond the paper: how much delay the best tax can bear
@@ -514,27 +562,3 @@ report.show_figure(
 
 # %%
 report.show_claims("delay-at-best-tax")
-
-# %% [markdown]
-# ## What it means
-#
-# In its example the paper's picture is right, and its threshold is too cautious. At that tax, fishing
-# thins the predators and damps the cycle. It raises the delay that the system can bear from
-# {{ computed tau0 tau0_unharvested .4f }} to {{ computed tau0 tau0 .4f }}, which is more than the paper
-# claims for it.
-
-# %%
-report.show_claims("harvest-stabilises")
-
-# %% [markdown]
-# Harvest does not always steady, though. From a tax of {{ computed light-harvest-unsettles sigma_even .3f }}
-# up to the limit of {{ computed tax-range-b sigma_max .2f }}, the few boats that are left shorten the
-# critical delay a little. It is least, {{ computed light-harvest-unsettles tau0_least .4f }}, at a tax of
-# {{ computed light-harvest-unsettles sigma_worst .2f }}.
-
-# %%
-report.show_claims("light-harvest-unsettles")
-
-# %% [markdown]
-# Below that tax, a lower one buys a longer critical delay. That safety has a catch: below
-# {{ computed cycle-at-example sigma_turn .2f }} the gentle onset of the cycle turns into a jump.
