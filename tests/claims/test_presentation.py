@@ -86,3 +86,26 @@ def test_a_record_has_the_formula_as_printed_and_the_right_one(tmp_path):
     assert wrong.corrections[0]["derived_marked"] == r"\frac{r \, \boxed{{} - q}}{a}"
     assert (wrong.topic, right.topic) == ("Formula for an equilibrium", "Jacobian")
     assert right.formulas[0]["latex"] == r"\begin{pmatrix} q - r \end{pmatrix}"
+
+
+def judged(tmp_path, claim):
+    """One claim on the harvested logistic equation, given as lines of YAML."""
+    (tmp_path / "model.yaml").write_text(
+        "equations: {x: x*(r - a*x) - q*x}\nparameters: {r: 2, a: 1, q: 1}\nhistory: {x: 1}\n"
+    )
+    (tmp_path / "claims.yaml").write_text(f"claims:\n- {{id: one, where: A, says: B, {claim}}}\n")
+    return check_paper(tmp_path)["one"]
+
+
+def test_a_formula_that_is_put_in_is_shown(tmp_path):
+    claim = judged(
+        tmp_path, "check: {kind: formula, at: {x: 0}, with: {q: r}, left: trace, right: 0}"
+    )
+    assert claim.verdict == "reproduced"
+    assert [row["latex"] for row in claim.formulas if row["role"] == "defined"] == ["q = r"]
+
+
+def test_a_counterexample_says_which_inequality_is_false(tmp_path):
+    theorem = "{example: true, over: {r: [1, 3]}, then: {holds: [r > 0, r < q]}}"
+    seen = judged(tmp_path, f"theorem: {theorem}").counterexample["seen"]
+    assert seen == "$r > 0$ reads 2 > 0; $r < q$ reads 2 < 1, which is false."

@@ -23,7 +23,7 @@ _SENTENCES = {
     "transversality": r"\text{the sign of}\ #",
 }
 """What each subject says, with # for its formula."""
-_NAMED = {"let": "# =", "equilibrium": "# =", "solution": "#(t) ="}
+_NAMED = {"let": "# =", "with": "# =", "equilibrium": "# =", "solution": "#(t) ="}
 """Subjects that give a formula for each name, and how the left side is written."""
 
 
@@ -32,7 +32,7 @@ def printed_formulas(claim: Claim) -> list[dict[str, str]]:
 
     Returns:
         For each, its `name` in the paper or "", its `latex`, and its `role`: "claimed", or
-        "defined" for an abbreviation.
+        "defined" for an abbreviation or a value that is put in.
     """
     typeset = partial(_typeset, declared=claim.model.scope.declared)
     checks = [claim.check, *(entry.mapping()["check"] for entry in claim.also.values())]
@@ -63,7 +63,8 @@ def _of_check(options: Options, typeset: Typeset) -> Iterator[tuple[str, str, st
         for name, fields in [("", options), *listed]:
             yield from ((name, "claimed", latex) for latex in _claimed(fields, typeset))
         for _, fields in [("", options), *listed]:
-            yield from (("", "defined", latex) for latex in _named(fields, "let", typeset))
+            for key in ("with", "let"):
+                yield from (("", "defined", latex) for latex in _named(fields, key, typeset))
 
 
 def _claimed(fields: Options, typeset: Typeset) -> Iterator[str]:

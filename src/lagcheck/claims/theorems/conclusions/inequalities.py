@@ -32,6 +32,13 @@ def _decision(truth: float) -> bool | None:
     return None if np.isnan(truth) else bool(truth)
 
 
+def _reading(inequality: Inequality, case: Cases) -> str:
+    """The inequality in one case's numbers. A false one says so, or it would read as a finding."""
+    numbers = inequality.in_numbers([case.value(side)[0] for side in inequality.sides])
+    reading = f"${inequality.latex}$ reads {numbers}"
+    return f"{reading}, which is false" if case.truth(inequality)[0] == 0 else reading
+
+
 def sides_of(inequalities: Sequence[Inequality]) -> sp.Tuple:
     return sp.Tuple(*(side for each in inequalities for side in each.sides))
 
@@ -135,10 +142,7 @@ class Holds:
         counted = None
         if self._counts(case.space):
             case, counted = recounted(case, self.inequalities)
-        shown = [
-            f"${each.latex}$ reads {each.in_numbers([case.value(s)[0] for s in each.sides])}"
-            for each in self.inequalities
-        ]
+        shown = [_reading(each, case) for each in self.inequalities]
         holds, confirmed = _decision(self._truth(case)[0]), ""
         is_sure = self._is_surely_met(case) if confirming else self._is_surely_broken(case)
         if holds is confirming and is_sure and counted != "":
