@@ -2,7 +2,7 @@
 # # How much of a fishery may stay open?
 #
 # **Every number in the paper holds**, the threshold $m^*$ = {{ printed m-star m }} to its last digit, and
-# its six theorems are proved by machine. One sign in a proof is misprinted. One side remark goes too far:
+# its six theorems are proved by machine. One sign in a proof seems misprinted. One side remark goes too far:
 # more fishing does not always make the stock slower to settle.
 
 # %%
@@ -27,7 +27,8 @@ report = Report("xiao2018")
 # answer has three cases, set by the birth rate, and in the middle one a sharp threshold.
 #
 # Adults $x_2$ give birth to young $x_1$, who mature at a constant rate. Only the adults crowd each
-# other. Fishing takes from both, but only in the open fraction $m$ of the ground.
+# other. Fishing takes from both, but only in the open fraction $m$ of the ground. The table has the
+# values of the paper's first example.
 
 # %%
 report.show_model()
@@ -79,7 +80,7 @@ def show_starts(example, name, caption):
     for run in runs:
         right.plot(run.t, run["x2"])
     right.set(xlabel="time $t$", ylabel="$x_2$")
-    alt = "Four paths in the plane of young and adults meet at one point; beside them, the adults over time."
+    alt = "Four paths in the plane of young and adults meet at one point. A second panel has the adults over time."
     report.show_figure(figure, name, caption, alt)
 
 
@@ -132,7 +133,7 @@ report.show_figure(
     "return-rate",
     "**Ours.** In the paper's example the stock returns ever more slowly as $m$ rises. In the "
     "counterexample it first returns faster, and slows only towards the threshold.",
-    "On the left a curve falls to zero. On the right one rises to a peak before it falls to zero.",
+    "The first curve falls to zero. The second rises to a peak before it falls to zero.",
 )
 
 # %%
@@ -161,7 +162,7 @@ report.show_claims("equilibrium-formula", "linearisation", "theorem-2.1", "theor
 # ## The Lyapunov functions, and a misprinted sign
 #
 # The paper proves global stability with two Lyapunov functions, whose derivatives we take again from the
-# model. One line before (3.8) has the wrong sign on its last term, and the next has it right.
+# model. In our copy, one line before (3.8) has the wrong sign on its last term, and the next has it right.
 
 # %%
 report.show_claims("lyapunov-extinct", "lyapunov-positive", "lyapunov-step")

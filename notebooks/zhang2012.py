@@ -36,13 +36,15 @@ model, tau0 = report.paper.model("B"), report.record["tau0"]
 # %%
 report.show_model()
 
+# %%
+report.show_symbols("A", "B")
+
 # %% [markdown]
-# The prey are crowded at the rate $a$, and the adults at the rate $\beta$. The paper has two sets of
-# parameters: set A for the tax, and set B for the delay. The appendix lists both, with every symbol.
+# Set A is that of the paper's Section 4.1, on the tax, and set B that of Section 4.2, on the delay.
 #
 # ## The critical delay is longer than printed
 #
-# As the gestation delay grows, the interior equilibrium, where all four are positive, gives way to a
+# As the gestation delay grows, the interior equilibrium, where all four states are positive, gives way to a
 # limit cycle. This is a Hopf bifurcation. For set B the paper puts it at $\tau_0$ = {{ printed tau0 tau0 }}.
 # We get {{ computed tau0 tau0 .4f }} in three ways: from the characteristic roots, from a closed form, and by
 # simulation.
@@ -70,7 +72,24 @@ report.show_claims("tau0")
 # but only just: the swing takes about {{ computed figures-3-4 periods_to_halve .0f }} of its own periods to halve,
 # so a short run looks periodic. That may be what was drawn. It is only a guess, as our copy of the paper
 # has the captions but not the figures.
-#
+
+# %%
+run = report.runs["printed-delay"]
+figure, (short, long) = figures.panels(2, 1, height=4.2)
+figures.time_course(short, run.between(late=60), ["x", "y1", "y2"])
+figures.time_course(long, run.between(late=700), ["x"])
+long.axvspan(0, 60, color="#e8e8e8", zorder=0)
+short.set_title("A short run")
+long.set_title("The same run, continued")
+report.show_figure(
+    figure,
+    "figure-3",
+    "**The paper's Figure 3, redrawn.** At the printed delay, from a start of our own, a short run "
+    "(shaded below) looks periodic. Continued, it comes to rest.",
+    "Above, waves of nearly even height. Below, the same waves over a longer time shrink to a flat line.",
+)
+
+# %% [markdown]
 # ## The fishery can cycle with no delay
 #
 # The abstract says that with no delay the equilibrium is locally asymptotically stable, and that there is
@@ -95,9 +114,9 @@ report.show_claims("stable-without-delay", "no-cycle")
 # ## At a low tax the cycle starts with a jump
 #
 # Theorem 3.3 says that an attracting cycle is born as the delay passes $\tau_0$. That depends on the first
-# Lyapunov coefficient, which the paper does not compute. In its example the coefficient is negative, so the
-# bifurcation is supercritical, as promised. Below a tax of {{ computed cycle-at-example sigma_turn .3f }} it turns positive:
-# the bifurcation is subcritical, and the cycle born there repels.
+# Lyapunov coefficient $l_1$, which the paper does not compute. In its example the coefficient is negative, so the
+# bifurcation is supercritical, as promised. As the tax falls through
+# {{ computed cycle-at-example sigma_turn .3f }} it turns positive: the bifurcation is subcritical, and the cycle born there repels.
 #
 # At a tax of {{ parameter low-tax sigma }}, and delays from {{ computed theorem-3.3 fold .3f }} to
 # {{ computed theorem-3.3 tau0 .3f }}, the fishery has two futures. It recovers from a small shock, but a large
@@ -132,7 +151,7 @@ report.show_claims("theorem-3.3")
 #
 # The paper seeks the tax that maximises discounted revenue, by Pontryagin's maximum principle. Its adjoint
 # equations are right, but solving them goes wrong at (3.28). We derive them again from its Hamiltonian. In
-# the long run they give a higher tax, with fewer boats and a lasting revenue of
+# the long run, for set A, they give a higher tax, with fewer boats and a lasting revenue of
 # {{ computed optimal-tax revenue .2f }} in place of {{ computed optimal-tax revenue_printed .2f }}.
 
 # %%
@@ -160,22 +179,16 @@ report.show_claims("optimal-tax")
 # %% [markdown]
 # ## What it means
 #
-# In its example the paper's picture is right, and its threshold is too cautious. At that tax, fishing
-# thins the predators and damps the cycle. It raises the critical delay from
+# In its example the paper's picture is right, and its threshold is too cautious. At the tax of set B,
+# fishing thins the predators and damps the cycle. It raises the critical delay from
 # {{ computed tau0 tau0_unharvested .4f }} to {{ computed tau0 tau0 .4f }}, which is more than the paper
-# claims for it. What does not carry over is the general theory. For another fishery, both the stability
+# claims for it. The general statements need more hypotheses, though. For another fishery, both the stability
 # without delay and the direction of the Hopf bifurcation have to be computed.
 #
 # # Appendix
 #
-# ## The symbols, and the paper's two examples
+# ## The taxes and equilibria of the two examples
 #
-# Set A is that of the paper's Section 4.1, and set B that of Section 4.2.
-
-# %%
-report.show_symbols("A", "B")
-
-# %% [markdown]
 # To keep solutions bounded, the paper assumes that $a_2 < a_1$, and in (3.10) that
 # $\alpha_0(p - \sigma) < 1$. We hold every general statement, and so every counterexample, to these two
 # and to a positive tax.
@@ -187,8 +200,8 @@ report.show_symbols("A", "B")
 report.show_claims("tax-range-a", "tax-range-b")
 
 # %% [markdown]
-# Each example prints an equilibrium. That of set A has one wrong digit. That of set B belongs to the model
-# that the paper starts from, in which nobody fishes.
+# Each example prints an equilibrium. That of set A is a little off in one value. That of set B belongs to
+# the model that the paper starts from, in which nobody fishes.
 
 # %%
 report.show_claims("equilibrium-a", "equilibrium-b", "equilibrium-unharvested")
@@ -226,8 +239,8 @@ report.show_claims("characteristic", "routh-hurwitz", "stable-without-delay-repa
 report.show_claims("dulac")
 
 # %% [markdown]
-# It is not even enough to keep each parameter between its values in the paper's two sets. That narrower
-# claim is ours, and it fails in one corner of those ranges. At the two sets themselves we found no cycle,
+# It is not even enough to keep each parameter but the tax between its values in the paper's two sets. That
+# narrower claim is ours, and it fails in one corner of those ranges. At the two sets themselves we found no cycle,
 # at any of the taxes that we tried.
 
 # %%
@@ -237,8 +250,8 @@ report.show_claims("no-cycle-in-examples")
 report.show_counterexample(
     "no-cycle-in-examples",
     "**Ours.** With no delay, and each parameter taken from set A or set B but for a high tax, a "
-    "small push from the equilibrium (dashed) grows into a lasting cycle.",
-    "Four time courses whose swings widen and then level off.",
+    "small push from the equilibrium (dashed) grows into a large oscillation, while the effort drifts down.",
+    "Four time courses. The swings of the three populations widen and then level off, and the effort falls.",
     until=1800,
 )
 
@@ -283,7 +296,7 @@ report.show_claims("singular-path-mended")
 # stable until a root gets there.
 
 # %%
-report.show_claims("frequency-equation", "b3-suffices", "b3-suffices-repaired")
+report.show_claims("frequency-equation", "b3-suffices", "b3-suffices-repaired", "b3-negative")
 
 # %%
 report.show_claims("stable-below-tau0", "stable-below-tau0-repaired")
@@ -293,9 +306,6 @@ report.show_claims("stable-below-tau0", "stable-below-tau0-repaired")
 # in three ways. The first follows the rightmost roots as $\tau$ grows. The second is the paper's own route: at
 # $\lambda = i \omega$ the equation needs $|M| = |N|$, which fixes $\omega$, and then the phase fixes
 # $\tau$. The third nudges the full model and measures whether the swing grows.
-
-# %%
-report.show_claims("b3-negative")
 
 # %%
 resting = the_equilibrium(model)
@@ -345,8 +355,9 @@ report.show_claims("crossing-direction")
 report.show_claims("cycle-at-example")
 
 # %% [markdown]
-# The critical delay depends on the tax, and so does the coefficient. Below a tax of
-# {{ computed cycle-at-example sigma_turn .4f }} it is positive, and the theorem fails.
+# The critical delay depends on the tax, and so does the coefficient. As the tax falls through
+# {{ computed cycle-at-example sigma_turn .4f }} it turns positive. There is still a Hopf bifurcation, as the
+# theorem says, but its cycle repels.
 
 # %%
 figure, axes = figures.panels(height=3.8)
@@ -428,24 +439,10 @@ report.show_claims("figure-1", "figure-2")
 # %% [markdown]
 # Figures 3 and 4 are for $\tau$ = {{ printed tau0 tau0 }}, where the swing halves every
 # {{ computed figures-3-4 half_life .0f }} time units. Over a short run it hardly shrinks, and its path in state
-# space all but closes on itself. We guess that the paper drew such a run.
+# space all but closes on itself. We guess that the paper drew such a run. Our Figure 3 is in the main text.
 
 # %%
 run = report.runs["printed-delay"]
-figure, (short, long) = figures.panels(2, 1)
-figures.time_course(short, run.between(late=60), ["x", "y1", "y2"])
-figures.time_course(long, run.between(late=700), ["x"])
-long.axvspan(0, 60, color="#e8e8e8", zorder=0)
-short.set_title("A short run")
-long.set_title("The same run, continued")
-report.show_figure(
-    figure,
-    "figure-3",
-    "**The paper's Figure 3, redrawn.** At the printed delay a short run (shaded below) looks "
-    "periodic. Continued, it comes to rest.",
-    "Above, waves of nearly even height. Below, the same waves over a longer time shrink to a flat line.",
-)
-
 figure, pair = figures.panels(1, 2, height=3.6, subplot_kw={"projection": "3d"})
 for axes, title, part in zip(
     pair, ["A short run", "Continued"], [(20, 60), (20, 700)], strict=True
@@ -517,7 +514,8 @@ report.show_claims("harvest-stabilises")
 # critical delay a little. It is least, {{ computed light-harvest-unsettles tau0_least .4f }}, at a tax of
 # {{ computed light-harvest-unsettles sigma_worst .2f }}.
 #
-# Below that tax, a lower one buys a longer critical delay. That safety has a catch: below
+# Below that tax, the chart of the Hopf bifurcation above shows that a lower one buys
+# a longer critical delay. That safety has a catch: below
 # {{ computed cycle-at-example sigma_turn .2f }} the gentle onset of the cycle turns into a jump.
 
 # %%
@@ -527,8 +525,8 @@ report.show_claims("light-harvest-unsettles")
 # ## Beyond the paper: how much delay the best tax can bear
 #
 # This section is ours. The paper finds its tax with no delay, and its critical delay for other
-# parameters. Would gestation upset the optimum? No, however long it is. A root can reach the axis only
-# where $|N|/|M|$ reaches 1, and for set A at the corrected tax that ratio never passes
+# parameters. Would gestation upset the optimum? No, however long it is. For the characteristic equation
+# $M + Ne^{-\lambda\tau} = 0$, a root can reach the axis only where $|N|/|M|$ reaches 1, and for set A at the corrected tax that ratio never passes
 # {{ computed delay-at-best-tax gain .3f }}.
 
 

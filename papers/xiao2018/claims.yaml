@@ -2,7 +2,7 @@ claims:
   - id: equilibrium-formula
     title: The positive equilibrium has a closed form
     where: Formula (2.1)
-    says: The positive equilibrium has a closed form.
+    says: The formulas for the positive equilibrium $A$.
     check:
       kind: formula
       equilibrium:
@@ -67,7 +67,7 @@ claims:
     title: With few births, extinction is globally stable
     main: true
     where: Theorem 3.1
-    says: Below the birth rate of Theorem 2.1, every solution dies out.
+    says: If $\alpha < (\delta_2 + Eq_2m)(1 + (\delta_1 + Eq_1m)/\beta)$, every solution dies out.
     theorem:
       over: *all
       let: *births
@@ -92,7 +92,9 @@ claims:
     main: true
     where: Theorem 3.2
     covers: [Theorem 3.2, Conclusion]
-    says: Above the birth rate of Theorem 2.1, every solution tends to $A$, so neither stage survives alone.
+    says: >
+      If $\alpha > (\delta_2 + Eq_2m)(1 + (\delta_1 + Eq_1m)/\beta)$, every positive solution tends to
+      the positive equilibrium $A$, so neither stage survives alone.
     theorem:
       over: *all
       let: *births
@@ -179,7 +181,7 @@ claims:
   - id: case-1
     title: At a low birth rate, fishing hastens extinction
     main: true
-    where: Section 4, Case 1, and the abstract
+    where: Section 4, Case 1
     covers: [Case 1, Abstract]
     says: >
       A stock that dies out unfished does so for every $m$, and the faster the more is open.
@@ -195,7 +197,7 @@ claims:
   - id: case-2
     title: At a high birth rate, fishing only thins the stock
     main: true
-    where: Section 4, Case 2, and the conclusion
+    where: Section 4, Case 2
     covers: [Case 2, Conclusion]
     says: >
       A stock that lasts with everything open does so for every $m$, and both its final densities
@@ -228,7 +230,7 @@ claims:
     expect: supported
 
   - id: slower-when-open
-    title: More fishing always slows the return to equilibrium
+    title: In Case 3, more fishing always slows the return
     severity: result
     where: Abstract
     says: In Case 3, below $m^*$, the more is open, the longer the stock takes to settle.
@@ -250,8 +252,8 @@ claims:
     assumes:
       - >
         The sentence is meant for all of Case 3, as it stands, and for every rise in $m$. The time
-        to settle depends on the start, so the search takes the rate of return, which does not. That
-        is minus the rightmost root at $A$.
+        to settle depends on the start, so the search takes the rate of return $\rho$, which does not.
+        That is minus the rightmost root at the positive equilibrium, and $\rho_m$ is its slope in $m$.
     cause: >
       It is a remark drawn from Example 5.4, where it holds, and no theorem rests on it. Where the
       young are the slow stage, catching them shortens their stay, and so at first speeds the return.
@@ -397,7 +399,7 @@ claims:
     title: The threshold open fraction has a closed form
     follows: case-3
     where: Section 4, Case 3
-    says: $m^*$ is a root of a quadratic, given in closed form.
+    says: The formula for $m^*$, at which the Jacobian's determinant at extinction is zero.
     check:
       kind: formula
       at: {x1: 0, x2: 0}

@@ -2,7 +2,7 @@ claims:
   - id: equilibrium-formula
     title: The interior equilibrium has a closed form
     where: Section 3
-    says: The interior equilibrium has a closed form.
+    says: The formulas for the equilibrium at which all four states are positive.
     check:
       kind: formula
       equilibrium:
@@ -56,7 +56,7 @@ claims:
     expect: refuted
 
   - id: tax-condition-repaired
-    title: It exists if the predator can last unfished
+    title: The equilibrium needs a predator that lasts unfished
     where: Condition (3.1), mended
     repairs: tax-condition
     says: The equilibrium exists if $G > 0$ and the tax is below the second bound.
@@ -140,10 +140,9 @@ claims:
     expect: reproduced
 
   - id: stable-without-delay
-    title: The equilibrium is always stable without delay
+    title: The equilibrium is stable without delay
     main: true
     severity: result
-    follows: routh-hurwitz
     where: Section 3.1.1
     covers: [Section 3.1.1, Abstract, Conclusion]
     says: With no delay the interior equilibrium is stable, whatever the parameters.
@@ -166,7 +165,7 @@ claims:
     recorded: {growth: 0.05166823, omega: 1.36421894}
 
   - id: stable-without-delay-repaired
-    title: It is stable if Routh-Hurwitz is assumed
+    title: One Routh-Hurwitz inequality ensures stability
     where: Section 3.1.1, mended
     repairs: [stable-without-delay, routh-hurwitz]
     says: With no delay the equilibrium is stable if the last inequality of Routh and Hurwitz is assumed.
@@ -194,6 +193,7 @@ claims:
   - id: routh-hurwitz
     title: The Routh-Hurwitz inequalities always hold
     severity: value
+    follows: stable-without-delay
     where: Inequalities (3.16)
     says: With no delay, the inequalities of Routh and Hurwitz hold whatever the parameters.
     set: restless
@@ -209,8 +209,8 @@ claims:
         Our copy garbles (3.16), so we test the standard inequalities for (3.15), and not the
         paper's expansions of them.
     cause: >
-      The paper expands the last two and calls them positive, but both can be negative. This is
-      the step at which its proof of stability fails, and not a second fault.
+      The paper expands the last two and calls them positive, but both can fail. The last is $H > 0$,
+      where $H$ is the third Hurwitz determinant. This is the step at which the proof of stability fails.
     expect: refuted
 
   - id: dulac
@@ -249,8 +249,8 @@ claims:
     where: Section 3.1.1, narrowed
     ours: true
     says: >
-      With no delay and parameters between the paper's two sets, every solution tends to the
-      interior equilibrium.
+      With no delay, any feasible tax and the other parameters between the paper's two sets, every
+      solution tends to the interior equilibrium.
     parameters: {r: 5, a: 0.5, beta: 0.5, r1: 0.1, d: 1, sigma: 9.47, tau: 0}
     history: {x: 1.017285, y1: 2.284662, y2: 1.678584, E: 0.466806}   # on the cycle, which attracts slowly
     theorem:
@@ -533,7 +533,7 @@ claims:
   - id: tax-range-b
     title: The range of feasible taxes for set B
     where: Section 4.2
-    says: The same range of taxes, for the second set of parameters.
+    says: The taxes that meet (3.10) and (3.1), for the second set of parameters.
     set: B
     parameters: {tau: 0}
     check: {kind: critical, vary: {sigma: [0, 12]}}
@@ -610,7 +610,8 @@ claims:
       then: {holds: [N >= 1]}
     cause: >
       That would follow if $B_3$ were the constant term. The constant term is $B_4 = m_4^2 > 0$, so
-      the quartic may dip without reaching zero. At the paper's own tax it does have a root.
+      the quartic may dip without reaching zero, and then its number $N$ of positive roots is 0. At the
+      paper's own tax it does have a root.
     expect: refuted
 
   - id: b3-suffices-repaired
@@ -779,9 +780,9 @@ claims:
       transversality: m1*omega^6 + (m1*m2 - 2*m3)*omega^4 + (m2*m3 - 3*m1*m4)*omega^2 + m3*m4
     values: {omega2: omega_1st, tau2: angle_1st/omega_1st}   # the lesser frequency
     cause: >
-      This is a gap in the proof, and its conclusion holds. The sign is that of the quartic's slope
-      in $\omega^2$, so it alternates from root to root. It is wrong here only at a root that the
-      paper never uses. At the first crossing it is positive, as the paper says.
+      The true sign is that of the quartic's slope in $\omega^2$, so it alternates from root to root.
+      In the example the printed sign is wrong only at a root that the paper never uses. At the first
+      crossing it is positive, as the paper says, so the proof's conclusion holds.
     expect: differs
     recorded: {omega2: 0.02172706, tau2: 188.41072}
 
@@ -803,7 +804,9 @@ claims:
     main: true
     severity: result
     where: Theorem 3.3
-    says: Whatever the parameters, an attracting cycle is born as the delay passes its critical value.
+    says: >
+      An attracting cycle is born as the delay passes its critical value. No condition is set for it
+      to attract.
     set: low-tax
     check: {kind: hopf, vary: {tau: [0, 2.2]}, direction: supercritical}
     also:
@@ -837,7 +840,8 @@ claims:
       - outer < 1 < multiplier   # the cycles confirm the coefficient's sign
     cause: >
       The proof shows that the roots cross the axis, and so that a cycle is born. Whether it attracts
-      depends on the nonlinear terms, which the proof does not examine.
+      depends on the nonlinear terms, which the proof does not examine: it does if the first Lyapunov
+      coefficient $l_1$ is negative, as in the paper's own example.
     expect: refuted
     recorded: {tau0: 2.03088084, lyapunov: 0.02697713, fold: 1.8634121, multiplier: 1.0085078}
 
@@ -892,7 +896,7 @@ claims:
     recorded: {sigma_even: 3.2436338, sigma_worst: 3.5107, tau0_least: 0.60227432}
 
   - id: delay-at-best-tax
-    title: At the optimal tax, no delay ends stability
+    title: At the optimal tax, stability survives any delay
     where: Beyond the paper
     ours: true
     says: At the corrected optimal tax of Section 4.1, the equilibrium is stable for every delay.

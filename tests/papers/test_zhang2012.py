@@ -223,3 +223,9 @@ def test_at_the_best_tax_a_long_delay_still_settles(record):
 
 def test_the_search_finds_with_no_hint_the_cycle_among_the_examples(record):
     assert record["no-cycle-in-examples"].search["counterexample"]["confirmed"]
+
+
+def test_each_fault_is_counted_once(record):
+    effects = {fault.cause.id: {claim.id for claim in fault.effects} for fault in record.faults}
+    assert effects["stable-without-delay"] == {"routh-hurwitz", "stable-below-tau0"}
+    assert record.weighing.faults == {"result": 3, "value": 4, "gap": 4, "misprint": 1, "copy": 2}
