@@ -1,5 +1,6 @@
 claims:
   - id: unstocked-extinction
+    title: Without stocking, an inefficient predator dies out
     where: Section 2, after (2.1)
     says: With no stocking and $rc < da$, every solution tends to $(r/a, 0)$.
     model: steady.yaml
@@ -10,6 +11,7 @@ claims:
     expect: supported
 
   - id: steady-stocking-attracts
+    title: Steady stocking makes coexistence globally stable
     where: Section 2, after (2.2)
     says: With prey stocked at a constant rate above a threshold, a positive equilibrium attracts every solution.
     model: steady.yaml
@@ -21,6 +23,8 @@ claims:
     expect: supported
 
   - id: steady-stocking
+    title: The equilibrium under steady stocking
+    severity: copy
     where: Section 2, after (2.2)
     says: The formulas for that threshold, and for the two densities at the equilibrium.
     model: steady.yaml
@@ -33,6 +37,7 @@ claims:
     expect: differs
 
   - id: lemma-3.1
+    title: Solutions stay positive
     where: Lemma 3.1
     says: Solutions that start positive stay so.
     theorem:
@@ -56,6 +61,7 @@ claims:
     expect: supported
 
   - id: lemma-3.2
+    title: The bound for an impulsive differential inequality
     where: Lemma 3.2
     says: A linear differential inequality with impulses has the bound (3.7).
     model: integrals.yaml
@@ -93,6 +99,8 @@ claims:
     expect: reproduced
 
   - id: total-stock
+    title: The weighted total's slope, and its jump at a stocking
+    severity: misprint
     where: Formulas (3.8) and (3.9)
     says: The slope of $V = kx_1 + x_2 + x_3$, and its jump at a stocking.
     check:
@@ -107,6 +115,8 @@ claims:
     expect: differs
 
   - id: lemma-3.3
+    title: Solutions are uniformly ultimately bounded
+    main: true
     where: Lemma 3.3
     says: There is an $M$ that in the end bounds $kx_1$, $x_2$ and $x_3$ in every solution.
     theorem:
@@ -120,6 +130,7 @@ claims:
     expect: supported
 
   - id: lemma-3.4
+    title: A linear delay equation decays to zero
     where: Lemma 3.4
     says: If $a_1 < a_2$, solutions of $x' = a_1x(t - \tau) - a_2x$ tend to zero.
     model: linear.yaml
@@ -132,6 +143,7 @@ claims:
     expect: supported
 
   - id: lemma-3.5
+    title: The predator-free cycle has a closed form
     where: Lemma 3.5, formula (3.13)
     covers: [Lemma 3.5]
     says: With no predator, the stocked prey tends to one periodic orbit, which has a closed form.
@@ -151,6 +163,7 @@ claims:
     recorded: {after: 4.39706698, before: 1.39706698, formula: 4.39706698}
 
   - id: lemma-3.5-attracts
+    title: With no predator, the prey's cycle is globally stable
     where: Lemma 3.5
     says: The orbit (3.13) attracts every positive solution.
     model: comparison.yaml
@@ -163,6 +176,8 @@ claims:
     expect: supported
 
   - id: predator-free-attracts
+    title: The predator-free cycle attracts with no condition
+    severity: gap
     where: Section 3, after (3.16)
     says: The predator-free orbit of (2.5) is globally asymptotically stable. No condition is stated.
     set: light
@@ -182,6 +197,8 @@ claims:
     expect: refuted
 
   - id: lemma-3.6
+    title: The prey's cycle under a constant loss
+    severity: value
     where: Lemma 3.6, formula (3.18)
     covers: [Lemma 3.6]
     says: Under a small constant loss $\beta\varepsilon$ the orbit still has a closed form, which starts from $u^*$.
@@ -221,6 +238,7 @@ claims:
     recorded: {formula: 4.13429334, orbit: 4.35552990, repaired: 4.35552990}
 
   - id: lemma-3.6-repaired
+    title: The mended cycle under a loss is globally attractive
     where: Lemma 3.6, mended
     repairs: lemma-3.6
     says: With 8 for the 4, and a small enough loss, that orbit attracts every positive solution.
@@ -237,6 +255,8 @@ claims:
     expect: supported
 
   - id: lemma-3.6-floor
+    title: A lower bound on the prey's cycle under a loss
+    severity: misprint
     where: Lemma 3.6, the brackets in (3.18)
     covers: [Lemma 3.6]
     says: The orbit stays above $k_1/b + a/2b$.
@@ -254,6 +274,7 @@ claims:
     expect: refuted
 
   - id: lemma-3.6-floor-repaired
+    title: The cycle stays above the unstocked prey's level
     where: Lemma 3.6, the brackets in (3.18), mended
     repairs: lemma-3.6-floor
     says: The orbit stays above $k_1/b_1 + a/2b$, the level at which unstocked prey would rest.
@@ -267,6 +288,9 @@ claims:
     expect: supported
 
   - id: remark-3.7
+    title: As the loss vanishes, the two cycles agree
+    severity: value
+    follows: lemma-3.6
     where: Remark 3.7
     says: As the loss vanishes, the formula for $u^*$ in Lemma 3.6 tends to the $v^*$ of Lemma 3.5.
     model: comparison.yaml
@@ -288,6 +312,9 @@ claims:
     recorded: {limit: 4.20747935, v_star: 4.39706698}
 
   - id: theorem-4.1
+    title: Above the effort (4.1), the predator dies out
+    main: true
+    severity: result
     where: Theorem 4.1
     says: If the effort $E$ exceeds the bound (4.1), the predator dies out from every start.
     check: {kind: extinction, dies: [x3], runs: [counterexample, counterexample-rare]}
@@ -314,6 +341,7 @@ claims:
     recorded: {bound: 0.70921658, repaired_bound: 1.09556489, x3_min: 0.1562804, x3_max: 0.1638895}
 
   - id: theorem-4.1-repaired
+    title: Extinction above the bound from the prey's maximum
     where: Theorem 4.1, as we repair it
     says: The predator dies out above the bound (4.1), here with our change of the orbit's minimum to its maximum.
     set: heavy
@@ -336,6 +364,7 @@ claims:
     recorded: {bound: 0.88313646}
 
   - id: predator-functional
+    title: The slope of the functional used for permanence
     where: Formulas (5.4) to (5.6)
     says: A functional $V$ of the predator's past has a slope with no delay in it.
     check:
@@ -346,6 +375,8 @@ claims:
     expect: reproduced
 
   - id: level-5.3
+    title: The equation for the predator's level
+    severity: value
     where: Equation (5.3)
     says: The left side of the equation that fixes the level $x_3^*$ in Theorems 5.2 and 5.3.
     check:
@@ -362,6 +393,8 @@ claims:
     expect: differs
 
   - id: level-never
+    title: As printed, the permanence theorems are vacuous
+    follows: level-5.3
     where: Beyond the paper
     ours: true
     says: >
@@ -382,6 +415,9 @@ claims:
     expect: supported
 
   - id: theorem-5.3
+    title: Below the effort (5.1), the system is permanent
+    main: true
+    severity: result
     where: Theorems 5.2 and 5.3, with the sign of (5.3) mended
     covers: [Theorem 5.2, Theorem 5.3]
     says: >
@@ -420,6 +456,8 @@ claims:
     expect: refuted
 
   - id: young-floor
+    title: A positive lower bound on the young predators
+    severity: gap
     where: Steps (5.25) and (5.26)
     says: The young predators end up above a positive floor, $\delta = r(p - e^{-w\tau_1}M)/w$.
     set: starving
@@ -440,6 +478,7 @@ claims:
     expect: refuted
 
   - id: theorem-5.3-repaired
+    title: Permanence below the bound from the prey's minimum
     where: Theorems 5.2 and 5.3, mended
     repairs: [theorem-5.3, young-floor]
     says: >
@@ -454,6 +493,9 @@ claims:
     expect: supported
 
   - id: stocking-rescues
+    title: Stocking the prey can save the predator
+    main: true
+    follows: stocking-threshold
     where: Section 6
     says: Stocking the prey can save a predator that would otherwise die out.
     check: {kind: extinction, survives: [x3]}
@@ -465,6 +507,9 @@ claims:
     expect: supported
 
   - id: effort-threshold
+    title: A threshold effort parts survival from extinction
+    main: true
+    follows: permanent-below-threshold
     where: Section 6
     says: There should be an effort $E^*$ above which the predator dies out, and below which it lasts.
     check: {kind: bifurcation, type: branch point, vary: {E: [0.5, 1.2]}, near: {x2: 0, x3: 0}}
@@ -477,6 +522,7 @@ claims:
     recorded: {E: 0.84422029}
 
   - id: stocking-threshold
+    title: A threshold stocking parts survival from extinction
     where: Section 6
     says: There should be a stocking $\mu^*$ below which the predator dies out, and above which it lasts.
     check: {kind: bifurcation, type: branch point, vary: {mu: [1, 4]}, near: {x2: 0, x3: 0}}
@@ -489,6 +535,7 @@ claims:
     recorded: {mu: 1.7845406}
 
   - id: extinct-above-threshold
+    title: Above the threshold, extinction is globally attractive
     where: Section 6
     says: Above the effort $E^*$, the predator dies out from every start.
     theorem:
@@ -505,6 +552,7 @@ claims:
     expect: supported
 
   - id: permanent-below-threshold
+    title: Below the threshold, the system is permanent
     where: Section 6
     says: Below the effort $E^*$, the system is permanent.
     theorem: {over: *in-step, let: *threshold, histories: *starts, if: [E < E_star], then: *permanent}
@@ -512,6 +560,7 @@ claims:
     expect: supported
 
   - id: best-effort
+    title: The maximum sustainable yield
     where: Beyond the paper
     ours: true
     says: One effort gives the best lasting yield, $E$ times the mean of $x_3$, and its cycle is stable.

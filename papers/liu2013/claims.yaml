@@ -1,5 +1,8 @@
 claims:
   - id: theorem-1
+    title: Solutions stay positive
+    main: true
+    severity: result
     where: Theorem 1
     says: Under (H1) to (H4), solutions stay positive.
     set: draining
@@ -33,6 +36,7 @@ claims:
     expect: refuted
 
   - id: theorem-1-adults
+    title: The adults and the predator stay positive
     where: Theorem 1, mended
     repairs: theorem-1
     says: The adults and the predator stay positive, with or without (H4).
@@ -44,6 +48,7 @@ claims:
     expect: supported
 
   - id: young-conserved
+    title: With a corrected maturation rate, all stay positive
     where: Beyond the paper
     ours: true
     repairs: [theorem-1, theorem-2-floor]
@@ -59,12 +64,14 @@ claims:
     expect: supported
 
   - id: total-prey
+    title: The rate of change of the total prey
     where: Formula (15)
     says: The delay drops out of the slope of the total prey.
     check: {kind: formula, derivative of: x1 + x2, right: r1*x2 - d*x1 - b*x2^2 - a1*x2*y/(x2 + k1)}
     expect: reproduced
 
   - id: equilibrium
+    title: The example's positive equilibrium
     where: Section 4
     says: The example's positive equilibrium $P^*$.
     check: equilibrium
@@ -77,6 +84,8 @@ claims:
     recorded: {x1: 141.545369, x2: 5.62520237, y: 3.31260118}
 
   - id: delay-range
+    title: The delay that the example must have used
+    follows: equilibrium
     where: Beyond the paper
     ours: true
     says: The total delays that give every printed digit of $P^*$ lie in one narrow range.
@@ -90,6 +99,7 @@ claims:
       {shortest: 2.71827996, longest: 2.71828988, x1: 141.545369, x2: 5.62520237, y: 3.31260118}
 
   - id: delay-limits
+    title: The limits of the example's delay
     where: Formulas (83) and (84)
     says: The example's delay runs from $\tau_0$ in an empty habitat to $\tau_0 + \tau_m$ in a full one.
     check:
@@ -102,18 +112,21 @@ claims:
     expect: reproduced
 
   - id: extinct-formula
+    title: Extinction is an equilibrium
     where: Section 3.2
     says: $P_0$, with nothing alive, is an equilibrium.
     check: {kind: formula, equilibrium: {x1: 0, x2: 0, y: 0}}
     expect: reproduced
 
   - id: prey-free-formula
+    title: The prey-free equilibrium has a closed form
     where: Section 3.2
     says: $P_1$, with no prey and $y = k_2(r_2 - qE)/a_2$, is an equilibrium.
     check: {kind: formula, equilibrium: {x1: 0, x2: 0, y: k2*(r2 - q*E)/a2}}
     expect: reproduced
 
   - id: positive-formulas
+    title: The equations of the positive equilibrium
     where: Formulas (21) to (23)
     says: $P^*$ solves three equations, one of which gives $y$ in terms of $x_2$.
     check:
@@ -126,12 +139,16 @@ claims:
     expect: reproduced
 
   - id: young-formula
+    title: The density of the young at equilibrium
+    follows: positive-formulas
     where: Formula (82)
     says: With a constant delay, $x_1^* = r_1(1 - e^{-d\tau})x_2^*/d$.
     check: {kind: formula, with: {taum: 0}, at: positive, left: x1, right: r1/d*(1 - exp(-d*tau0))*x2}
     expect: reproduced
 
   - id: all-equilibria
+    title: The list of equilibria is complete
+    severity: gap
     where: Abstract and Section 3.2
     covers: [Abstract]
     command: lagcheck equilibria liu2013
@@ -147,6 +164,7 @@ claims:
     recorded: {x1: 146.100114, x2: 5.80621402, y: 0, growth: 1.00000000}
 
   - id: prey-only
+    title: There is also a predator-free equilibrium
     where: Section 3.2, mended
     repairs: all-equilibria
     says: >
@@ -159,6 +177,8 @@ claims:
     expect: reproduced
 
   - id: theorem-3
+    title: A positive equilibrium exists
+    main: true
     where: Theorem 3
     says: If $k_1 \ge k_2$, $r_2 > qE$ and $a_2r_1e^{-d\tau_1} > a_1r_2$, there is a positive equilibrium.
     theorem:
@@ -168,6 +188,8 @@ claims:
     expect: supported
 
   - id: curve-slopes
+    title: The slopes of the two equilibrium curves
+    severity: value
     where: Formulas (25), (29) and (30)
     says: The slopes $dx_2/dx_1$ of the two curves whose crossings are the positive equilibria.
     check:
@@ -198,6 +220,10 @@ claims:
     expect: differs
 
   - id: theorem-4
+    title: The positive equilibrium is unique
+    main: true
+    severity: result
+    follows: curve-slopes
     where: Theorem 4
     says: If (27) holds, there is just one positive equilibrium.
     model: steep.yaml
@@ -223,6 +249,7 @@ claims:
     expect: refuted
 
   - id: theorem-4-repaired
+    title: With a constant delay, a condition for uniqueness
     where: Theorem 4, mended
     repairs: theorem-4
     says: With a constant delay and $b + a_1h' > 0$ throughout, as when $k_1 \ge k_2$, there is at most one.
@@ -237,6 +264,7 @@ claims:
     expect: supported
 
   - id: theorem-3-applies
+    title: The example meets the conditions for existence
     where: Section 4, Theorem 3
     says: >
       The example meets the conditions for $P^*$ to exist: $k_1 \ge k_2$, $r_2 > qE$ and
@@ -250,6 +278,7 @@ claims:
     recorded: {births: 13.9349137, predation: 1}
 
   - id: unique-equilibrium
+    title: The example has one positive equilibrium
     where: Section 4, Theorem 4
     says: The example has just one positive equilibrium.
     check: equilibria
@@ -260,6 +289,8 @@ claims:
     recorded: {positive: 1}
 
   - id: figure-1
+    title: The example settles at its equilibrium
+    follows: figure-2
     where: Figure 1
     says: The example's three densities settle at $P^*$.
     check: {kind: limit, run: start-a, to: {x1: 141.5454, x2: 5.6252, y: 3.3126}}
@@ -272,6 +303,7 @@ claims:
     recorded: {x1: 141.545369, x2: 5.62520237, y: 3.31260118}
 
   - id: figure-2
+    title: The example settles from different starts
     where: Figure 2
     says: Different starts all lead to $P^*$.
     check: {kind: limit, runs: [start-a, start-b, start-c, start-d], to: positive}
@@ -280,6 +312,8 @@ claims:
     recorded: {arrived: 4}
 
   - id: theorem-2
+    title: Prey and predator are ultimately bounded above
+    main: true
     where: Theorem 2
     says: >
       The prey are bounded above by $R_1 = (r_1 + d)^2/(4bd)$, and the predator by
@@ -305,6 +339,9 @@ claims:
     recorded: {R1: 155.041667, R2: 78.0208333}
 
   - id: theorem-2-floor
+    title: The total prey stays positive
+    severity: result
+    follows: theorem-1
     where: Theorem 2, formula (14)
     covers: [Theorem 2]
     says: The region that holds every solution also has $0 < x_1 + x_2$.
@@ -324,6 +361,7 @@ claims:
     expect: refuted
 
   - id: lemma-7
+    title: The limit of a delayed logistic equation
     where: Lemma 7
     says: >
       Solutions of $x' = ax(t - \tau) - bx - cx^2$ tend to $(a - b)/c$ if $a > b$, and to zero if
@@ -336,6 +374,8 @@ claims:
     expect: supported
 
   - id: theorem-8
+    title: Coexistence is globally stable under (49)
+    main: true
     where: Theorem 8
     covers: [Theorem 8, Conclusion]
     says: With a constant delay, $r_2 > qE$ and the two conditions (49), $P^*$ attracts every solution.
@@ -357,6 +397,8 @@ claims:
     expect: supported
 
   - id: ceiling-60
+    title: The first upper bound on the adults
+    severity: misprint
     where: Formula (60)
     says: Lemma 7 gives the first ceiling $J_1^x$ on the adults.
     check:
@@ -371,6 +413,8 @@ claims:
     expect: differs
 
   - id: iteration
+    title: The iterated bounds close in on the equilibrium
+    severity: gap
     where: Formulas (71) to (77)
     says: Under (49), the floors and ceilings (71) both tend to $P^*$.
     set: stalling
@@ -402,6 +446,8 @@ claims:
     recorded: {floor: 0.62749, ceiling: 0.77346, x2: 0.74762}
 
   - id: theorem-8-applies
+    title: The example meets the conditions for global stability
+    severity: value
     where: Section 4, Theorem 8
     command: lagcheck examine liu2013 theorem-8 --set "tau0=exp(1)" --set taum=0
     says: >
@@ -431,6 +477,7 @@ claims:
       left2_most: 48
 
   - id: example-attracts
+    title: The example's equilibrium is globally attractive
     where: Section 4, mended
     repairs: theorem-8-applies
     says: >
@@ -444,6 +491,8 @@ claims:
     expect: supported
 
   - id: characteristic-general
+    title: The characteristic matrix
+    severity: value
     where: Formula (33)
     says: The characteristic matrix at any equilibrium, with $A = dr_1x_2\tau'(z)$.
     check:
@@ -462,6 +511,8 @@ claims:
     expect: differs
 
   - id: example-stable
+    title: The example's equilibrium is locally stable
+    follows: figure-2
     where: Section 4
     says: The example's $P^*$ attracts at least the starts near it.
     check: {kind: stability, stable: true}
@@ -470,6 +521,9 @@ claims:
     recorded: {growth: -0.20000000}
 
   - id: theorem-5
+    title: The prey-free equilibrium is locally stable
+    severity: result
+    follows: characteristic-general
     where: Theorem 5 (b)
     says: If $r_2 > qE$, then $P_1$ is stable, and $P_0$ is stable against the prey.
     covers: [Theorem 5]
@@ -497,6 +551,7 @@ claims:
     recorded: {P1: 1.14157020, P0: 1.73430176, P1_constant: 0.75935658, P0_constant: 0.79742296}
 
   - id: theorem-5-repaired
+    title: The prey-free state is stable under heavy predation
     where: Theorem 5 (b), mended
     repairs: theorem-5
     says: $P_1$ is stable if, besides, rare prey are eaten faster than they are replaced.
@@ -508,6 +563,9 @@ claims:
     expect: supported
 
   - id: theorem-5a
+    title: Under heavy harvest, extinction is locally stable
+    severity: result
+    follows: characteristic-general
     where: Theorem 5 (a)
     covers: [Theorem 5]
     theorem: {over: *all, at: &P0 {x1: 0, x2: 0, y: 0}, if: [r2 < q*E], then: stable}
@@ -521,6 +579,7 @@ claims:
     recorded: {growth: 1.73430176}
 
   - id: theorem-5a-repaired
+    title: Extinction is always unstable
     where: Theorem 5 (a), mended
     repairs: theorem-5a
     says: $P_0$ is unstable for all parameters, as adult prey die only of crowding and predation.
@@ -528,6 +587,9 @@ claims:
     expect: supported
 
   - id: characteristic-prey-free
+    title: The characteristic equations with no prey
+    severity: value
+    follows: characteristic-general
     where: Formulas (34) and (35)
     says: The characteristic equations at $P_0$ and $P_1$ each split into three given factors.
     check:
@@ -547,6 +609,10 @@ claims:
     expect: differs
 
   - id: theorem-6
+    title: Coexistence is locally stable without delay
+    main: true
+    severity: result
+    follows: characteristic-general
     where: Theorem 6
     says: If $r_2 > qE$ and there is no delay, then $P^*$ is stable.
     set: cycling
@@ -568,6 +634,7 @@ claims:
     recorded: {growth: 0.06446086, omega: 0.20239247, x2: 2.97000151, y: 2.79091046}
 
   - id: theorem-6-repaired
+    title: Without delay, one more condition gives stability
     where: Theorem 6, mended
     repairs: theorem-6
     says: >
@@ -582,6 +649,9 @@ claims:
     expect: supported
 
   - id: characteristic-moving
+    title: The characteristic equation with a varying delay
+    severity: value
+    follows: characteristic-general
     where: Formulas (37) and (38)
     says: The characteristic equation at $P^*$ has the coefficients (38).
     check:
@@ -606,6 +676,9 @@ claims:
     expect: differs
 
   - id: characteristic-positive
+    title: The characteristic equation with a constant delay
+    severity: value
+    follows: characteristic-general
     where: Formulas (37) and (39)
     says: With a constant delay, the characteristic equation at $P^*$ has the coefficients (39).
     check:
@@ -631,6 +704,8 @@ claims:
     expect: differs
 
   - id: critical-delay-formula
+    title: The formula for the critical delay
+    severity: copy
     where: Formulas (41) to (46)
     says: The formulas for the frequency and the critical delay, in terms of the coefficients of (37).
     check:
@@ -650,6 +725,9 @@ claims:
     expect: differs
 
   - id: stable-below-44
+    title: Coexistence is stable below the critical delay
+    severity: result
+    follows: characteristic-general
     where: Section 3.3, Case 1
     covers: [Case 1]
     says: With a constant delay and $B_3 < 0$, $P^*$ is stable below the delay (44).
@@ -692,6 +770,8 @@ claims:
     expect: refuted
 
   - id: stable-for-any-delay
+    title: Strong crowding gives stability at any constant delay
+    follows: stable-with-delay-83
     where: Section 3.3, Case 1, mended
     repairs: stable-below-44
     says: $P^*$ is stable for every constant delay if $b > a_1y/(x_2 + k_1)^2$.
@@ -704,6 +784,9 @@ claims:
     expect: supported
 
   - id: unstable-above-47
+    title: Coexistence is unstable above a critical slope
+    severity: result
+    follows: characteristic-general
     where: Section 3.3, Case 2
     covers: [Case 2]
     says: $P^*$ is unstable if the delay's slope $\tau'(z^*)$ exceeds the bound (47).
@@ -728,6 +811,7 @@ claims:
     expect: refuted
 
   - id: stable-with-delay-83
+    title: Strong crowding gives stability with the delay (83)
     where: Section 3.3, Case 2, mended
     repairs: [unstable-above-47, stable-with-any-slope, slope-steadies]
     says: If $b > a_1y/(x_2 + k_1)^2$, then $P^*$ is stable with every delay of the form (83).
@@ -738,6 +822,8 @@ claims:
     expect: supported
 
   - id: stable-with-any-slope
+    title: Strong crowding gives stability with any form of delay
+    severity: result
     where: Beyond the paper
     ours: true
     says: If $b > a_1y/(x_2 + k_1)^2$, no slope makes $P^*$ unstable, whatever the form of the delay.
@@ -750,6 +836,7 @@ claims:
     expect: refuted
 
   - id: effort-switches
+    title: The effort can cause a Hopf bifurcation
     where: Conclusion
     says: A change of the harvesting effort can cost $P^*$ its stability.
     set: cycling
@@ -759,6 +846,7 @@ claims:
     expect: supported
 
   - id: delay-switches
+    title: The delay can cause a Hopf bifurcation
     where: Conclusion
     says: A change of the delay can cost $P^*$ its stability.
     parameters: {r1: 3, b: 0.1, a1: 5, a2: 0.3, k1: 0.6, k2: 0.4, r2: 0.09, E: 0, taum: 0}
@@ -769,6 +857,8 @@ claims:
     recorded: {tau0: 0.74460596}
 
   - id: slope-steadies
+    title: A density-dependent delay never destabilises
+    severity: result
     where: Beyond the paper
     ours: true
     says: >
@@ -793,6 +883,7 @@ claims:
     expect: refuted
 
   - id: slope-rescues
+    title: A density-dependent delay can stabilise
     where: Beyond the paper
     ours: true
     says: A delay that follows the density can make stable a $P^*$ that would otherwise cycle.
