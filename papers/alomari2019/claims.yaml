@@ -1,5 +1,7 @@
 claims:
   - id: reduced-system
+    title: The reduced system copies the adults' equations
+    severity: misprint
     where: Section 1, the reduced system
     says: The three equations that the paper goes on to study are the adults' equations of the six.
     check:
@@ -25,6 +27,7 @@ claims:
     recorded: {mu2: 0.35000000, mu3: 0.25000000, x: 1.66562390, y: 1.30105973, z: 0.97862508}
 
   - id: positive
+    title: Solutions stay positive
     where: Section 1, after (1.4)
     covers: [Positivity]
     says: The adults of all three species stay positive.
@@ -54,6 +57,7 @@ claims:
     expect: supported
 
   - id: lemma-1
+    title: A single species settles or dies out
     where: Lemma 1
     says: A single species tends to $(K - A)/\beta$ if its recruitment $K$ exceeds $A$, and else to zero.
     model: lemma.yaml
@@ -66,6 +70,7 @@ claims:
     expect: supported
 
   - id: equilibrium
+    title: The closed form of the positive equilibrium
     where: Formula (3.13)
     says: The positive equilibrium $E_*$ has a closed form.
     check:
@@ -90,6 +95,8 @@ claims:
                x1: 4.05546441, y1: 2.93202135, z1: 1.68267955}
 
   - id: unique-equilibrium
+    title: There is a unique positive equilibrium
+    severity: gap
     where: Section 3, before (3.13)
     says: The system has a unique positive equilibrium. No condition is given.
     model: kernels.yaml
@@ -113,6 +120,7 @@ claims:
     expect: refuted
 
   - id: unique-equilibrium-repaired
+    title: A positive equilibrium exists if $A_3 > 0$
     where: Section 3, mended
     repairs: unique-equilibrium
     says: The point (3.13) is a positive equilibrium if $A_3 > 0$, for then $A_1$ and $A_2$ are positive too.
@@ -121,6 +129,7 @@ claims:
     expect: supported
 
   - id: boundary-equilibria
+    title: The closed forms of the boundary equilibria
     where: Section 3 and formula (3.12)
     says: $E_0$, $E_1$ and $E_2$ are equilibria.
     check:
@@ -137,6 +146,8 @@ claims:
     expect: reproduced
 
   - id: e0-unstable
+    title: Extinction is unstable if the prey is overharvested
+    severity: misprint
     where: Section 3, before (3.13)
     says: $E_0$ is unstable if $K_1 < h_2$.
     set: none
@@ -155,6 +166,7 @@ claims:
     recorded: {growth: -0.20000000}
 
   - id: e0-repaired
+    title: Extinction is unstable if the prey can grow
     where: Section 3, mended
     repairs: e0-unstable
     says: $E_0$ is unstable if $K_1 > h_2$.
@@ -163,6 +175,8 @@ claims:
     expect: supported
 
   - id: e1-stable
+    title: The prey alone is stable whenever it can last
+    severity: result
     where: Section 3, before (3.13)
     says: $E_1$ is locally stable if $K_1 > h_2$.
     check:
@@ -178,12 +192,14 @@ claims:
     given: [K1 > h2]
     cause: >
       The condition makes $E_1$ exist, but does not keep the predator out. That needs
-      $K_2 (K_1 - h_2)/d_1 < h_4$, which Theorem 3 does assume.
+      $K_2 (K_1 - h_2)/d_1 < h_4$, which Theorem 3 does assume. This is a side remark, and no
+      theorem rests on it.
     assumes: [Parameters and a uniform kernel of our own.]
     expect: refuted
     recorded: {x: 2.05594182, recruitment: 2.42685021, growth: 0.90359889}
 
   - id: e1-repaired
+    title: The prey alone is stable if no predator can invade
     where: Section 3, mended
     repairs: e1-stable
     says: $E_1$ is locally stable if also $K_2(K_1 - h_2)/d_1 < h_4$.
@@ -195,7 +211,51 @@ claims:
       then: stable
     expect: supported
 
+  - id: theorem-1
+    title: The chain is permanent under condition (H1)
+    main: true
+    where: Theorem 1
+    says: If $a_1$ and $a_2$ of (H1) are positive, the system is permanent.
+    model: kernels.yaml
+    theorem:
+      over: *kernels
+      let: *closed
+      histories: *starts
+      if: [a1 > 0, a2 > 0]
+      then: {permanent: [x, y, z]}
+    expect: supported
+
+  - id: permanence
+    title: An example that ends between the proof's bounds
+    follows: theorem-1
+    where: Our example of Theorem 1
+    ours: true
+    says: With light harvests, every species ends up between the proof's bounds.
+    set: three
+    check: {kind: limit, runs: [three, three-crowded, three-sparse, invasion]}
+    values:   # (H1), and (2.6) to (2.11) with epsilon = 0
+      slack: 1 - b1*K2/(d1*d2) - b2*K3/(d2*d3)
+      a1: d1*d2*d3 - b1*d3*K2 - b2*d1*K3
+      a2: (K1*K2*K3 - h2*K2*K3 - h4*d1*K3 - h6*d1*d2)*slack - h6*b1*K2
+      N1: (K1 - h2)/d1
+      N2: (K2*(K1 - h2) - h4*d1)/(d1*d2)
+      N3: (K3*(K2*(K1 - h2) - h4*d1) - h6*d1*d2)/(d1*d2*d3)
+      n1: (K1 - h2 - b1*(K2*(K1 - h2) - h4*d1)/(d1*d2))/d1
+      n2: ((K1*K2/d1 - K2*h2/d1 - h4)*slack + h6*b2/d3)/d2
+      n3: a2/(d1*d2*d3)
+    holds:
+      - 0 < n1 <= x_min <= x_max <= N1
+      - 0 < n2 <= y_min <= y_max <= N2
+      - 0 < n3 <= z_min <= z_max <= N3
+    given: [a1 > 0, a2 > 0]
+    assumes: ["Parameters, histories and a uniform kernel of our own."]
+    expect: supported
+    recorded: {a1: 0.44806962, a2: 0.74198420, N1: 2.05594182, N2: 2.12685021, N3: 1.85353964,
+               n1: 1.41788676, n2: 1.00297697, n3: 0.74198420}
+
   - id: theorem-2
+    title: All die out if the prey is overharvested
+    main: true
     where: Theorem 2
     says: If $K_1 < h_2$, all three species die out.
     model: kernels.yaml
@@ -203,6 +263,7 @@ claims:
     expect: supported
 
   - id: lyapunov
+    title: The derivative of the Lyapunov functional
     where: Proof of Theorem 2
     says: The derivative of the Lyapunov functional $V$ along solutions.
     check:
@@ -219,6 +280,8 @@ claims:
     expect: reproduced
 
   - id: all-die-out
+    title: An example in which all die out
+    follows: theorem-2
     where: Our example of Theorem 2
     ours: true
     says: With the prey harvested hard, all six densities tend to zero.
@@ -232,6 +295,8 @@ claims:
     expect: supported
 
   - id: theorem-3
+    title: Only the prey lasts if it cannot feed the predator
+    main: true
     where: Theorem 3
     says: If the prey can last but cannot feed the predator, and $K_3 < h_6$, solutions tend to $E_1$.
     model: kernels.yaml
@@ -243,6 +308,8 @@ claims:
     expect: supported
 
   - id: prey-alone
+    title: An example in which only the prey lasts
+    follows: theorem-3
     where: Our example of Theorem 3
     ours: true
     says: With the predator harvested hard, the six equations tend to $E_1$.
@@ -258,6 +325,8 @@ claims:
     recorded: {x: 2.05594182, x_limit: 2.05594182, x1: 5.09913443}
 
   - id: theorem-4
+    title: Only the top predator dies out if it is overharvested
+    main: true
     where: Theorem 4
     says: Under (3.16) and (3.17), only the top predator dies out, and solutions tend to $E_2$.
     model: kernels.yaml
@@ -271,6 +340,8 @@ claims:
     expect: supported
 
   - id: first-ceiling
+    title: The first upper bound on the predator
+    severity: misprint
     where: Proof of Theorem 4
     says: The first ceiling on the predator, from a ceiling $x$ on the prey.
     check:
@@ -281,6 +352,8 @@ claims:
     expect: differs
 
   - id: prey-and-predator
+    title: An example in which prey and predator last
+    follows: theorem-4
     where: Our example of Theorem 4
     ours: true
     says: With the top predator harvested hard, the six equations tend to $E_2$.
@@ -301,6 +374,8 @@ claims:
                x1: 3.93048063, y1: 3.18196107}
 
   - id: theorem-5
+    title: Coexistence attracts all if crowding outweighs predation
+    main: true
     where: Theorem 5
     says: If every $A_i$ is positive and (3.20) holds, solutions tend to $E_*$.
     model: kernels.yaml
@@ -314,6 +389,8 @@ claims:
     expect: supported
 
   - id: others-unstable
+    title: The boundary equilibria are then unstable
+    follows: theorem-5
     where: Discussion
     says: Under the conditions of Theorem 5, $E_2$ is unstable, as are $E_0$ and $E_1$.
     model: kernels.yaml
@@ -322,6 +399,8 @@ claims:
     expect: supported
 
   - id: all-three
+    title: An example in which all three last
+    follows: theorem-5
     where: Our example of Theorem 5
     ours: true
     says: With light harvests, the six equations tend to $E_*$.
@@ -348,6 +427,7 @@ claims:
                A1: 2.53762350, A2: 2.17685021, A3: 1.76500904}
 
   - id: recurrence
+    title: The proofs' bounds, and their recurrence
     where: Formula (3.21), with (H1) and (2.10)
     says: >
       The proofs' first bounds, $n_2$ and $a_2$ among them, have closed forms, and the upper bound
@@ -387,6 +467,7 @@ claims:
     recorded: {ratio: 0.30462714, offset: 0.79084693, a2: 0.74198420, n2: 1.00297697}
 
   - id: other-recurrences
+    title: The upper bounds close in on the equilibria
     where: Formulas (3.19) and (3.22)
     says: The ceilings on the predator, and on the top predator, close in on their equilibria.
     check:
@@ -408,45 +489,8 @@ claims:
           right: A3*(d1*d2*d3 - d1*b2*K3 - b1*d3*K2)/(d1*d2*d3)^2
     expect: reproduced
 
-  - id: theorem-1
-    where: Theorem 1
-    says: If $a_1$ and $a_2$ are positive, the system is permanent.
-    model: kernels.yaml
-    theorem:
-      over: *kernels
-      let: *closed
-      histories: *starts
-      if: [a1 > 0, a2 > 0]
-      then: {permanent: [x, y, z]}
-    expect: supported
-
-  - id: permanence
-    where: Our example of Theorem 1
-    ours: true
-    says: With light harvests, every species ends up between the proof's bounds.
-    set: three
-    check: {kind: limit, runs: [three, three-crowded, three-sparse, invasion]}
-    values:   # (H1), and (2.6) to (2.11) with epsilon = 0
-      slack: 1 - b1*K2/(d1*d2) - b2*K3/(d2*d3)
-      a1: d1*d2*d3 - b1*d3*K2 - b2*d1*K3
-      a2: (K1*K2*K3 - h2*K2*K3 - h4*d1*K3 - h6*d1*d2)*slack - h6*b1*K2
-      N1: (K1 - h2)/d1
-      N2: (K2*(K1 - h2) - h4*d1)/(d1*d2)
-      N3: (K3*(K2*(K1 - h2) - h4*d1) - h6*d1*d2)/(d1*d2*d3)
-      n1: (K1 - h2 - b1*(K2*(K1 - h2) - h4*d1)/(d1*d2))/d1
-      n2: ((K1*K2/d1 - K2*h2/d1 - h4)*slack + h6*b2/d3)/d2
-      n3: a2/(d1*d2*d3)
-    holds:
-      - 0 < n1 <= x_min <= x_max <= N1
-      - 0 < n2 <= y_min <= y_max <= N2
-      - 0 < n3 <= z_min <= z_max <= N3
-    given: [a1 > 0, a2 > 0]
-    assumes: ["Parameters, histories and a uniform kernel of our own."]
-    expect: supported
-    recorded: {a1: 0.44806962, a2: 0.74198420, N1: 2.05594182, N2: 2.12685021, N3: 1.85353964,
-               n1: 1.41788676, n2: 1.00297697, n3: 0.74198420}
-
   - id: survival-map
+    title: A species lasts just when it can invade
     where: Beyond the paper
     ours: true
     says: >
@@ -466,6 +510,7 @@ claims:
     expect: supported
 
   - id: kernel-shape
+    title: The kernel's shape can change the dynamics
     where: Discussion
     says: The dynamics depend on the distribution of the times to maturity.
     model: kernels.yaml
@@ -497,6 +542,7 @@ claims:
     recorded: {early: -0.06707331, even: -0.03266584, late: 0.00252408}
 
   - id: harvest-saves
+    title: Harvesting can prevent extinction
     where: Discussion
     says: Harvesting can keep the three species from dying out.
     check:
