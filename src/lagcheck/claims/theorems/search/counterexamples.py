@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ class Examination:
 
     hypotheses: list[tuple[str, bool, str]]
     observation: Observation
+    case: Cases | None = field(default=None, compare=False, repr=False)
 
     @property
     def breaks_it(self) -> bool:
@@ -56,12 +57,12 @@ def examine(theorem: Theorem, model: Model) -> Examination:
         observation = Observation(None, "What the conclusion speaks of does not exist here.")
         if theorem.conclusion.applies(case)[0]:
             observation = theorem.conclusion.look_at(case)
-        examination = Examination(hypotheses, observation)
+        examination = Examination(hypotheses, observation, case)
         if examination.breaks_it and observation.confirmed:
             # The hypotheses must stand up to a second method too.
             again = case.by_second_methods(supposed)
             if not (is_counted and all(again.truth(h)[0] == 1 for h in theorem.hypotheses)):
-                examination = Examination(hypotheses, replace(observation, confirmed=""))
+                examination = Examination(hypotheses, replace(observation, confirmed=""), case)
         examinations.append(examination)
     return max(
         examinations, key=lambda e: (e.breaks_it, e.breaks_it and bool(e.observation.confirmed))

@@ -15,9 +15,9 @@ from lagcheck.claims.theorems.cases import Cases
 from lagcheck.claims.theorems.conclusions.existence import Never
 from lagcheck.claims.theorems.search.climbing import climb
 from lagcheck.claims.theorems.search.sampling import Sampler
+from lagcheck.claims.theorems.search.trail import Trail
 from lagcheck.claims.theorems.theorem import (
     LOCAL_CASES,
-    Conclusion,
     Margin,
     Outcome,
     Theorem,
@@ -62,7 +62,8 @@ class Search:
     `aimed` is of the paper's examples, the corners and the cases that margins point to, and `wide`
     of the ranges beyond the first decade. `without` has a tally for each hypothesis, of the cases
     that fail it and no other. `without_subject` counts the cases in which the hypotheses held and
-    the conclusion spoke of nothing. `bent_fails` is the search's own control.
+    the conclusion spoke of nothing. `bent_fails` is the search's own control. `trail` is the
+    first round's, and is never stored.
     """
 
     inside: Tally
@@ -73,6 +74,7 @@ class Search:
     wide: Tally = field(default_factory=Tally)
     without_subject: int = 0
     bent_fails: bool = False
+    trail: Trail = field(default_factory=Trail, compare=False, repr=False)
 
     def __add__(self, other: "Search") -> "Search":
         return Search(
@@ -80,6 +82,7 @@ class Search:
             without=[a + b for a, b in zip(self.without, other.without, strict=True)],
             without_subject=self.without_subject + other.without_subject,
             bent_fails=self.bent_fails or other.bent_fails,
+            trail=self.trail,
         )
 
     @property
@@ -94,7 +97,7 @@ class Search:
         return self.bent_fails or any(tally.violations for tally in (self.total, *self.without))
 
     def as_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return {k: v for k, v in asdict(replace(self, trail=Trail())).items() if k != "trail"}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Search":
@@ -111,14 +114,15 @@ def search_round(theorem: Theorem, name: str, seed: int, number: int) -> Search:
     random = np.random.default_rng([zlib.crc32(name.encode()), seed, number])
     conclusion, needed, sampler = theorem.conclusion, theorem.needed, Sampler(theorem, random)
     found = Search(Tally(), Tally(), [Tally() for _ in theorem.hypotheses], Tally())
+    found.trail = sampler.trail
     found.aimed = _attack(sampler, LOCAL_CASES)
     if not found.total.violations:
-        found.inside = _tally(conclusion, sampler.batches(), needed, VIOLATIONS_KEPT)
+        found.inside = _tally(sampler, sampler.batches(), needed, VIOLATIONS_KEPT)
     found.without_subject = sampler.without_subject
     if not found.total.violations:
         # A run takes for ever to settle on the border itself.
         edge = sampler.near_the_edge(needed // _EDGE_SHARE, 1e-3 if conclusion.takes_runs else 1e-4)
-        found.edge = _tally(conclusion, [edge], needed, VIOLATIONS_KEPT)
+        found.edge = _tally(sampler, [edge], needed, VIOLATIONS_KEPT)
     if theorem.wider and not found.total.violations:
         found.wide = _wide_search(Sampler(theorem.wider, random))
     if found.total.violations or isinstance(conclusion, Never):
@@ -127,7 +131,9 @@ def search_round(theorem: Theorem, name: str, seed: int, number: int) -> Search:
     found.bent_fails = any(conclusion.fails_when_bent(some.subset([k])) for k in range(len(some)))
     for broken in range(theorem.standing, len(theorem.hypotheses)):
         if theorem.hypotheses[broken] not in theorem.solved:
-            found.without[broken] = _brief_search(Sampler(theorem, random, broken))
+            beyond = Sampler(theorem, random, broken)
+            found.without[broken] = _brief_search(beyond)
+            found.trail.beyond += beyond.trail.tried
     if theorem.tightened:
         control = replace(theorem, conclusion=theorem.tightened)
         found.tightened = _brief_search(Sampler(control, random))
@@ -142,7 +148,7 @@ def _wide_search(sampler: Sampler) -> Tally:
 
 def _brief_search(sampler: Sampler) -> Tally:
     """For a statement that is expected to fail, and mostly does in its first few cases."""
-    first = _tally(sampler.theorem.conclusion, [sampler.first(4)], 4)
+    first = _tally(sampler, [sampler.first(4)], 4)
     if first.violations:
         return first
     return _then_drawn(sampler, _attack(sampler, LOCAL_CASES // 4, climbs=False))
@@ -153,13 +159,14 @@ def _then_drawn(sampler: Sampler, attack: Tally) -> Tally:
         return attack
     theorem = sampler.theorem
     wanted = theorem.needed // (_SIDE_SHARE if theorem.conclusion.takes_runs else 1)
-    return replace(_tally(theorem.conclusion, sampler.batches(), wanted), screened=attack.screened)
+    return replace(_tally(sampler, sampler.batches(), wanted), screened=attack.screened)
 
 
 def _attack(sampler: Sampler, count: int, climbs: bool = True) -> Tally:
     """Try the cases with the worst margins among so many; then the landmarks; then climb."""
     theorem, conclusion, drawn = sampler.theorem, sampler.theorem.conclusion, sampler.first(count)
     margins = [m for m in conclusion.margins(theorem.space) if climbs or not m.takes_runs]
+    sampler.trail.drawn = drawn
     if not len(drawn) or not (margins or climbs):
         return Tally()
     landmarks = sampler.landmarks(_CORNERS)
@@ -178,7 +185,7 @@ def _attack(sampler: Sampler, count: int, climbs: bool = True) -> Tally:
         return tally
     if conclusion.takes_runs:
         landmarks = landmarks.first(len(theorem.examples) + _CORNERS_TO_RUN)
-    tally += _tally(conclusion, [landmarks], len(landmarks))
+    tally += _tally(sampler, [landmarks], len(landmarks))
     for margin, unit, heights in starts:
         if not (tally.violations or margin.takes_runs):
             past = sampler.past_the_zero(margin)
@@ -192,18 +199,17 @@ def _attack(sampler: Sampler, count: int, climbs: bool = True) -> Tally:
 
 def _try_worst(sampler: Sampler, margin: Margin, cases: Cases, heights: Array) -> Tally:
     """Hold the conclusion against the few cases whose margins are most above zero."""
+    sampler.trail.screened.append((margin, cases, heights))
     order = np.argsort(-np.nan_to_num(heights, nan=-1.0), kind="stable")[:_SUSPECTS]
     suspects = cases.subset(order[heights[order] > 0])
     if not len(suspects):
         return Tally()
     suspects = sampler.theorem.admitted(margin.aim(suspects), sampler.broken)
     wanted = VIOLATIONS_KEPT if sampler.broken is None else 1
-    return _tally(sampler.theorem.conclusion, [suspects], _SUSPECTS, wanted)
+    return _tally(sampler, [suspects], _SUSPECTS, wanted)
 
 
-def _tally(
-    conclusion: Conclusion, batches: Iterable[Cases], wanted: int, violations: int = 1
-) -> Tally:
+def _tally(sampler: Sampler, batches: Iterable[Cases], wanted: int, violations: int = 1) -> Tally:
     """Try cases until so many have held or have failed, or until too many have done neither."""
     tally, most_open = Tally(), wanted * MOST_OPEN / (1 - MOST_OPEN)
     for batch in batches:
@@ -211,7 +217,10 @@ def _tally(
         while first < len(batch):
             cases = batch.subset(np.arange(first, min(len(batch), first + wanted - tally.held)))
             first += len(cases)
-            for row, outcome in enumerate(conclusion.outcomes(cases)):
+            outcomes: list[Outcome] = []
+            sampler.trail.tried.append((cases, outcomes))
+            for row, outcome in enumerate(sampler.theorem.conclusion.outcomes(cases)):
+                outcomes.append(outcome)
                 tally.held += outcome is Outcome.HOLDS
                 tally.open += outcome in (Outcome.OPEN, Outcome.DEEPENING)
                 tally.deepening += outcome is Outcome.DEEPENING

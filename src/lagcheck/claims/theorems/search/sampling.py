@@ -7,6 +7,7 @@ import numpy as np
 
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.claims.theorems.cases import INSET, Cases
+from lagcheck.claims.theorems.search.trail import Trail
 from lagcheck.claims.theorems.theorem import Margin, Theorem
 
 _FIRST_DRAW, _MOST_DRAWN, _AT_ONCE = 2**8, 2**18, 512
@@ -18,6 +19,7 @@ class Sampler:
     """Cases that meet a theorem's hypotheses, or all but number `broken`, which they fail.
 
     `without_subject` counts those drawn in which what the conclusion speaks of does not exist.
+    The search notes in `trail` what it made of the cases.
     """
 
     def __init__(
@@ -26,7 +28,7 @@ class Sampler:
         from scipy.stats import qmc
 
         self.theorem, self.random, self.broken = theorem, random, broken
-        self.without_subject = 0
+        self.without_subject, self.trail = 0, Trail()
         self._sequence = qmc.Sobol(len(theorem.space.axes), rng=random)
         self._drawn: list[Cases] = []
         self._outside: list[Array] = []
@@ -53,7 +55,9 @@ class Sampler:
         most = _MOST_DRAWN if self.broken is None else _MOST_DRAWN // 8
         while sequence.num_generated < most:
             unit = sequence.random(max(_FIRST_DRAW, sequence.num_generated))
-            meeting = theorem.meeting(Cases(theorem.space, unit), self.broken)
+            cases = Cases(theorem.space, unit)
+            self.trail.unsorted = self.trail.unsorted or cases
+            meeting = theorem.meeting(cases, self.broken)
             self._outside.append(np.delete(unit, meeting.rows, axis=0))
             for first in range(0, len(meeting), _AT_ONCE):  # the last draw is mostly not needed
                 part = meeting.subset(np.arange(first, min(len(meeting), first + _AT_ONCE)))

@@ -3,10 +3,11 @@
 import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from lagcheck.analysis.steady.equations import history_state
 from lagcheck.claims.evidence.custom import CheckCrashed
 from lagcheck.claims.evidence.inequalities import Inequality
 from lagcheck.claims.theorems.cases import Cases
@@ -21,6 +22,7 @@ from lagcheck.claims.theorems.search.counterexamples import (
     setting_at,
     simplified,
 )
+from lagcheck.claims.theorems.search.plane import plane_record
 from lagcheck.claims.theorems.search.rounds import MOST_OPEN, Search, Tally
 from lagcheck.claims.theorems.theorem import BEND, Theorem
 from lagcheck.model.latex import name_to_latex
@@ -36,14 +38,23 @@ class Judgement:
     counterexample: dict[str, Any] | None
 
 
+class _Example(NamedTuple):
+    """A counterexample or a witness, if there is one: its record, and its case for the picture."""
+
+    record: dict[str, Any] | None = None
+    case: Cases | None = None
+
+
 def conclude(theorem: Theorem, found: Search, command: str, has_example: bool) -> Judgement:
     """`command` shows the claim's own setting. With `has_example`, that is a counterexample."""
-    rediscovered = _first_confirmed(theorem, found.total, command)
+    searched = _first_confirmed(theorem, found.total, command)
     if isinstance(theorem.conclusion, Never):
-        witness = _stated(theorem, command) if theorem.has_example else rediscovered
+        witness = _stated(theorem, command) if theorem.has_example else searched
         return _of_existence(theorem, found, witness, has_example)
-    stated = _stated(theorem, command) if has_example or theorem.has_example else None
-    total, search = found.total, _search_record(theorem, found) | {"counterexample": rediscovered}
+    own = _stated(theorem, command) if has_example or theorem.has_example else _Example()
+    stated, rediscovered, total = own.record, searched.record, found.total
+    search = _search_record(theorem, found, own.case or searched.case)
+    search["counterexample"] = rediscovered
     if rediscovered:
         when = f"after {_cases(total.held)} that held" if total.held else "where it looked weakest"
         evidence = f"The search broke it {when}."
@@ -61,7 +72,7 @@ def conclude(theorem: Theorem, found: Search, command: str, has_example: bool) -
     return Judgement(None if doubt else True, evidence, search, None)
 
 
-def _stated(theorem: Theorem, command: str) -> dict[str, Any]:
+def _stated(theorem: Theorem, command: str) -> _Example:
     """The record of the claim's own setting, which is said to be a counterexample or a witness."""
     examination = examine(theorem, theorem.space.model)
     if not examination.breaks_it:
@@ -69,14 +80,20 @@ def _stated(theorem: Theorem, command: str) -> dict[str, Any]:
         cause = "; ".join(unmet) or examination.observation.seen
         does = "bear out" if isinstance(theorem.conclusion, Never) else "break"
         raise CheckCrashed(f"the claim's example does not {does} its theorem: {cause}")
-    return counterexample_record(theorem.space.model, {}, examination, command)
+    model = theorem.space.model
+    record = counterexample_record(model, {}, examination, command)
+    sizes = history_state(model) if theorem.conclusion.is_global else ()
+    levels = {f"_level_{state}": size for state, size in zip(model.states, sizes, strict=False)}
+    return _Example(record, examination.case and examination.case.with_known(levels))
 
 
 def _of_existence(
-    theorem: Theorem, found: Search, witness: dict[str, Any] | None, check_fails: bool
+    theorem: Theorem, found: Search, example: _Example, check_fails: bool
 ) -> Judgement:
     """A confirmed witness supports the theorem. Nothing that a search does can refute it."""
-    total, search = found.total, _search_record(theorem, found)
+    total, witness = found.total, example.record
+    is_shown = witness and witness["confirmed"] and not check_fails
+    search = _search_record(theorem, found, example.case if is_shown else None)
     search |= {"cases": 0, "at_edge": 0, "needed": 1, "counterexample": None, "witness": None}
     search["hypotheses"] = [each | {"role": "untested"} for each in search["hypotheses"]]
     if check_fails:
@@ -97,7 +114,7 @@ def _of_existence(
     return Judgement(None, evidence, search, None)
 
 
-def _search_record(theorem: Theorem, found: Search) -> dict[str, Any]:
+def _search_record(theorem: Theorem, found: Search, example: Cases | None) -> dict[str, Any]:
     total = found.total
     return {
         "cases": total.held,
@@ -124,10 +141,11 @@ def _search_record(theorem: Theorem, found: Search) -> dict[str, Any]:
             for hypothesis, tally, role in _roles(theorem, found)
         ],
         "tightened_fails": bool(found.tightened.violations) if theorem.tightened else None,
+        "plane": plane_record(theorem, found, example),
     }
 
 
-def _first_confirmed(theorem: Theorem, tally: Tally, command: str) -> dict[str, Any] | None:
+def _first_confirmed(theorem: Theorem, tally: Tally, command: str) -> _Example:
     stated = theorem.space.model
     for place in _places(theorem, tally):
         parameters, history = setting_at(theorem, place)
@@ -137,8 +155,11 @@ def _first_confirmed(theorem: Theorem, tally: Tally, command: str) -> dict[str, 
             changed = (k for k, value in parameters.items() if value != stated.parameters[k])
             options = [f"--set {name}={number_text(parameters[name])}" for name in changed]
             options += [f"--history {shlex.quote(f'{k}={text}')}" for k, text in history.items()]
-            return counterexample_record(model, history, examination, " ".join([command, *options]))
-    return None
+            shown = " ".join([command, *options])
+            record = counterexample_record(model, history, examination, shown)
+            levels = {k: np.float64(v) for k, v in place.items() if k.startswith("_level_")}
+            return _Example(record, examination.case and examination.case.with_known(levels))
+    return _Example()
 
 
 def _places(theorem: Theorem, tally: Tally) -> Iterator[dict[str, float]]:
