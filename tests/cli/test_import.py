@@ -88,3 +88,11 @@ def test_mistakes_in_latex_have_their_line(written, cause, capsys):
     said = capsys.readouterr().err
     assert "claims.yaml:7: " in said
     assert cause in said
+
+
+def test_what_a_name_means_is_prose(capsys):
+    named = "{gap: {value: $r - E$, with: {K: 1}, means: the growth of $x_1$ when rare}}"
+    check(
+        f"theorem: {{over: {{E: [0.1, 2]}}, let: {named}, if: [gap > 0], then: {{holds: $r > E$}}}}"
+    )
+    assert capsys.readouterr().out.splitlines()[2].split()[:2] == ["c0", "supported"]

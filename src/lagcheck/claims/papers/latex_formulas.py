@@ -20,7 +20,18 @@ from lagcheck.model.model import uses_states
 
 _PROSE_KEYS = (
     *("id", "where", "says", "title", "cause", "assumes", "covers", "repairs", "follows"),
-    *("command", "certificate", "reason", "function", "model", "set", "run", "runs"),
+    *(
+        "command",
+        "certificate",
+        "reason",
+        "function",
+        "second",
+        "means",
+        "model",
+        "set",
+        "run",
+        "runs",
+    ),
 )
 _NAMING_KEYS = ("values", "let", "over", "relations", "adjoint", "printed", "in", "for any")
 """Those under which a claim brings in names of its own."""
@@ -81,7 +92,8 @@ def _scalars(node: yaml.Node, key: str) -> Iterator[tuple[str, yaml.ScalarNode]]
     elif key != "check" or all(label.value != "function" for label, _ in node.value):
         for label, value in node.value:  # the options of a user's own check stay as they are
             if key in _FORMULAS_BY_NAME:
-                yield from _scalars(value, key)
+                has_options = isinstance(value, yaml.MappingNode)  # as a name under `let` may
+                yield from _scalars(value, "" if has_options else key)
             elif isinstance(label, yaml.ScalarNode) and label.value not in _PROSE_KEYS:
                 yield from _scalars(value, label.value)
 
