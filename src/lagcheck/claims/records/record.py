@@ -11,6 +11,7 @@ from typing import Any
 from lagcheck.claims.records.claim import VERDICTS as VERDICTS
 from lagcheck.claims.records.claim import ClaimRecord as ClaimRecord
 from lagcheck.claims.records.faults import Fault, Weighing, faults_of, weigh
+from lagcheck.claims.records.outcomes import outcome_text
 from lagcheck.documents.files import read_text, write_json
 from lagcheck.documents.markdown import markdown_table
 from lagcheck.errors import InputError, unknown
@@ -146,7 +147,10 @@ def paper_markdown(record: PaperRecord) -> str:
         }
         shown = ", ".join(mark for mark, applies in marks.items() if applies)
         verdict = f"{claim.verdict} ({shown})" if shown else claim.verdict
-        rows.append([f"`{claim.id}`", claim.where, *named_cells(claim), verdict, _weight(claim)])
+        printed, computed = named_cells(claim)
+        if claim.search and claim.verdict == "supported" and not claim.certified:
+            computed = "; ".join(filter(None, [computed, outcome_text(claim)]))
+        rows.append([f"`{claim.id}`", claim.where, printed, computed, verdict, _weight(claim)])
     if not any(row[-1] for row in rows[1:]):
         rows = [row[:-1] for row in rows]
     title = record.citation.get("title", record.paper)

@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from xml.etree import ElementTree
 
-from lagcheck.claims.records.record import ClaimRecord, PaperRecord, paper_markdown
+from lagcheck.claims.records.outcomes import outcome_text as outcome_text
+from lagcheck.claims.records.record import PaperRecord, paper_markdown
 
 SUMMARY_OPENING = "# Verdicts\n\nWritten by `snakemake`; do not edit."
 _HEADING = f"""\
@@ -59,19 +60,3 @@ def summary_markdown(
     }
     sections |= {record.paper: paper_markdown(record) for record in records}
     return _HEADING + "".join(f"\n## {paper}\n\n{sections[paper]}\n" for paper in sorted(sections))
-
-
-def outcome_text(claim: ClaimRecord) -> str:
-    """What was computed for a claim that prints no number, in a few words."""
-    if claim.verdict == "supported" and claim.certified:
-        return "proved"
-    if claim.verdict == "supported" and claim.search and claim.search.get("witness"):
-        return "a witness"
-    if claim.verdict == "supported" and claim.search:
-        return f"held in {claim.search['cases']:,} cases"
-    return {
-        "reproduced": "identity",
-        "differs": "another formula",
-        "supported": "holds in the example",
-        "refuted": "counterexample",
-    }.get(claim.verdict, "")

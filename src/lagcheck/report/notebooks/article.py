@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Mapping
 from types import ModuleType
+from typing import Any
 
 from IPython.display import Markdown, display
 from matplotlib.figure import Figure
@@ -24,12 +25,19 @@ from lagcheck.report.dialect import without_live_html
 from lagcheck.report.figures.counterexamples import run_figure
 from lagcheck.report.figures.explorer import Explorer
 from lagcheck.report.figures.figure_data import figure_csv
+from lagcheck.report.figures.searches import SearchPicture, has_picture
 from lagcheck.report.notebooks.placeholders import fill
 
 
 def show_markdown(text: str, **metadata: str) -> None:
     """Show Markdown under the cell, with any raw HTML as text. The page reads the `metadata`."""
     display(Markdown(without_live_html(text)), metadata=metadata)
+
+
+def _display_figure(svg: str, about: Mapping[str, Any]) -> None:
+    bundle = {"image/svg+xml": svg, "text/plain": about["name"]}
+    display(bundle, raw=True, metadata={"role": "figure", **about})
+    show_markdown(about["caption"], role="caption")
 
 
 class Report:
@@ -144,6 +152,24 @@ class Report:
         figure = run_figure(model.with_parameters(found["parameters"]), run)
         self.show_figure(figure, f"{claim_id}-counterexample", caption, alt)
 
+    def show_search(self, claim_id: str, caption: str = "", alt: str = "") -> None:
+        """Show the picture of a theorem's search here, and not in the fold of the claim's card.
+
+        Args:
+            claim_id: The claim. The figure's name is `claim_id`-search.
+            caption: As for `show_figure`. What the axes and the marks mean is added to it.
+            alt: The picture in words; by default, its axes and what is marked in it.
+
+        Raises:
+            InputError: The claim's record has no cases of a search.
+        """
+        if not has_picture(self.record[claim_id]):
+            raise InputError(f"the record of the claim '{claim_id}' has no search to show")
+        picture = SearchPicture(self.record[claim_id])
+        caption = f"{fill(caption, self.paper, self.record)} {picture.caption}".strip()
+        about = {"name": picture.name, "caption": caption, "alt": alt or picture.alt}
+        _display_figure(picture.svg, about | {"csv": picture.csv(), "search": claim_id})
+
     def show_figure(self, figure: Figure, name: str, caption: str, alt: str = "") -> None:
         """Show a figure. The workflow saves it as `name`.svg, and its numbers as `name`.csv.
 
@@ -177,8 +203,6 @@ class Report:
                 f"the figure's name '{name}' must be letters, digits, '.', '_' and '-'"
             )
         caption = fill(caption, self.paper, self.record)
-        bundle = {"image/svg+xml": figures.picture(figure).decode(), "text/plain": name}
-        about = {"role": "figure", "name": name, "caption": caption, "csv": figure_csv(figure)}
+        about = {"name": name, "caption": caption, "csv": figure_csv(figure)}
         about["narrow"] = figures.picture(narrowed(figure)).decode()
-        display(bundle, raw=True, metadata=about | more)
-        show_markdown(caption, role="caption")
+        _display_figure(figures.picture(figure).decode(), about | more)

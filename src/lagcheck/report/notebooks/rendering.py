@@ -18,6 +18,7 @@ from lagcheck.documents.files import read_text, write_json, write_whole
 from lagcheck.errors import InputError
 from lagcheck.report.answer import answer_of
 from lagcheck.report.dialect import without_live_html
+from lagcheck.report.figures.searches import SearchPicture, has_picture
 from lagcheck.report.markup import Prose, inline, markdown, plain
 from lagcheck.report.notebooks.execution import execute, line_of
 from lagcheck.report.notebooks.layout import ANCHORS, folds_of, lay_out
@@ -50,6 +51,8 @@ def render_notebook(source: Path | None, paper: Paper, results: Path) -> None:
     execute(notebook, source, text)
     _make_repeatable(notebook)
     files = dict(_figure_files(notebook))
+    for search in _searches_for_cards(notebook, record):
+        files |= {f"{search.name}.svg": search.svg, f"{search.name}.csv": search.csv()}
     page = _page(notebook, paper, record)
     _disarm_html(notebook)
 
@@ -123,6 +126,20 @@ def _figure_files(notebook: NotebookNode) -> Iterator[tuple[str, str]]:
             yield f"{about.name}.js", f"lagcheck.explore({json.dumps(about.name)}, {data});\n"
 
 
+def _searches_for_cards(notebook: NotebookNode, record: PaperRecord) -> list[SearchPicture]:
+    """The pictures of the searches that the notebook does not show itself."""
+    taken = {output.metadata.name for output in _outputs(notebook, "figure")}
+    pictures = (SearchPicture(claim) for claim in record.claims if has_picture(claim))
+    return [picture for picture in pictures if picture.name not in taken]
+
+
+def _described(search: SearchPicture) -> dict[str, object]:
+    """What the template of a figure needs."""
+    width, height = _pixels(search.svg)
+    about = {"name": search.name, "caption": search.caption, "alt": search.alt}
+    return {**about, "search": search.claim.id, "width": width, "height": height}
+
+
 def _pixels(picture: str) -> list[int]:
     """An SVG's width and height."""
     size = re.search(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', picture)
@@ -146,6 +163,7 @@ def _page(notebook: NotebookNode, paper: Paper, record: PaperRecord) -> str:
     resources = {
         "record": record,
         "layout": layout,
+        "searches": {s.claim.id: _described(s) for s in _searches_for_cards(notebook, record)},
         "answer": answer_of(record),
         "files": sorted(file.name for file in paper.folder.glob("*.yaml")),
     }
