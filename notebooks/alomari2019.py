@@ -1,10 +1,9 @@
 # %% [markdown]
 # # How many links of a harvested food chain survive?
 #
-# **The closed forms are exact, and all five theorems survive our search**, over many parameters, histories
-# and kernels. Two of their hypotheses seem not to be needed. Two remarks beside them lack a condition, one
-# has a slip of one word, and three subscripts seem to be misprinted; the theorems rest on none of these.
-# The paper has no numbers and no figures, so every parameter, history and picture here is ours.
+# **All five theorems survive our search** over many parameters, histories and kernels, and the equilibria's
+# closed forms are exact. Two side remarks lack a condition, and there are a few misprints; no theorem rests on them.
+# The paper has no numbers and no figures, so every parameter and picture here is ours.
 
 # %%
 import numpy as np
@@ -19,275 +18,57 @@ from lagcheck.report.notebooks.article import Report
 from lagcheck.solve import simulate
 
 report = Report("alomari2019")
-report.show_overview()
 
 # %% [markdown]
-# ## The biology and the model
+# ## The model
 #
 # A prey feeds a predator, which feeds a top predator. All three are harvested, and their young take
-# varying times to grow up. Al-Omari and Naser give conditions under which none, one, two or all three
-# of the species last, and a closed form for where each settles.
+# varying times to grow up. Al-Omari and Naser ask how many of the three last.
 #
-# The adults $x$, $y$ and $z$ (the paper's $x_2$, $y_2$ and $z_2$) hunt, breed and crowd each other.
-# Their young $x_1$, $y_1$ and $z_1$ only wait. The time they need has a probability density $f$, and
-# meanwhile they die or are caught at the rate $\mu_i$. Those who come through join the adults at the
-# rate $R_i$. At rest, the whole delay comes down to one constant $K_i$ for each species: its birth
-# rate times the chance of growing up.
+# The adults $x$, $y$ and $z$ (the paper's $x_2$, $y_2$ and $z_2$) breed, crowd each other at the rates $d_i$, are eaten
+# at $b_1$ and $b_2$, and are harvested at $h_2$, $h_4$ and $h_6$. Their young $x_1$, $y_1$ and $z_1$ only wait, and meanwhile die or
+# are caught at the rates $\mu_i$. The time to maturity has a probability density $f$, the kernel of a distributed delay.
+# Those who come through join the adults at the rates $R_i$.
+# At rest, that delay comes down to one constant $K_i$ for each species: its birth rate $\alpha_i$ times the chance of growing up.
 
 # %%
 report.show_model()
 
-# %%
-report.show_symbols()
-
 # %% [markdown]
-# The paper allows each species its own $f$, of any shape that ends by $\tau$. We give all three the uniform one,
-# but at rest the adults feel it only through $K_i$, so the closed forms hold for any. The searches range over a family:
-# $f_i \propto e^{\kappa_i s/\tau}$, leaning early or late, and for the predator times
-# $1 + \nu s(\tau - s)/\tau^2$, a hump. Each run starts with the
-# young that its history leaves behind, as in (1.1) to (1.3).
+# ## Harvesting the prey cuts the chain from the top
 #
-# No adult's equation holds the young, so the paper goes on with three equations. In copying them, two
-# subscripts change. We follow the six equations, as the proofs do. Taken literally, the reduced system
-# would put our top predator at {{ computed reduced-system z .4f }} instead of
-# {{ computed equilibrium z .4f }}, if the young are harvested at
-# $h_1$ = {{ computed reduced-system h1 }}, $h_3$ = {{ computed reduced-system h3 }} and
-# $h_5$ = {{ computed reduced-system h5 }}.
-
-# %%
-report.show_claims("reduced-system", "positive")
-
-# %% [markdown]
-# ## When no species dies out
-#
-# Lemma 1 says where one species settles if the others are held fixed. Theorem 1 applies it up the chain for
-# ceilings, and again for floors. If the last floor is positive, all three last.
-
-# %%
-report.show_claims("lemma-1", "theorem-1", "permanence")
-
-# %% [markdown]
-# ## Four places to rest
-#
-# The chain can be empty, at $E_0$, or end after its first or second link:
-#
-# $$
-# E_1 = \left(\frac{K_1 - h_2}{d_1},\ 0,\ 0\right), \qquad
-# E_2 = \left(\frac{d_2 K_1 + b_1 h_4 - d_2 h_2}{b_1 K_2 + d_1 d_2},\ \frac{K_1 K_2 - h_2 K_2 - d_1 h_4}{b_1 K_2 + d_1 d_2},\ 0\right).
-# $$
-#
-# With all three present, formula (3.13) puts it at $E_* = (A_1, A_2, A_3)/\Delta$, where
-#
-# $$
-# A_1 = K_1 d_2 d_3 + K_1 K_3 b_2 - h_2 d_2 d_3 - h_2 b_2 K_3 - b_1 b_2 h_6 + b_1 h_4 d_3,
-# $$
-#
-# $$
-# A_2 = K_1 K_2 d_3 - K_2 h_2 d_3 + d_1 b_2 h_6 - h_4 d_1 d_3,
-# $$
-#
-# $$
-# A_3 = K_1 K_2 K_3 - K_2 K_3 h_2 - K_3 d_1 h_4 - K_2 b_1 h_6 - d_1 d_2 h_6,
-# $$
-#
-# $$
-# \Delta = d_1 d_2 d_3 + b_1 d_3 K_2 + d_1 b_2 K_3.
-# $$
-#
-# Our parameters give $K$ = ({{ computed equilibrium K1 .4f }}, {{ computed equilibrium K2 .4f }},
-# {{ computed equilibrium K3 .4f }}) and $E_*$ = ({{ computed equilibrium x .4f }},
-# {{ computed equilibrium y .4f }}, {{ computed equilibrium z .4f }}).
-
-# %%
-report.show_claims("boundary-equilibria", "equilibrium")
-
-# %% [markdown]
-# The paper introduces $E_*$ as the unique positive equilibrium, with no condition. It is positive only
-# if $A_3 > 0$, as Theorem 5 goes on to assume.
-
-# %%
-report.show_claims("unique-equilibrium", "unique-equilibrium-repaired")
-
-# %% [markdown]
-# ## Two remarks on local stability
-#
-# In passing, and without showing the working, the paper calls $E_0$ unstable if $K_1 < h_2$, and $E_1$
-# stable if $K_1 > h_2$. The first looks like a slip of one word, for the paper's own Theorem 2 proves
-# $E_0$ stable under that very condition. The second overlooks the predator. At our $E_1$ a rare predator is
-# recruited at the rate $K_2 x$ = {{ computed e1-stable recruitment .4f }} and harvested at only
-# $h_4$ = {{ parameter default h4 }}, so it invades.
-
-# %%
-report.show_claims("e0-unstable", "e1-stable")
-
-# %%
-invasion = report.runs["invasion"].between(late=35)
-figure, (left, right) = figures.panels(1, 2)
-figures.time_course(left, invasion, ["x", "y", "z"])
-left.axhline(report.record["e1-stable"].computed["x"], color=figures.GREY, linestyle=":")
-left.set(ylabel="adults")
-figures.time_course(right, invasion.between(late=15), ["y"])
-right.set(yscale="log")
-report.show_figure(
-    figure,
-    "invasion",
-    "**Ours: leaving $E_1$.** The prey starts at its level in $E_1$ (dotted), with a trace of each hunter. "
-    "The predator grows exponentially (right), and the top predator follows once it has food. The "
-    "rightmost characteristic root at $E_1$ is {{ computed e1-stable growth .4f }}.",
-    "Left, the prey drops from its dotted level as predator and top predator rise. Right, the predator climbs in a straight line on a logarithmic scale.",
-)
-
-# %%
-report.show_counterexample(
-    "e0-unstable",
-    "**Ours: staying at $E_0$.** Where the paper calls it unstable, a few of each species die out.",
-    "Six time courses that each fall to zero.",
-)
-
-# %%
-report.show_claims("e0-repaired", "e1-repaired")
-
-# %% [markdown]
-# ## The four regimes
-#
-# Theorems 2 to 5 each name one equilibrium that attracts every positive solution. We search each for
-# counterexamples. To show it at work we then choose the adults' harvests to meet its hypotheses, and run the six equations from several histories. The
-# figures show one of these runs. Their dashed lines are closed forms: the paper's for the adults, and
-# for the young what follows from those, such as $x_1 = (\alpha_1 - K_1)\, x/\mu_1$.
-#
-# ### All die out
-#
-# If $K_1 < h_2$ the prey cannot replace its losses, and the hunters go with it.
-
-
-# %%
-def show_regime(claim, run, caption):
-    early, computed = report.runs[run].between(late=25), report.record[claim].computed
-    figure, (left, right) = figures.panels(1, 2, height=2.8)
-    for axes, states, stage in ((left, "x y z", "adults"), (right, "x1 y1 z1", "young")):
-        for state, colour in zip(states.split(), figures.COLOURS, strict=False):
-            limit = computed.get(f"{state}_limit", 0)  # those that die out need no formula
-            axes.plot(early.t, early[state], color=colour, label=figures.label(state))
-            axes.axhline(limit, color=colour if limit else figures.GREY, linestyle="--", lw=0.8)
-        axes.set(xlabel="time $t$", ylabel=stage)
-        figures.legend_above(axes)
-    alt = "Adults on the left and young on the right, each curve settling on a dashed level."
-    report.show_figure(figure, claim, caption, alt)
-
-
-show_regime(
-    "all-die-out",
-    "none",
-    "**Ours: towards $E_0$.** With the prey harvested at $h_2$ = {{ parameter none h2 }}, all six "
-    "densities fall to zero.",
-)
-
-# %%
-report.show_claims("theorem-2", "lyapunov", "all-die-out")
-
-# %% [markdown]
-# ### The prey alone
-#
-# Now $K_1 > h_2$, but even the prey's full stock cannot make up for the predator's harvest:
-# $K_2 (K_1 - h_2)/d_1 < h_4$. Theorem 3 also asks for $K_3 < h_6$. Its proof does not seem to need
-# that, since the top predator starves with the predator. The search agrees.
-
-# %%
-show_regime(
-    "prey-alone",
-    "one",
-    "**Ours: towards $E_1$.** At $h_4$ = {{ parameter one h4 }} and $h_6$ = {{ parameter one h6 }}, both "
-    "hunters vanish and the prey rises to {{ computed prey-alone x_limit .4f }}.",
-)
-
-# %%
-report.show_claims("theorem-3", "prey-alone")
-
-# %% [markdown]
-# ### Prey and predator
-#
-# The predator can live on the prey, but is too scarce to carry the top predator. Conditions (3.16)
-# and (3.17) are
-#
-# $$
-# d_1 d_2 h_6 > K_3 (K_1 K_2 - h_2 K_2 - d_1 h_4) > 0, \qquad d_1 d_2 > b_1 K_2.
-# $$
-#
-# The second is what makes the proof's bounds close in. The search found no case that needs it.
-
-# %%
-show_regime(
-    "prey-and-predator",
-    "two",
-    "**Ours: towards $E_2$.** At $h_6$ = {{ parameter two h6 }} the top predator vanishes. The prey "
-    "settles at {{ computed prey-and-predator x_limit .4f }} and the predator close by, at "
-    "{{ computed prey-and-predator y_limit .4f }}.",
-)
-
-# %%
-report.show_claims("theorem-4", "first-ceiling", "prey-and-predator")
-
-# %% [markdown]
-# ### All three
-#
-# $E_*$ is positive, and by (3.20) crowding outweighs predation:
-# $d_1 d_2 d_3 > d_3 b_1 K_2 + d_1 b_2 K_3$.
-
-# %%
-show_regime(
-    "all-three",
-    "three",
-    "**Ours: towards $E_*$.** With the light harvests of the table above, every species lasts.",
-)
-
-# %%
-report.show_claims("theorem-5", "others-unstable", "all-three")
-
-# %% [markdown]
-# One harvest alone leads through all four regimes. The paper's formula for the last step, $h_2 = K_1$, is
-# where the model's own roots put it.
+# The chain can rest with all three species, at $E_*$, with prey and predator, at $E_2$, with the prey alone, at $E_1$, or
+# empty, at $E_0$. At our parameters one harvest leads through all four, by three transcritical bifurcations. The last is at
+# $h_2 = K_1$, just where Theorem 2 puts it.
 
 # %%
 diagram = bifurcation_diagram(report.paper.model(file="kernels.yaml"), "h2", 0, 2.8, cycles=False)
 thresholds = {
-    "printed": report.record["equilibrium"].computed["K1"],
+    "printed formula": report.record["equilibrium"].computed["K1"],
     "computed": max(crossing.value for crossing in diagram.crossings),
 }
 report.show_explorer(
     Explorer(diagram, 100, ["x", "y", "z"], thresholds),
     "harvest",
     "**Ours: harvesting the prey.** Above, the prey at each equilibrium; below, one run. As $h_2$ rises the top "
-    "predator goes first, then the predator, and at $K_1$ the prey.",
+    "predator goes first, then the predator, and at $K_1$ the prey. The paper prints that formula, and the number is ours.",
     "Above, lines of prey density fall with the harvest and reach zero at the threshold. Below, three species over time.",
 )
 
 # %% [markdown]
-# ## How the proofs close in
-#
-# A ceiling on the hunters puts a floor under what they eat, and that floor gives a lower ceiling. One
-# round of this proves Theorem 1, that no species dies out if $a_1 = d_1 d_2 d_3\, q$ and $a_2$ are
-# positive. Its floors are $n_2$ for the predator, (2.10), and $a_2/(d_1 d_2 d_3)$ for the top predator:
-#
-# $$
-# n_2 = \frac{1}{d_2} \left[ \left( \frac{K_1 K_2}{d_1} - \frac{K_2 h_2}{d_1} - h_4 \right) q + \frac{h_6 b_2}{d_3} \right],
-# $$
-#
-# $$
-# a_2 = (K_1 K_2 K_3 - h_2 K_2 K_3 - h_4 d_1 K_3 - h_6 d_1 d_2)\, q - h_6 b_1 K_2,
-# $$
-#
-# where we drop the proof's $\varepsilon$, and write $q$ for $1 - b_1 K_2/(d_1 d_2) - b_2 K_3/(d_2 d_3)$.
-# Repeating the round proves Theorem 5. By (3.21), the ceiling on the top predator obeys
-#
-# $$
-# N_{n+1} = \frac{A_3 (d_1 d_2 d_3 - d_1 b_2 K_3 - b_1 d_3 K_2)}{(d_1 d_2 d_3)^2} + \frac{(d_1 b_2 K_3 + b_1 d_3 K_2)^2}{(d_1 d_2 d_3)^2} N_n.
-# $$
-#
-# Condition (3.20), which is Theorem 1's $a_1 > 0$ again, says just that the factor before $N_n$ is
-# below one. Ours is {{ computed recurrence ratio .4f }}.
+# Theorems 2 to 5 each give conditions under which one of these equilibria is globally attractive: every positive solution
+# tends to it. We searched each for a counterexample, over a family of kernels that lean early or late, and found none.
+# Theorem 3 also asks for $K_3 < h_6$, which seems not to be needed: the top predator starves with the predator.
 
 # %%
-report.show_claims("recurrence", "other-recurrences")
+report.show_claims("theorem-2", "theorem-3", "theorem-4")
+
+# %% [markdown]
+# ## When all three last
+#
+# Theorems 1 and 5 share one idea. A ceiling on the hunters puts a floor under what they eat, and that floor gives a lower
+# ceiling. If the first floors are positive, the system is permanent: in the end every species stays above a fixed level.
+# If $E_*$ is positive and crowding outweighs predation, $d_1 d_2 d_3 > d_3 b_1 K_2 + d_1 b_2 K_3$, which is (3.20), the bounds close in on $E_*$.
 
 
 # %%
@@ -319,11 +100,41 @@ report.show_figure(
     "For each species, a falling and a rising sequence of marks close in on a dotted line.",
 )
 
+# %%
+report.show_claims("theorem-1", "theorem-5")
+
 # %% [markdown]
-# ## Beyond the paper: who survives, and what the kernel does
+# ## A side remark overlooks the predator
 #
-# This section is ours. The theorems leave gaps between their conditions. At our parameters three simple
-# ones fill them: each species lasts just when, being rare, it could invade the chain below it.
+# In passing, the paper calls $E_1$ locally stable if $K_1 > h_2$. At our $E_1$ that condition holds, yet a rare predator is
+# recruited at the rate $K_2 x$ = {{ computed e1-stable recruitment .4f }} and harvested at only
+# $h_4$ = {{ parameter default h4 }}, so it invades.
+
+# %%
+invasion = report.runs["invasion"].between(late=35)
+figure, (left, right) = figures.panels(1, 2)
+figures.time_course(left, invasion, ["x", "y", "z"])
+left.axhline(report.record["e1-stable"].computed["x"], color=figures.GREY, linestyle=":")
+left.set(ylabel="adults")
+figures.time_course(right, invasion.between(late=15), ["y"])
+right.set(yscale="log")
+report.show_figure(
+    figure,
+    "invasion",
+    "**Ours: leaving $E_1$.** The prey starts at its level in $E_1$ (dotted), with a trace of each hunter. "
+    "The predator grows exponentially (second panel), and the top predator follows once it has food. The "
+    "rightmost characteristic root at $E_1$ is {{ computed e1-stable growth .4f }}.",
+    "The prey drops from its dotted level as predator and top predator rise. In a second panel the predator climbs in a straight line on a logarithmic scale.",
+)
+
+# %%
+report.show_claims("e1-stable")
+
+# %% [markdown]
+# ## Beyond the paper: who survives
+#
+# The theorems leave gaps between their conditions. At our parameters three simple
+# conditions fill them: each species lasts just when, being rare, it could invade the chain below it.
 
 
 # %%
@@ -360,9 +171,156 @@ report.show_figure(
 )
 
 # %%
-report.show_claims("survival-map", "harvest-saves")
+report.show_claims("survival-map")
 
 # %% [markdown]
+# ## What it means
+#
+# In the paper's conditions the time to maturity enters only through $K_i$, by how many young survive
+# it. Harvesting the young lowers $K_i$, harvesting the adults raises the bar it must clear, and
+# either can cut the chain at that link. The effect runs down the chain too. Without the top predator,
+# our predator rises from {{ computed all-three y .3f }} to {{ computed prey-and-predator y .3f }},
+# and the prey falls from {{ computed all-three x .3f }} to {{ computed prey-and-predator x .3f }}.
+
+# %% [markdown]
+# # Appendix
+#
+# ## Symbols, parameters and kernels
+#
+# The paper allows each species its own $f$, of any shape that ends by $\tau$. In our figures all three have the uniform one, unless
+# the caption says otherwise. At rest the adults feel it only through $K_i$, so the closed forms hold for any. The searches range over a family:
+# $f_i \propto e^{\kappa_i s/\tau}$, leaning early or late, and for the predator times
+# $1 + \nu s(\tau - s)/\tau^2$, a hump. Each run starts with the
+# young that its history leaves behind, as in (1.1) to (1.3).
+
+# %%
+report.show_symbols()
+
+# %% [markdown]
+# ## The equilibria in closed form
+#
+# The cards show the paper's formulas. Our parameters give $K$ = ({{ computed equilibrium K1 .4f }}, {{ computed equilibrium K2 .4f }},
+# {{ computed equilibrium K3 .4f }}) and $E_*$ = ({{ computed equilibrium x .4f }},
+# {{ computed equilibrium y .4f }}, {{ computed equilibrium z .4f }}).
+
+# %%
+report.show_claims("boundary-equilibria", "equilibrium")
+
+# %% [markdown]
+# ## The side remarks, and how to mend them
+#
+# The paper introduces $E_*$ as the unique positive equilibrium, with no condition. It is positive only
+# if $A_3 > 0$, as Theorem 5 goes on to assume.
+
+# %%
+report.show_claims("unique-equilibrium", "unique-equilibrium-repaired")
+
+# %% [markdown]
+# It calls $E_0$ unstable if $K_1 < h_2$. That looks like a slip of one word, for its own Theorem 2 has every solution
+# tend to $E_0$ under that very condition. The remark on $E_1$ needs one more condition, which Theorem 3 has.
+
+# %%
+report.show_claims("e0-unstable", "e0-repaired", "e1-repaired")
+
+# %% [markdown]
+# ## Misprinted subscripts
+#
+# No adult's equation holds the young, so the paper goes on with three equations. In our copy of them, two
+# subscripts change. We follow the six equations, as the proofs do. Taken literally, the reduced system
+# would put our top predator at {{ computed reduced-system z .4f }} instead of
+# {{ computed equilibrium z .4f }}, if the young are harvested at
+# $h_1$ = {{ computed reduced-system h1 }}, $h_3$ = {{ computed reduced-system h3 }} and
+# $h_5$ = {{ computed reduced-system h5 }}. Another subscript changes in the proof of Theorem 4.
+
+# %%
+report.show_claims("reduced-system", "first-ceiling")
+
+# %% [markdown]
+# ## The steps of the proofs
+#
+# Lemma 1 says where one species settles if the others are held fixed, and each ceiling and floor comes from it. Theorem 2 uses
+# a Lyapunov functional instead.
+
+# %%
+report.show_claims("positive", "lemma-1", "lyapunov")
+
+# %% [markdown]
+# One round of ceilings and floors proves Theorem 1; we drop the proof's $\varepsilon$. Repeating the round proves Theorems 4 and 5. By (3.21),
+# each ceiling on the top predator is a constant plus a ratio times the one before. Condition (3.20), which is
+# Theorem 1's $a_1 > 0$ again, says just that this ratio is below one. Ours is {{ computed recurrence ratio .4f }}.
+
+# %%
+report.show_claims("recurrence", "other-recurrences", "permanence", "others-unstable")
+
+# %% [markdown]
+# ## An example of each regime
+#
+# To show Theorems 2 to 5 at work, we choose the adults' harvests to meet their hypotheses, and run the six equations from several histories. The
+# figures show one of these runs. Their dashed lines are closed forms: the paper's for the adults, and
+# for the young what follows from those, such as $x_1 = (\alpha_1 - K_1)\, x/\mu_1$.
+
+
+# %%
+def show_regime(claim, run, caption):
+    early, computed = report.runs[run].between(late=25), report.record[claim].computed
+    figure, (left, right) = figures.panels(1, 2, height=2.8)
+    for axes, states, stage in ((left, "x y z", "adults"), (right, "x1 y1 z1", "young")):
+        for state, colour in zip(states.split(), figures.COLOURS, strict=False):
+            limit = computed.get(f"{state}_limit", 0)  # those that die out need no formula
+            axes.plot(early.t, early[state], color=colour, label=figures.label(state))
+            axes.axhline(limit, color=colour if limit else figures.GREY, linestyle="--", lw=0.8)
+        axes.set(xlabel="time $t$", ylabel=stage)
+        figures.legend_above(axes)
+    alt = "One panel of adults and one of young, each curve settling on a dashed level."
+    report.show_figure(figure, claim, caption, alt)
+
+
+show_regime(
+    "all-die-out",
+    "none",
+    "**Ours: towards $E_0$.** With the prey harvested at $h_2$ = {{ parameter none h2 }}, all six "
+    "densities fall to zero.",
+)
+
+# %%
+report.show_claims("all-die-out")
+
+# %%
+show_regime(
+    "prey-alone",
+    "one",
+    "**Ours: towards $E_1$.** At $h_4$ = {{ parameter one h4 }} and $h_6$ = {{ parameter one h6 }}, both "
+    "hunters vanish and the prey rises to {{ computed prey-alone x_limit .4f }}.",
+)
+
+# %%
+report.show_claims("prey-alone")
+
+# %%
+show_regime(
+    "prey-and-predator",
+    "two",
+    "**Ours: towards $E_2$.** At $h_6$ = {{ parameter two h6 }} the top predator vanishes. The prey "
+    "settles at {{ computed prey-and-predator x_limit .4f }} and the predator close by, at "
+    "{{ computed prey-and-predator y_limit .4f }}.",
+)
+
+# %%
+report.show_claims("prey-and-predator")
+
+# %%
+show_regime(
+    "all-three",
+    "three",
+    "**Ours: towards $E_*$.** With light harvests, every species lasts.",
+)
+
+# %%
+report.show_claims("all-three")
+
+# %% [markdown]
+# ## The paper's discussion: the kernel and the harvest
+#
 # In the theorems a kernel counts only through its $K_i$. Outside them its shape matters too. Take a chain
 # in which predation outweighs crowding, and lean every kernel early or late, changing the births so that
 # $E_*$ stays where it is. With early maturing the chain settles, and with late maturing it cycles.
@@ -387,18 +345,9 @@ figures.compare_runs(axes, runs, "y")
 report.show_figure(
     figure,
     "kernel-shape",
-    "**Ours: one equilibrium, three kernels.** The later the young mature, the longer a disturbance lasts.",
+    "**Ours: one equilibrium, three kernels.** A disturbance fades fastest with the early kernel, and with the late one it does not fade.",
     "Three oscillating curves. Two fade at different speeds, and the third keeps its height.",
 )
 
 # %%
-report.show_claims("kernel-shape")
-
-# %% [markdown]
-# ## What it means
-#
-# In the paper's conditions the time to maturity enters only through $K_i$, by how many young survive
-# it. Harvesting the young lowers $K_i$, harvesting the adults raises the bar it must clear, and
-# either can cut the chain at that link. The effect runs down the chain too. Without the top predator,
-# our predator rises from {{ computed all-three y .3f }} to {{ computed prey-and-predator y .3f }},
-# and the prey falls from {{ computed all-three x .3f }} to {{ computed prey-and-predator x .3f }}.
+report.show_claims("kernel-shape", "harvest-saves")

@@ -212,7 +212,7 @@ claims:
     expect: supported
 
   - id: theorem-1
-    title: The chain is permanent under condition (H1)
+    title: Under (H1), the chain is permanent
     main: true
     where: Theorem 1
     says: If $a_1$ and $a_2$ of (H1) are positive, the system is permanent.
@@ -265,7 +265,7 @@ claims:
   - id: lyapunov
     title: The derivative of the Lyapunov functional
     where: Proof of Theorem 2
-    says: The derivative of the Lyapunov functional $V$ along solutions.
+    says: The Lyapunov functional $V$ has this derivative along solutions.
     check:
       kind: formula
       let:
@@ -295,7 +295,7 @@ claims:
     expect: supported
 
   - id: theorem-3
-    title: Only the prey lasts if it cannot feed the predator
+    title: Only the prey lasts if both hunters are overharvested
     main: true
     where: Theorem 3
     says: If the prey can last but cannot feed the predator, and $K_3 < h_6$, solutions tend to $E_1$.
@@ -325,10 +325,12 @@ claims:
     recorded: {x: 2.05594182, x_limit: 2.05594182, x1: 5.09913443}
 
   - id: theorem-4
-    title: Only the top predator dies out if it is overharvested
+    title: Under (3.16) and (3.17), only the top predator dies out
     main: true
     where: Theorem 4
-    says: Under (3.16) and (3.17), only the top predator dies out, and solutions tend to $E_2$.
+    says: >
+      If $d_1 d_2 h_6 > K_3 (K_1 K_2 - h_2 K_2 - d_1 h_4) > 0$ and $d_1 d_2 > b_1 K_2$, which are
+      (3.16) and (3.17), solutions tend to $E_2$.
     model: kernels.yaml
     theorem:
       over: *kernels
@@ -343,7 +345,7 @@ claims:
     title: The first upper bound on the predator
     severity: misprint
     where: Proof of Theorem 4
-    says: The first ceiling on the predator, from a ceiling $x$ on the prey.
+    says: If $x$ bounds the prey from above, then $(K_2 x - h_2)/d_2$ bounds the predator.
     check:
       kind: formula
       formulas:
@@ -374,10 +376,10 @@ claims:
                x1: 3.93048063, y1: 3.18196107}
 
   - id: theorem-5
-    title: Coexistence attracts all if crowding outweighs predation
+    title: Under (3.20), a positive equilibrium is globally stable
     main: true
     where: Theorem 5
-    says: If every $A_i$ is positive and (3.20) holds, solutions tend to $E_*$.
+    says: If $E_*$ is positive and (3.20) holds, solutions tend to it.
     model: kernels.yaml
     theorem:
       over: *kernels
@@ -389,7 +391,7 @@ claims:
     expect: supported
 
   - id: others-unstable
-    title: The boundary equilibria are then unstable
+    title: Under Theorem 5, the boundary equilibria are unstable
     follows: theorem-5
     where: Discussion
     says: Under the conditions of Theorem 5, $E_2$ is unstable, as are $E_0$ and $E_1$.
@@ -490,7 +492,7 @@ claims:
     expect: reproduced
 
   - id: survival-map
-    title: A species lasts just when it can invade
+    title: In our maps, a species lasts just when it can invade
     where: Beyond the paper
     ours: true
     says: >
