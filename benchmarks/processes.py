@@ -30,10 +30,15 @@ class Finished:
     stderr: str
 
 
-def python(*arguments: object, cache: Path | None = None, folder: Path = ROOT) -> Finished:
-    """Run this interpreter, with this lagcheck, and time it from its start to its exit."""
+def python(
+    *arguments: object, cache: Path | None = None, folder: Path = ROOT, **variables: object
+) -> Finished:
+    """Run this interpreter, with this lagcheck, and time it from its start to its exit.
+
+    The `variables` go into its environment.
+    """
     path = os.pathsep.join([str(Path(lagcheck.__file__).absolute().parent.parent), str(ROOT)])
-    environment = {**os.environ, "PYTHONPATH": path}
+    environment = {**os.environ, "PYTHONPATH": path, **{k: str(v) for k, v in variables.items()}}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or each start would parse the source again
     if cache:
         environment["LAGCHECK_CACHE"] = str(cache)

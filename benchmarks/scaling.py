@@ -82,6 +82,11 @@ def _tenfold(what: str, job: Callable[[int], object], size: int) -> list[Row]:
 
 def _peak_megabytes(job: str, size: int) -> float:
     globals()[job](size)
+    return peak_megabytes()
+
+
+def peak_megabytes() -> float:
+    """The most memory that this process has held."""
     if sys.platform == "linux":  # where ru_maxrss starts from the parent's
         return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024**2

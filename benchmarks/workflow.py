@@ -1,4 +1,4 @@
-"""The cold workflow, against the least that Snakemake and five notebooks can cost."""
+"""The workflow, cold and after an edit, against the least that five notebooks can cost."""
 
 import shutil
 import subprocess
@@ -22,22 +22,38 @@ rule render:
     params: python=sys.executable
     shell: "{params.python:q} -m benchmarks.render_notebook {input} {output}"
 """
+EDITED = "papers/zhang2012/claims.yaml", "hopf, vary: {tau: [0, 3]}", "hopf, vary: {tau: [0, 4]}"
+"""The edit: the range in which the critical delay is looked for."""
 
 
 def run() -> Findings:
-    what = "the cold workflow / five empty notebooks"
-    return Findings([time_ratio(what, cold_seconds(), empty_seconds(), at_most=10)])
+    cold, edited = cold_and_edited_seconds()
+    empty = empty_seconds()
+    return Findings(
+        [
+            time_ratio("the cold workflow / five empty notebooks", cold, empty, at_most=8),
+            time_ratio(
+                "the workflow after editing one claim / the same", edited, empty, at_most=1.5
+            ),
+        ]
+    )
 
 
-def cold_seconds() -> float:
+def cold_and_edited_seconds() -> tuple[float, float]:
     tracked = subprocess.check_output(["git", "ls-files", "-z"], cwd=ROOT, text=True).split("\0")
     with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "copy")
+        copy, cache = Path(folder, "copy"), Path(folder, "cache")
         for name in tracked:
             if (ROOT / name).is_file():
                 (copy / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy(ROOT / name, copy / name)
-        return python(*SNAKEMAKE, cache=Path(folder, "cache"), folder=copy).seconds
+        cold = python(*SNAKEMAKE, cache=cache, folder=copy).seconds
+        name, old, new = EDITED
+        text = (copy / name).read_text(encoding="utf-8")
+        if old not in text:
+            raise RuntimeError(f"{name} no longer has '{old}'")
+        (copy / name).write_text(text.replace(old, new, 1), encoding="utf-8")
+        return cold, python(*SNAKEMAKE, cache=cache, folder=copy).seconds
 
 
 def empty_seconds() -> float:
