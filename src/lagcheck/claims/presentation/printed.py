@@ -28,7 +28,7 @@ _NAMED = {"let": "# =", "with": "# =", "equilibrium": "# =", "solution": "#(t) =
 
 
 def printed_formulas(claim: Claim) -> list[dict[str, str]]:
-    """Each formula that the claim's checks judge or abbreviate by, once.
+    """Each formula that the claim's checks judge or abbreviate by, once under each name.
 
     Returns:
         For each, its `name` in the paper or "", its `latex`, and its `role`: "claimed", or
@@ -36,14 +36,14 @@ def printed_formulas(claim: Claim) -> list[dict[str, str]]:
     """
     typeset = partial(_typeset, declared=claim.model.scope.declared)
     checks = [claim.check, *(entry.mapping()["check"] for entry in claim.also.values())]
-    rows: dict[str, dict[str, str]] = {}
+    rows: dict[tuple[str, str], dict[str, str]] = {}
     for check in checks:
         if check is None or check.is_text:
             continue
         # A check that stopped early has not read all its formulas, so one may have a mistake.
         with suppress(InputError):
             for name, role, latex in _of_check(check.mapping(), typeset):
-                rows.setdefault(latex, {"name": name, "latex": latex, "role": role})
+                rows.setdefault((name, latex), {"name": name, "latex": latex, "role": role})
     return list(rows.values())
 
 
