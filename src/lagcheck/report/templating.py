@@ -38,7 +38,9 @@ FILTERS: dict[str, Callable[..., Any]] = {
 GLOBALS = {
     "made_with": Markup(MADE_WITH),
     "example_files": Markup(EXAMPLE_FILES),
-    "is_only_showing": re.compile(r'(report\.show_\w+\(\s*("[\w.-]*",?\s*)*\)\s*)*').fullmatch,
+    "is_only_showing": re.compile(
+        r'((report\.show_\w+\(\s*("[\w.-]*",?\s*)*|standard\.show_\w+\(report)\)\s*)*'
+    ).fullmatch,
 }
 
 _ENVIRONMENT = Environment(

@@ -8,9 +8,12 @@ claims:
     says: The positive equilibrium of the example.
     check: equilibrium
     printed: {x: 2.000}         # digit for digit: the digits set the tolerance
+    # severity: misprint        # if it differs, how much that matters: result, value, gap, misprint or copy
 
   - id: critical-delay
     where: Section 3
+    title: A long delay sets off cycles   # its heading in the report
+    main: true                  # a main result, which the report's first screen lists
     says: At a critical delay $\tau_0$ a stable cycle is born.
     check: {kind: hopf, vary: {tau: [0, 2]}, direction: supercritical}
     printed: {tau: 1.5708, omega: 1.0000}
@@ -24,6 +27,8 @@ claims:
 
   - id: stable
     where: Theorem 1
+    title: A short delay keeps the equilibrium stable
+    main: true
     says: If $r\tau < \pi/2$, the positive equilibrium is stable.
     theorem:                    # searched for a counterexample, a decade around each parameter
       if: [r*tau < pi/2]

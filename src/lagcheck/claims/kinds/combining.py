@@ -1,7 +1,7 @@
 """A claim's checks together: its own, those under `also`, and its `holds`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -54,6 +54,14 @@ def run_checks(claim: Claim, runs: Runs) -> Finding:
         if _has_failed(found) and not found.values:
             return replace(finding, values={})
     return finding
+
+
+def parts_of(claim: Claim, paper: Paper, found: Mapping[str, float]) -> Iterator[tuple[str, Claim]]:
+    """Each check as a claim of its own, after its label under `also`; the claim's own has ""."""
+    if claim.check:
+        yield "", claim
+    for label, entry in claim.also.items():
+        yield label, _part(claim, label, entry, paper, found)
 
 
 def quantities_of(claim: Claim, found: Mapping[str, float], runs: Runs) -> Quantities:

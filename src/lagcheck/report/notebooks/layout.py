@@ -58,7 +58,10 @@ def lay_out(cells: Sequence[NotebookNode], prose: Prose) -> Layout:
     place, is_appendix = layout.opening, False
     for cell in cells:
         if cell.cell_type == "code":
-            place.append(cell)
+            for begun, piece in _sections(cell):
+                if begun:
+                    place = _begin(layout, prose, is_appendix, *begun)
+                place.append(piece)
         if cell.cell_type != "markdown":
             continue
         text = cell.source
@@ -79,6 +82,38 @@ def lay_out(cells: Sequence[NotebookNode], prose: Prose) -> Layout:
                 if not is_appendix:
                     layout.contents = list(prose.contents)
     return layout
+
+
+def _sections(cell: NotebookNode) -> list[tuple[tuple[str, str] | None, NotebookNode]]:
+    """A cell of code in pieces, each with the anchor and heading of the section that it begins."""
+    starts: list[tuple[str, str] | None] = [None]
+    outputs: list[list[NotebookNode]] = [[]]
+    for output in cell.get("outputs", ()):
+        about = output.get("metadata", {})
+        if about.get("role") == "section":
+            starts.append((about["anchor"], about["heading"]))
+            outputs.append([])
+        else:
+            outputs[-1].append(output)
+    if len(starts) == 1:
+        return [(None, cell)]
+    pieces = [NotebookNode(cell_type="code", source="", outputs=each) for each in outputs]
+    pieces[-1].source = cell.source
+    return list(zip(starts, pieces, strict=True))
+
+
+def _begin(
+    layout: Layout, prose: Prose, is_appendix: bool, anchor: str, heading: str
+) -> list[Block]:
+    """Begin a section that a cell of code asks for, and return the place for its blocks."""
+    if is_appendix:
+        layout.folds.append(Fold(anchor, Markup.escape(heading)))
+        return layout.folds[-1].blocks
+    prose.taken.add(anchor)
+    prose.contents.append((anchor, Markup.escape(heading)))
+    layout.contents = list(prose.contents)
+    layout.main.append(Markup('<h2 id="{}">{}</h2>').format(anchor, heading))
+    return layout.main
 
 
 def _split(text: str, line: re.Pattern[str]) -> list[str]:

@@ -32,12 +32,17 @@ def course_panels(run: Trajectory) -> Figure:
     states = list(run.states)
     if len(states) > MAX_STATES:
         return run.plot()
-    height = max(3.0, 0.7 + 1.35 * len(states))
+    height = course_height(len(states))
     figure, grid = figures.panels(len(states), 1, height, squeeze=False, sharex=True)
     for axes, state in zip(grid.flat, states, strict=True):
         figures.time_course(axes, run, [state])
         axes.label_outer()
     return figure
+
+
+def course_height(states: int) -> float:
+    """The height of `course_panels` in inches. Many states share one panel."""
+    return max(3.0, 0.7 + 1.35 * states) if states <= MAX_STATES else 4.0
 
 
 def with_inferred(model: Model, record: ClaimRecord) -> Model:
@@ -54,10 +59,17 @@ def or_why_not(model: Model) -> Iterator[None]:
     except LagcheckError as error:
         reason = re.sub(rf"{re.escape(model.file)}(:\d+)?: ", "", str(error))
         say(f"*No more can be shown here:* {escaped(reason.rstrip('.'))}.")
+    except Exception as error:  # a fault in drawing must not cost the verdicts their page
+        say(f"*No more can be shown here:* lagcheck failed with {escaped(repr(error))}.")
 
 
 def escaped(text: str) -> str:
     return re.sub(r"[\\`*_\[\]$]", r"\\\g<0>", text)
+
+
+def show_section(anchor: str, heading: str) -> None:
+    """Begin a section from within a cell, so that there is none where there is nothing to show."""
+    show_markdown(f"## {heading}", role="section", anchor=anchor, heading=heading)
 
 
 def say(text: str) -> None:

@@ -8,22 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from lagcheck.analysis import Equilibrium
-from lagcheck.analysis.continuation.diagram import Diagram, bifurcation_diagram
 from lagcheck.analysis.optimisation import find_optimum, outcomes_along
 from lagcheck.analysis.reproduction import next_generation
 from lagcheck.claims.evidence.quantities import Quantities
 from lagcheck.claims.kinds import read_check
 from lagcheck.claims.kinds.harvest.optimum import goals_in
 from lagcheck.claims.kinds.harvest.reading import own_name
-from lagcheck.claims.kinds.options import Options, near_in, printed_as, range_in
+from lagcheck.claims.kinds.options import Options, near_in, printed_as
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.documents.letters import canonical
 from lagcheck.drawing import label
 from lagcheck.model import Model
 from lagcheck.model.seasons import is_driven
 from lagcheck.report import figures
-from lagcheck.report.figures.bifurcations import diagram_figure, spectra_figure
-from lagcheck.report.figures.explorer import Explorer
+from lagcheck.report.figures.bifurcations import spectra_figure
 from lagcheck.report.figures.horizon import telling_run
 from lagcheck.report.figures.yields import yield_figure
 from lagcheck.report.notebooks.article import Report
@@ -46,58 +44,38 @@ class Picture(NamedTuple):
 
 def picture_of(report: Report, claim: Claim, model: Model) -> Picture | None:
     """None for a kind that has no picture, or a claim that computed nothing to show."""
+    record = report.record[claim.id]
+    if "until" in (run := (record.counterexample or {}).get("run", {})):
+        caption = "The run that breaks it."
+        if run.get("marks"):
+            caption += " Dashed lines mark the levels of which the theorem speaks."
+        return Picture(partial(report.show_counterexample, claim.id, caption), claim.id)
     options = read_check(claim.check)[1] if claim.check else {}
     draw = _BY_KIND.get(options["kind"].text()) if options else None
-    if draw is None or (draw is not _show_long_run and not report.record[claim.id].computed):
+    if draw is None or (draw is not _show_long_run and not record.computed):
         return None
+    if draw is _show_equilibrium and not (record.is_negative or record.main):
+        return None  # the section on the equilibria says enough
     texts = tuple(text for key, entry in options.items() if key != "kind" for text in entry.texts())
     setting = (model.file, tuple(model.parameters.values()), model.history, texts)
-    # A slider holds many runs, so a page gets only one.
-    key = draw if draw is _show_threshold else (draw, setting)
-    return Picture(partial(draw, report, claim, model, options), key)
+    return Picture(partial(draw, report, claim, model, options), (draw, setting))
 
 
-def _show_threshold(report: Report, claim: Claim, model: Model, options: Options) -> None:
-    record = report.record[claim.id]
-    name, lo, hi = range_in(model, options)
-    if name not in record.computed:
+def _show_equilibrium(report: Report, claim: Claim, model: Model, options: Options) -> None:
+    """The run, against the levels that were printed and computed."""
+    computed, run = report.record[claim.id].computed, telling_run(model)[0]
+    if run is None or len(model.states) > MAX_STATES:
         return
-    marks = {"computed": record.computed[name]}
-    for key, number in claim.printed.items():
-        if record.computed.get(key) == record.computed[name] and lo <= number.value <= hi:
-            marks["printed"] = number.value
-    # Far from the threshold cycles are slow to follow, and say little of the claim.
-    reach = 0.3 * max(map(abs, marks.values())) or math.inf
-    lo, hi = max(lo, min(marks.values()) - 2 * reach), min(hi, max(marks.values()) + reach)
-    near = near_in(model, options)
-    diagram = bifurcation_diagram(model, name, lo, hi, near, cycles=len(model.states) <= 4)
-    if model.is_map:
-        return _show_orbit_diagram(report, claim, diagram, marks)
-    run, error = telling_run(model.with_parameters({name: marks["computed"]}))
-    if run and not error:
-        report.show_explorer(
-            Explorer(diagram, run.until, model.states[:MAX_STATES], marks),
-            f"{claim.id}-diagram",
-            f"Above, what the model settles to as {label(name)} moves: solid is stable, and dashed "
-            "unstable. Below, the run at one value.",
-        )
-
-
-def _show_orbit_diagram(
-    report: Report, claim: Claim, diagram: Diagram, marks: dict[str, float]
-) -> None:
-    """For a map, the picture that its paper most likely prints."""
-    figure = diagram_figure(diagram)
-    for axes in figure.axes:
-        for name, value in marks.items():
-            style = ":" if name == "printed" else "-"
-            axes.axvline(value, color=figures.GREY, linestyle=style, linewidth=0.9)
-    caption = (
-        f"The orbit diagram: late iterates as {label(diagram.parameter)} moves, with the fixed "
-        "points and cycles on them. The grey line marks the computed value"
-    )
-    caption += ", and the dotted one the printed value." if "printed" in marks else "."
-    report.show_figure(figure, f"{claim.id}-diagram", caption)
+    figure, printed = course_panels(run.for_a_picture()), printed_as(claim, model.states)
+    for axes, state in zip(figure.axes, model.states, strict=True):
+        if state in computed:
+            axes.axhline(computed[state], color=figures.GREY, linestyle="--", label="computed")
+        if state in printed:
+            axes.axhline(printed[state].value, color="black", linestyle=":", label="printed")
+        axes.autoscale(axis="y")
+    caption = "The solution from the model's history. Dashed lines mark the computed equilibrium"
+    caption += ", and dotted ones the printed values." if printed else "."
+    report.show_figure(figure, f"{claim.id}-run", caption)
 
 
 def _show_long_run(report: Report, claim: Claim, model: Model, options: Options) -> None:
@@ -123,9 +101,9 @@ def _show_course(report: Report, claim: Claim, model: Model, options: Options) -
 
 def _show_roots(report: Report, claim: Claim, model: Model, options: Options) -> None:
     computed = report.record[claim.id].computed
-    if is_driven(model) or model.parameters == report.paper.model().parameters:
-        return  # the section on the equilibria has shown them
-    if set(model.states) <= set(computed):
+    if is_driven(model) or not set(model.states) <= set(computed):
+        _show_long_run(report, claim, model, options)
+    else:
         rest = Equilibrium(model, np.array([computed[state] for state in model.states]))
         what = "multipliers" if model.is_map else "rightmost characteristic roots"
         caption = f"The {what} at the parameters of `{claim.id}`."
@@ -194,7 +172,7 @@ def _show_indices(report: Report, claim: Claim, model: Model, options: Options) 
 
 
 _BY_KIND = {
-    **dict.fromkeys(["critical", "hopf", "bifurcation"], _show_threshold),
+    "equilibrium": _show_equilibrium,
     **dict.fromkeys(["cycle", "limit", "extinction", "chaos"], _show_long_run),
     "stability": _show_roots,
     **dict.fromkeys(["optimal control", "bionomic"], _show_control),

@@ -3,21 +3,27 @@
 A part that a model does not allow says why, and costs the report no other.
 """
 
+from dataclasses import replace
+
 from lagcheck.analysis import Equilibrium, find_equilibria
 from lagcheck.analysis.asymptotics import limit_of
 from lagcheck.analysis.orbits import orbit_of_impulses
 from lagcheck.analysis.periodic import Orbit
 from lagcheck.claims.evidence.limits import described
 from lagcheck.claims.papers.claim import load_claims
-from lagcheck.claims.records.record import ClaimRecord, number_cells, tally_text
+from lagcheck.claims.records.record import ClaimRecord, number_cells
 from lagcheck.documents.markdown import markdown_table
 from lagcheck.drawing import label
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.latex import model_to_latex
 from lagcheck.model.seasons import drivers, is_driven, without_idle_seasons
 from lagcheck.report import figures
+from lagcheck.report.answer import answer_of
 from lagcheck.report.figures.bifurcations import spectra_figure
-from lagcheck.report.notebooks.article import Report
+from lagcheck.report.notebooks.article import Report, show_markdown
+from lagcheck.report.notebooks.findings import Exhibit, Gallery
+from lagcheck.report.notebooks.layout import folds_of
 from lagcheck.report.notebooks.parts import (
     MAX_STATES,
     course_panels,
@@ -25,31 +31,89 @@ from lagcheck.report.notebooks.parts import (
     or_why_not,
     say,
     show_run,
+    show_section,
     with_inferred,
 )
-from lagcheck.report.notebooks.pictures import picture_of
 
 _MAX_ROWS, _MAX_RUNS = 20, 8
+_MOST_EQUATIONS, _MOST_SYMBOLS = 24, 30
+"""With more, they go in the appendix."""
+# Estimates of heights on the page, in pixels, at a width of 1440.
+_MAIN_TEXT, _OPENING, _EQUATION, _SYMBOL = 9000, 1400, 70, 34
 
 
 def show_verdict(report: Report) -> None:
-    """The tally, and each claim that does not hold."""
-    record = report.record
-    own = [claim for claim in record.claims if not claim.ours]
-    wrong = [claim for claim in own if claim.verdict in ("differs", "refuted")]
-    text = (
-        f"We checked {len(own)} claim{'' if len(own) == 1 else 's'} of this paper against its model"
-    )
-    text += f": {tally_text(record)}." if own else "."
-    if wrong:
-        text += f" {'This one does' if len(wrong) == 1 else 'These do'} not hold:\n\n"
-    say(text + "\n".join(f"- {_in_brief(claim)}" for claim in wrong))
+    """The answer, in the notebook. The page has it on its first screen, and leaves this out."""
+    if answer := answer_of(report.record):
+        listed = "\n".join(f"- {_in_brief(claim)}" for claim in answer.claims)
+        show_markdown(f"**{answer.question}** {answer.sentence}\n\n{listed}", role="overview")
 
 
 def _in_brief(claim: ClaimRecord) -> str:
     printed, computed = number_cells(claim)
-    numbers = f" The paper prints {printed}; its model gives {computed}." if printed else ""
-    return f"[{escaped(claim.where)}](#claim-{claim.id}): {claim.says}{numbers}"
+    numbers = f" The paper prints {printed}; its model gives {computed}." if computed else ""
+    return f"**{escaped(claim.where)}: {claim.verdict}.** {claim.says}{numbers}"
+
+
+def show_model(report: Report) -> None:
+    """The equations and the symbols. If they are very many, `show_other_claims` has them."""
+    if _model_height(report) is None:
+        count = len(report.paper.model().states)
+        return say(f"The model is long, with {count} states. [The appendix](#whole-model) has it.")
+    report.show_model()
+    show_parameters(report)
+
+
+def _model_height(report: Report) -> float | None:
+    """In pixels; None if the model is too long for the main text."""
+    model = report.paper.model()
+    equations, symbols = len(model_to_latex(model)), len({*report.paper.symbols, *model.parameters})
+    height = _EQUATION * equations + _SYMBOL * symbols
+    return height if height <= _EQUATION * _MOST_EQUATIONS + _SYMBOL * _MOST_SYMBOLS else None
+
+
+def _arranged(report: Report) -> tuple[list[Exhibit], Exhibit | None, dict[str, Exhibit]]:
+    """The findings, a slight claim whose diagram they need, and the other claims by id."""
+    gallery = Gallery(report)
+    findings = gallery.findings(_MAIN_TEXT - _OPENING - (_model_height(report) or 0))
+    others = gallery.exhibits(findings)
+    varying = [name for name in others if gallery.variations[name]]
+    main = [others.pop(claim.id) for claim in findings]
+    if not varying or varying[0] not in others:
+        return main, None, others
+    lender = others[varying[0]]
+    others[varying[0]] = replace(lender, pictures=[])
+    return main, lender, others
+
+
+def show_findings(report: Report) -> None:
+    """The few claims that matter most, each with its figure, under a heading of their own."""
+    findings, lender, others = _arranged(report)
+    if not (findings or lender):
+        return
+    show_section("findings", "What we found")
+    if lender:
+        claim = lender.claim
+        say(f"This is the setting of [{escaped(claim.where)}](#claim-{claim.id}).")
+        lender.show_pictures()
+    for exhibit in findings:
+        exhibit.show(report)
+    if count := sum(not exhibit.claim.ours for exhibit in others.values()):
+        rest = "other claim" if count == 1 else f"other {count} claims"
+        say(f"The [appendix](#appendix) has the paper's {rest}.")
+
+
+def show_other_claims(report: Report) -> None:
+    """What the main text left out, with its pictures, in sections by what became of each claim."""
+    _, _, others = _arranged(report)
+    for fold in folds_of([exhibit.claim for exhibit in others.values()], report.record):
+        show_section(fold.anchor, f"{fold.heading} ({len(fold.claims)})")
+        for claim in fold.claims:
+            others[claim.id].show(report)
+    if _model_height(report) is None:
+        show_section("whole-model", "The whole model")
+        report.show_model()
+        show_parameters(report)
 
 
 def show_parameters(report: Report) -> None:
@@ -166,18 +230,8 @@ def show_time_courses(report: Report) -> None:
 
 def show_each_claim(report: Report) -> None:
     """In the file's order, with a picture where its kind of check has one."""
-    shown = set()
-    for claim, _ in load_claims(report.paper):
-        record = report.record[claim.id]
-        report.show_claims(claim.id)
-        model = with_inferred(claim.model, record)
-        with or_why_not(model):
-            if "until" in (record.counterexample or {}).get("run", {}):
-                caption = "The run that breaks it. Dashed lines mark where the theorem puts it."
-                report.show_counterexample(claim.id, caption)
-            elif (picture := picture_of(report, claim, model)) and picture.key not in shown:
-                shown.add(picture.key)
-                picture.show()
+    for exhibit in Gallery(report).exhibits().values():
+        exhibit.show(report)
 
 
 def _model(report: Report) -> Model:
