@@ -67,9 +67,11 @@ def complex_text(number: complex) -> str:
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str | float]]) -> None:
+    """Aligned columns, less each that has nothing under its head."""
     lines = [header, *([c if isinstance(c, str) else f"{c:.10g}" for c in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
+    columns = [column for column in zip(*lines, strict=True) if any(column[1:]) or not rows]
+    widths = [max(map(len, column)) for column in columns]
+    for line in zip(*columns, strict=True):
         print(
             "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
         )

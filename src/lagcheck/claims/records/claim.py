@@ -72,9 +72,12 @@ class ClaimRecord:
         return self.verdict == "supported" and self.certified
 
     def computed_text(self, name: str) -> str:
-        """A computed value, to two more digits than were printed for it and at least six."""
+        """A computed value, to two more digits than were printed for it and at least six.
+
+        It is "none" if the check found that there is no such value, and empty if it did not look.
+        """
         if name not in self.computed:
-            return "none"
+            return "" if self.verdict == "unchecked" else "none"
         mantissa = self.printed.get(name, "").lower().partition("e")[0]
         digits = len("".join(filter(str.isdigit, mantissa)).lstrip("0"))
         value = self.computed[name]

@@ -43,6 +43,11 @@ const lagcheck = (() => {
     });
   }
 
+  const iterateTraces = ({ iterates }) =>
+    iterates ? [{ ...iterates, mode: "markers", showlegend: false, marker: { color: GREY, size: 1.6 } }] : [];
+
+  const isCutShort = ({ until }, { t }) => t.at(-1) - t[0] < 0.985 * (until - t[0]);
+
   function thresholdMarks(data) {
     const middle = data.thresholds.reduce((sum, { value }) => sum + value, 0) / data.thresholds.length;
     const share = (value) => (value - data.values[0]) / (data.values.at(-1) - data.values[0]);
@@ -81,8 +86,11 @@ const lagcheck = (() => {
     const plots = Object.assign(document.createElement("div"), { className: "plots", ariaHidden: "true" });
     const [diagram, course] = [0, 1].map(() => plots.appendChild(document.createElement("div")));
     figure.querySelector(".frame").append(plots);
-    const branches = branchTraces(data);
-    const heights = rangeOf(data.runs.map((run) => mark(0, run).y).concat(
+    const branches = [...iterateTraces(data), ...branchTraces(data)];
+    // A run that fails ends early, and may be far too large to share the others' scale.
+    const whole = data.runs.filter((run) => !isCutShort(data, run));
+    const scaled = whole.length ? whole : data.runs;
+    const heights = rangeOf(scaled.map((run) => mark(0, run).y).concat(
       data.branches.filter((branch) => branch.stable).map((branch) => branch.y)));
     const { top, ...marks } = thresholdMarks(data);
     const diagramLayout = layout(
@@ -90,7 +98,7 @@ const lagcheck = (() => {
       { text: data.states[0].name, range: heights, domain: [0, top] },
       marks,
     );
-    const sizes = rangeOf(data.runs.flatMap((run) => run.states));
+    const sizes = rangeOf(scaled.flatMap((run) => run.states));
     const courseLayout = layout({ text: "time <i>t</i>" }, { text: "size", range: sizes });
     return (stop) => {
       const run = data.runs[stop];
@@ -98,7 +106,8 @@ const lagcheck = (() => {
         { x: run.t, y: run.states[k], name, mode: data.discrete ? "markers" : "lines",
           marker: { color: colour, size: 4 }, line: { color: colour, width: 1.6, simplify: false } }));
       Plotly.react(diagram, [...branches, mark(data.values[stop], run)], diagramLayout, OPTIONS);
-      Plotly.react(course, curves, courseLayout, OPTIONS);
+      const title = { ...courseLayout.xaxis.title, text: `time <i>t</i>${isCutShort(data, run) ? ", until the run fails" : ""}` };
+      Plotly.react(course, curves, { ...courseLayout, xaxis: { ...courseLayout.xaxis, title } }, OPTIONS);
     };
   }
 

@@ -133,14 +133,20 @@ def _iterates(diagram: Diagram) -> tuple[NDArray[np.float64], NDArray[np.float64
     return late_iterates(diagram.model, *diagram.span)
 
 
+def iterate_dots(diagram: Diagram, column: int) -> NDArray[np.float64]:
+    """A map's late iterates in one state, as rows of (parameter, state), each given once."""
+    values, iterates = _iterates(diagram)
+    across, heights = np.repeat(values, iterates.shape[1]), iterates[:, :, column].ravel()
+    dots = np.column_stack([across, heights])[np.isfinite(heights)]
+    # A settled run repeats its points, but for rounding, which single precision hides.
+    _, firsts = np.unique(dots.clip(-1e38, 1e38).astype(np.float32), axis=0, return_index=True)
+    return dots[firsts]
+
+
 def _draw_iterates(axes: Axes, diagram: Diagram, column: int) -> Line2D:
     """Draw a map's late iterates as fine dots, and return a larger dot for the key."""
-    values, iterates = _iterates(diagram)
-    across = np.repeat(values, iterates.shape[1])
+    dots = iterate_dots(diagram, column)
     style: dict[str, Any] = {"linestyle": "", "marker": "o", "color": "black", "mew": 0}
-    dots = np.column_stack([across, iterates[:, :, column].ravel()])
-    # A settled run repeats its points, which would only swell the figure's table of data.
-    dots = np.unique(dots[np.isfinite(dots[:, 1])], axis=0)
     axes.plot(*dots.T, ms=0.8, alpha=0.5, rasterized=True, zorder=1, label="late iterates", **style)
     return Line2D([], [], ms=2.5, **style)
 

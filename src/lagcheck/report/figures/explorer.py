@@ -13,12 +13,13 @@ from lagcheck.analysis.continuation.diagram import Diagram
 from lagcheck.errors import InputError, SolverError, unknown
 from lagcheck.model import Model
 from lagcheck.report import figures
-from lagcheck.report.figures.bifurcations import draw_diagram
+from lagcheck.report.figures.bifurcations import draw_diagram, iterate_dots
 from lagcheck.report.plain_maths import name_to_html
 from lagcheck.solve import Trajectory, simulate
 
 _STOPS, _POINTS = 41, 600
-_STEPS_TO_BLOW_UP = 10
+_MOST_POINTS, _MOST_DOTS, _MOST_STEPS = 2000, 6000, 200_000
+_STEPS_TO_BLOW_UP, _SHARE_BEFORE_FAILURE = 10, 0.98
 _DASHES = (":", "-.", "--")
 
 
@@ -65,12 +66,14 @@ class Explorer:
         return self.values.index(_stop(next(iter(self.thresholds.values()), self.diagram.lo)))
 
     def run(self, value: float) -> Trajectory:
-        """The run at this value of the parameter."""
+        """The run at this value of the parameter. One that fails ends a little before it does."""
         model = self.diagram.model.with_parameters({self.diagram.parameter: value})
-        if model.is_map:
-            return _iterated(model, self.until)
-        solution = simulate(model, self.until)
-        return solution.sample((solution.until - solution.start) / _POINTS, both_sides=True)
+        try:
+            return _sampled(model, self.until)
+        except SolverError as error:
+            end = model.start_time + _SHARE_BEFORE_FAILURE * (error.time - model.start_time)
+            end = error.time - _STEPS_TO_BLOW_UP if model.is_map else end
+            return _sampled(model, max(model.start_time, end))
 
     def figure(self) -> Figure:
         """The slider's first position, for print and for a browser with no scripts."""
@@ -81,7 +84,7 @@ class Explorer:
         handles: list[Any] = list(entries.legend_handles) if entries else []
         labels = [text.get_text() for text in entries.texts] if entries else []
         for k, (name, threshold) in enumerate(self.thresholds.items()):
-            labels.append(f"{name} {threshold:.4f}")
+            labels.append(f"{name} {_stop_text(threshold)}")
             style = {"color": figures.GREY, "linestyle": _DASHES[k % len(_DASHES)]}
             handles.append(top.axvline(threshold, label=name, **style))
         top.legend(handles, labels, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
@@ -97,6 +100,8 @@ class Explorer:
             "parameter": name_to_html(diagram.parameter),
             "values": self.values,
             "discrete": diagram.model.is_map,
+            "until": self.until,
+            "iterates": _dots(diagram, column) if diagram.model.is_map else None,
             "states": [
                 {
                     "name": name_to_html(state),
@@ -129,20 +134,40 @@ class Explorer:
             "first": self.first,
             "value": self.values[self.first],
             "thresholds": [
-                {"name": name, "value": float(value), "stop": self.values.index(_stop(value))}
+                {
+                    "name": name,
+                    "value": float(value),
+                    "text": _stop_text(value),
+                    "stop": self.values.index(_stop(value)),
+                }
                 for name, value in self.thresholds.items()
             ],
         }
 
 
-def _iterated(model: Model, until: float) -> Trajectory:
-    """A map's run, as far as it goes. Many a map blows up in a part of the range."""
-    try:
+def _sampled(model: Model, until: float) -> Trajectory:
+    if model.is_map:
         solution = simulate(model, until, through_troughs=True)
-    except SolverError as error:
-        return simulate(model, max(model.start_time, error.time - _STEPS_TO_BLOW_UP)).sample()
-    # An odd stride still shows both points of a cycle of period 2.
-    return solution.sample(1 + 2 * (solution.steps // (2 * _POINTS)))
+        # An odd stride still shows both points of a cycle of period 2.
+        return solution.sample(1 + 2 * (solution.steps // (2 * _POINTS)))
+    solution = simulate(model, until, max_steps=_MOST_STEPS)
+    run = solution.sample((solution.until - solution.start) / _POINTS or None, both_sides=True)
+    if len(run.t) > _MOST_POINTS:  # so many jumps cannot be told apart
+        return solution.sample((solution.until - solution.start) / _POINTS)
+    return run
+
+
+def _dots(diagram: Diagram, column: int) -> dict[str, list[float]]:
+    """A map's late iterates, few enough for a browser to draw them at each move of the slider."""
+    dots = iterate_dots(diagram, column)
+    if len(dots) > _MOST_DOTS:
+        dots = dots[np.sort(np.random.default_rng(0).choice(len(dots), _MOST_DOTS, replace=False))]
+    return {"x": _rounded(dots[:, 0], 5), "y": _rounded(dots[:, 1], 4)}
+
+
+def _stop_text(value: float) -> str:
+    """With four decimals, as papers print a threshold, unless its size makes that useless."""
+    return f"{value:.4f}" if 0.01 <= abs(value) < 1e4 else f"{value:.5g}"
 
 
 def _stop(value: float) -> float:

@@ -14,6 +14,8 @@ from matplotlib.lines import Line2D
 
 from lagcheck.documents.files import as_csv_text
 
+_MOST_DOTS = 4000
+
 Series = tuple[str, list[Any]]
 """A name, and a column for each of x, y and perhaps z. A column of None is left empty."""
 
@@ -54,7 +56,9 @@ def _series(axes: Axes) -> Iterator[Series]:
     for number, artist in enumerate([*axes.lines, *axes.collections], 1):
         label = str(artist.get_label())
         name = f"series {number}" if label.startswith("_") else label
-        if isinstance(artist, Line2D):
+        if isinstance(artist, Line2D) and artist.get_rasterized():
+            yield _thinned(name, _line(axes, artist))
+        elif isinstance(artist, Line2D):
             yield name, _line(axes, artist)
         elif isinstance(artist, QuadMesh):
             corners = np.asarray(artist.get_coordinates())
@@ -66,6 +70,15 @@ def _series(axes: Axes) -> Iterator[Series]:
                 yield name, list(np.asarray(outline.vertices).T)
         elif isinstance(artist, PathCollection):
             yield name, list(np.asarray(artist.get_offsets()).T)
+
+
+def _thinned(name: str, columns: list[Any]) -> Series:
+    """A cloud of dots, such as an orbit diagram's, would run to megabytes."""
+    count = len(columns[0])
+    if count <= _MOST_DOTS:
+        return name, columns
+    kept = np.linspace(0, count - 1, _MOST_DOTS).astype(int)
+    return f"{name} ({_MOST_DOTS} of {count})", [column[kept] for column in columns]
 
 
 def _line(axes: Axes, line: Line2D) -> list[Any]:
