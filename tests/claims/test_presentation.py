@@ -108,4 +108,6 @@ def test_a_formula_that_is_put_in_is_shown(tmp_path):
 def test_a_counterexample_says_which_inequality_is_false(tmp_path):
     theorem = "{example: true, over: {r: [1, 3]}, then: {holds: [r > 0, r < q]}}"
     seen = judged(tmp_path, f"theorem: {theorem}").counterexample["seen"]
-    assert seen == "$r > 0$ reads 2 > 0; $r < q$ reads 2 < 1, which is false."
+    assert seen == (
+        "It is false that $r < q$: that would need $2 < 1$. It is true that $r > 0$ ($2 > 0$)."
+    )

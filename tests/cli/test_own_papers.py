@@ -92,6 +92,18 @@ def test_reproduce_overwrites_no_work(tmp_path, out, work):
     assert files_under(tmp_path) == before
 
 
+def test_reproduce_given_a_paper_names_the_command_that_was_meant(tmp_path, capfd):
+    write_bare_paper(tmp_path / "papers/a", MODEL, CLAIM)
+    assert main(["reproduce", "a"]) == 2
+    assert "lagcheck reproduce -- --config papers=a" in capfd.readouterr().err
+
+
+def test_reproduce_says_why_snakemake_could_not_start(tmp_path, capfd):
+    write_bare_paper(tmp_path / "papers/a", MODEL, CLAIM)
+    assert main(["reproduce", "nonsense"]) == 1
+    assert "No rule to produce nonsense" in capfd.readouterr().err
+
+
 def test_reproduce_ends_on_the_mistake_with_its_status(tmp_path, capfd):
     edit(write_bare_paper(tmp_path / "a", MODEL, CLAIM) / "model.yaml", "r*x", "r x")
     assert main(["reproduce", "--out", "o"]) == 2

@@ -33,7 +33,6 @@ from lagcheck.claims.theorems.statement import read_theorem
 from lagcheck.claims.theorems.theorem import Theorem
 from lagcheck.errors import NumericalError, UnsupportedModel, unknown
 from lagcheck.model.kernels.unfolding import what_is_cut
-from lagcheck.model.latex import expression_to_latex
 from lagcheck.solve.driver import RTOL
 
 
@@ -187,10 +186,12 @@ def _agreement(claim: Claim, name: str, value: float, span: tuple[float, float] 
 def _hypotheses(claim: Claim, quantities: Quantities) -> str:
     shown = []
     for entry in claim.given:
-        holds, in_numbers = quantities.compare(entry)
-        if not holds:
-            raise Undecided(f"the hypothesis {entry.text()} is not met: {in_numbers} is false")
-        shown.append(f"${expression_to_latex(entry.text())}$ ({in_numbers})")
+        reading = quantities.reading(entry)
+        if not reading.holds:
+            raise Undecided(
+                f"the hypothesis {reading.condition} is not met: that would need {reading.numbers}"
+            )
+        shown.append(str(reading))
     return f"The hypotheses hold: {'; '.join(shown)}."
 
 

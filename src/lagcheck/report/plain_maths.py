@@ -10,7 +10,7 @@ _SIGNS = {"le": "≤", "ge": "≥", "approx": "≈", "pm": "±", "cdot": "·", "
 _SIGNS |= {"sqrt": "√", "to": "→", "infty": "∞", "propto": "∝", "varepsilon": "ε", **GREEK}
 _SIGNS |= dict.fromkeys(["left", "right", "mathrm", "text", "quad", "qquad", "operatorname"], "")
 _SIGNS |= dict.fromkeys(["begin", "end"], "") | {"boxed": "marked: "}
-_SIGNS |= {"lfloor": "⌊", "rfloor": "⌋"}
+_SIGNS |= {"lfloor": "⌊", "rfloor": "⌋", "partial": "∂"}
 _GROUP = re.compile(r"(frac|[_^√]?)\{([^{}]*)\}")
 
 
@@ -25,6 +25,11 @@ def latex_to_text(tex: str) -> str:
     while _GROUP.search(text):
         text = _GROUP.sub(_ungrouped, text)
     return " ".join(re.sub(r"_(?=\d)|\^(?=\*)", "", text).split())
+
+
+def with_plain_maths(text: str) -> str:
+    """Sentences for a terminal, with each formula between dollar signs in plain signs."""
+    return re.sub(r"\$([^$]+)\$", lambda maths: latex_to_text(maths[1]), text)
 
 
 def _ungrouped(group: re.Match[str]) -> str:

@@ -115,4 +115,6 @@ def test_the_evidence_names_each_condition_and_what_a_further_check_changes(tmp_
     [claim] = checked(tmp_path, MODEL, f"{FASTER}, holds: [tau_fast > tau]")
     _, further, conditions = claim.evidence.splitlines()
     assert further.startswith("For `fast`, with $r$ = 2:")
-    assert conditions == "Here `tau_fast > tau` reads 0.7853982 > 1.570796, which is false."
+    assert conditions == (
+        r"It is false that $\tau_{\mathrm{fast}} > \tau$: that would need $0.7853982 > 1.570796$."
+    )

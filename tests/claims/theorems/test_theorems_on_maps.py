@@ -128,5 +128,5 @@ def test_examine_names_the_multiplier(paper_with, tmp_path, capsys):
     assert main(["examine", str(folder), "c", "--set", "r=2.5", "--json", "--plot", str(plot)]) == 0
     found = json.loads(capsys.readouterr().out)
     assert found["counterexample"]
-    assert "the largest multiplier is -1.5." in found["seen"]
+    assert "the largest multiplier is -1.5, so the equilibrium is unstable." in found["seen"]
     assert plot.stat().st_size

@@ -22,7 +22,7 @@ def rendered(root, monkeypatch, model, *claims):
     store_runs(paper, results / "runs")
     check_paper(paper).save(results / "claims.json")
     render_notebook(None, paper, results)
-    return (results / "report.html").read_text(), {f.stem for f in results.glob("figures/*.svg")}
+    return (results / "report.html").read_text(), {f.stem for f in results.glob("figures/*.csv")}
 
 
 @pytest.mark.parametrize(
@@ -65,6 +65,23 @@ def test_each_kind_of_check_has_its_picture(tmp_path, monkeypatch):
     assert "for some parameters with <" in page
     assert "Proof of the theorem" in page
     assert "No more can be shown" not in page
+
+
+def test_a_map_has_a_slider_and_small_files(tmp_path, monkeypatch):
+    model = "next: {x: r*x*(1 - x)}\nparameters: {r: 2}\nhistory: {x: 0.3}"
+    check = "{kind: bifurcation, type: period doubling, vary: {r: [2.5, 4.1]}}"  # it escapes past 4
+    page, _ = rendered(tmp_path, monkeypatch, model, f"check: {check}, printed: {{r: 3.10}}")
+    assert ">printed 3.1000<" in page
+    assert ">computed 3.0000<" in page
+    assert max(f.stat().st_size for f in tmp_path.glob("results/p/figures/*")) < 600_000
+
+
+def test_unchecked_claims_are_not_called_checked_and_fill_no_column(tmp_path, monkeypatch):
+    page, _ = rendered(tmp_path, monkeypatch, MODEL, *["check: {kind: none, reason: vague}"] * 2)
+    notebook = (tmp_path / "results/p/report.ipynb").read_text()
+    assert "Both are not decided" in notebook
+    assert "| where | claim | verdict |" in notebook
+    assert not any(text in page for text in ("We checked", "<th>computed", "What we found"))
 
 
 def test_a_formula_that_cannot_be_typeset_names_its_line(tmp_path, monkeypatch):

@@ -2,9 +2,11 @@
 
 import math
 import operator
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -103,6 +105,40 @@ class Inequality:
 
     def in_numbers(self, sides: Sequence[float]) -> str:
         return self.joined([f"{side:.7g}" for side in sides])
+
+    def reading(self, sides: Sequence[float], holds: bool | None) -> "Reading":
+        """The condition with these values of its sides, for `readings_text`."""
+        shown = [re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", f"{s + 0.0:.7g}") for s in sides]
+        numbers = self.joined(shown, latex=True).replace("inf", r"\infty")
+        return Reading(f"${self.latex}$", f"${numbers}$", holds)
+
+
+class Reading(NamedTuple):
+    """A condition typeset, the same in numbers, and whether it holds; None if that is not known."""
+
+    condition: str
+    numbers: str
+    holds: bool | None
+
+    def __str__(self) -> str:
+        return f"{self.condition} ({self.numbers})"
+
+
+def readings_text(readings: Sequence[Reading]) -> str:
+    """Whole sentences on these conditions. The false ones come first, each in one of its own.
+
+    >>> readings_text([Reading("a > 0", "2 > 0", True), Reading("b > 0", "-1 > 0", False)])
+    'It is false that b > 0: that would need -1 > 0. It is true that a > 0 (2 > 0).'
+    """
+    said = [
+        f"It is false that {each.condition}: that would need {each.numbers}."
+        for each in readings
+        if each.holds is False
+    ]
+    said += [f"It is open whether {each.condition}." for each in readings if each.holds is None]
+    if true := [str(each) for each in readings if each.holds]:
+        said.append(f"It is true that {', and that '.join(true)}.")
+    return " ".join(said)
 
 
 def _are_equal(left: float, right: float, error: float) -> bool:

@@ -1,5 +1,7 @@
 """Where a run ends, as a check needs it: decided, and in words for the record."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import sympy as sp
 
@@ -138,6 +140,16 @@ def described(limit: Limit) -> str:
     states = limit.ending.run.model.states
     fates = (f"${name_to_latex(name)}$ {_fate(limit, k)}" for k, name in enumerate(states))
     return f"The solution {where}: {', '.join(fates)}."
+
+
+def missed_text(targets: Mapping[str, tuple[float, float]]) -> str:
+    """A sentence on the states that miss their claimed (least, greatest) values; "" for none."""
+    claimed = [
+        f"${name_to_latex(name)}$ "
+        + (f"tend to {lo + 0.0:.7g}" if lo == hi else f"swing from {lo:.7g} to {hi:.7g}")
+        for name, (lo, hi) in targets.items()
+    ]
+    return f"But the claim would have {' and '.join(claimed)}." if claimed else ""
 
 
 def _fate(limit: Limit, state: int) -> str:

@@ -9,7 +9,7 @@ from lagcheck.analysis import evaluate
 from lagcheck.analysis.steady.equations import at_rest
 from lagcheck.analysis.steady.sensitivity import written_out
 from lagcheck.claims.evidence.findings import Undecided
-from lagcheck.claims.evidence.inequalities import Inequality
+from lagcheck.claims.evidence.inequalities import Inequality, Reading, readings_text
 from lagcheck.claims.evidence.slopes import Recheck, Slopes
 from lagcheck.claims.papers.printed import EXACT, Printed
 from lagcheck.documents.entries import Entry
@@ -58,6 +58,15 @@ class Quantities:
 
     def compare(self, entry: Entry) -> tuple[bool, str]:
         """Whether a condition holds, and the condition in numbers."""
+        condition, sides, holds = self._judged(entry)
+        return holds, condition.in_numbers([side + 0.0 for side in sides])
+
+    def reading(self, entry: Entry) -> Reading:
+        """As `compare`, typeset."""
+        condition, sides, holds = self._judged(entry)
+        return condition.reading(sides, holds)
+
+    def _judged(self, entry: Entry) -> tuple[Inequality, list[float], bool]:
         condition = Inequality.as_written(entry, self.model, self.found)
         sides = [self._number(side, entry) for side in condition.sides]
         holds = condition.is_met_by(sides)
@@ -68,16 +77,12 @@ class Quantities:
                     f"in {entry.text()}, {name} is {self.found[name]:.3g}, which may be rounding "
                     f"error; to have that examined, write `printed: {{{name}: 0}}`"
                 )
-        return holds, condition.in_numbers([side + 0.0 for side in sides])
+        return condition, sides, holds
 
     def all_hold(self, entries: Iterable[Entry]) -> tuple[bool, str]:
-        """Whether each of these conditions holds, and a sentence that shows each in numbers."""
-        results = [(entry, *self.compare(entry)) for entry in entries]
-        shown = (
-            f"`{entry.formula()}` reads {numbers}, which is {str(holds).lower()}"
-            for entry, holds, numbers in results
-        )
-        return all(holds for _, holds, _ in results), f"Here {'; '.join(shown)}."
+        """Whether each of these conditions holds, and sentences that show each in numbers."""
+        readings = [self.reading(entry) for entry in entries]
+        return all(each.holds for each in readings), readings_text(readings)
 
     def gap(self, entry: Entry) -> float:
         """The left side of an equation a = b less its right side."""

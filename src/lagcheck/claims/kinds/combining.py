@@ -25,6 +25,8 @@ _ON_THE_CONSTANT_MODEL = (
     *("bifurcation", "cycle", "limit", "chaos", "r0", "optimum", "optimal control"),
 )
 """For these kinds a season of no strength is left out. Others may keep its strength as a symbol."""
+_AGAINST = "This goes against the claim."
+_SAYS_IT_FAILS = re.compile(r"It is false that|But the claim|as claimed")
 
 
 def checks_of(claim: Claim) -> list[tuple[Kind, Options]]:
@@ -101,7 +103,12 @@ def _run(claim: Claim, runs: Runs) -> Finding:
     model = claim.model
     if options["kind"].text() in _ON_THE_CONSTANT_MODEL and "multiplier" not in claim.printed:
         model = without_idle_seasons(model, moving=mapping_at(options, "vary"))
-    return kind.check(Trial(model, runs.paper, runs, claim.printed), options, claim)
+    finding = kind.check(Trial(model, runs.paper, runs, claim.printed), options, claim)
+    # Evidence says what was found, and a reader must be told that the claim says otherwise.
+    is_told = options["kind"].text() == "python" or _SAYS_IT_FAILS.search(finding.evidence)
+    if _has_failed(finding) and not (kind.is_symbolic or is_told):
+        return replace(finding, evidence=f"{finding.evidence} {_AGAINST}".strip())
+    return finding
 
 
 def _fields(label: str, entry: Entry) -> dict[str, Entry]:
@@ -177,7 +184,8 @@ def _changes(own: Model, other: Model) -> str:
 def _joined(finding: Finding, more: Finding, label: str, changes: str) -> Finding:
     """Each check's evidence gets a line of its own, without what has been said already."""
     sentences = re.split(r"(?<=\.) (?=[A-Z])", more.evidence)
-    new = " ".join(each for each in sentences if each not in finding.evidence) or "The same."
+    unsaid = (each for each in sentences if each == _AGAINST or each not in finding.evidence)
+    new = " ".join(unsaid) or "The same."
     return Finding(
         {
             **finding.values,

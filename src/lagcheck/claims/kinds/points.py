@@ -20,6 +20,7 @@ from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.printed import Printed
 from lagcheck.documents.entries import items_at, mapping_at
 from lagcheck.model import Model
+from lagcheck.model.latex import name_to_latex
 from lagcheck.model.model import uses_states
 from lagcheck.model.seasons import is_driven
 
@@ -104,7 +105,8 @@ def check_stability(trial: Trial, options: Options, claim: Claim) -> Finding:
     else:
         shown = f"{root.real:.8g}" + (f" ± {abs(root.imag):.8g}i" if root.imag else "")
         values = {"growth": root.real, "omega": abs(root.imag)}
-        whose = f" for a disturbance in {', '.join(against)}" if against else ""
+        disturbed = ", ".join(f"${name_to_latex(state)}$" for state in against)
+        whose = f" for a disturbance in {disturbed}" if against else ""
         seen = f"the rightmost characteristic root{whose} is {shown}"
         if model.is_map:
             values, shown = largest_multiplier(root, claim)

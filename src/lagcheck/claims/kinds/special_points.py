@@ -22,6 +22,7 @@ from lagcheck.claims.kinds.solutions.cycles import orbit_measures
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.listing import nth
 from lagcheck.claims.papers.printed import Printed
+from lagcheck.model.latex import name_to_latex
 
 
 @dataclass(frozen=True)
@@ -158,16 +159,17 @@ def summary(survey: Survey, wanted: Wanted, points: list[SpecialPoint]) -> str:
     if wanted.near:
         followed = "periodic orbits" if survey.on_cycles else "equilibrium"
         followed += f" near {in_numbers(wanted.near)}"
-    said = f"Following the {followed} for {parameter} from {lo:g} to {hi:g} gives"
+    name = f"${name_to_latex(parameter)}$"
+    said = f"Following the {followed} for {name} from {lo:g} to {hi:g} gives"
     if not points:
         return f"{said} no point of the type “{wanted.type}”."
     values = ", ".join(f"{_place(point, wanted)[parameter]:.8g}" for point in points)
-    return f"{said} the type “{wanted.type}” at {parameter} = {values}."
+    return f"{said} the type “{wanted.type}” at {name} = {values}."
 
 
 def found_at(point: SpecialPoint, wanted: Wanted, evidence: str) -> Finding:
     parameter, place = wanted.span[0], _place(point, wanted)
-    evidence += f" At {parameter} = {place[parameter]:.8g} the "
+    evidence += f" At ${name_to_latex(parameter)}$ = {place[parameter]:.8g} the "
     if point.orbit:
         evidence += f"orbit has the period {point.orbit.period:.8g}."
         return Finding(place | orbit_measures(point.orbit), holds=True, evidence=evidence)

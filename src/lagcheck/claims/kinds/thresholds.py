@@ -38,6 +38,7 @@ from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.listing import nth
 from lagcheck.errors import NumericalError, UnsupportedModel
 from lagcheck.model import Model
+from lagcheck.model.latex import name_to_latex
 from lagcheck.model.seasons import is_driven
 
 DIRECTIONS = ("supercritical", "subcritical")
@@ -88,7 +89,8 @@ def _on_equilibria(
 
     point = found[which - 1]
     values = described(name, point, claim)
-    said = f"At {name} = {point.value:.8g} the equilibrium is {in_numbers(point.state)}."
+    place = f"${name_to_latex(name)}$ = {point.value:.8g}"
+    said = f"At {place} the equilibrium is {in_numbers(point.state)}."
     parts = [Finding(values, holds=True), counted, Finding(evidence=said)]
     there, x = model.with_parameters({name: point.value}), np.array([*point.state.values()])
     points = [Critical(each.value, each.omega, (each.crossing or 0) > 0) for each in found]
@@ -115,7 +117,8 @@ def _counted(
     if near := near_in(model, options):
         followed += f" near {in_numbers(near)}"
     points = what if count == 1 else f"{what}s"
-    said = f"Following the {followed} for {name} from {lo:g} to {hi:g} gives {count} {points}."
+    span = f"${name_to_latex(name)}$ from {lo:g} to {hi:g}"
+    said = f"Following the {followed} for {span} gives {count} {points}."
     values = named_apart({"crossings": count}, model, claim)
     if "crossings" not in asked_for(claim):
         return Finding(evidence=said)
@@ -164,7 +167,8 @@ def _cycles(model: Model, span: tuple[str, float, float], point: Crossing, claim
         raise Undecided(f"the cycles are wanted at {name} = {own:g}, which is outside the range")
     branch = branch_from_hopf(model, name, lo, hi, point)
     cycles = branch.at(own)
-    said = f"At {name} = {own:g}, the number of cycles on the branch born there is {len(cycles)}."
+    place = f"${name_to_latex(name)}$ = {own:g}"
+    said = f"At {place}, the number of cycles on the branch born there is {len(cycles)}."
     is_whole = branch.values[-1] in (lo, hi) or any(AT_HOPF in end for end in branch.ends)
     wanted = max(*places.values(), 1 if asked & {*_OF_A_CYCLE} else 0)
     if len(cycles) < wanted or ("cycles" in asked and not is_whole):
@@ -193,7 +197,7 @@ def _direction(point: HopfPoint, claimed: str) -> Finding:
     return Finding(
         holds=direction == claimed,
         evidence=f"The first Lyapunov coefficient there is {form.lyapunov:.6g}, so the bifurcation "
-        f"is {direction}.",
+        f"is {direction}{'' if direction == claimed else f', and not {claimed} as claimed'}.",
     )
 
 

@@ -70,7 +70,7 @@ def bound_fails(
         for inequality in inequalities:
             # On the edge is not enough: a solution may near it for ever from within.
             if any(there.is_less(larger, smaller) for smaller, larger, _ in inequality.links):
-                return f"{there.in_numbers(inequality)} is false at {rest}, and {how}"
+                return f"it is false that {there.in_numbers(inequality)} at {rest}, and {how}"
     for start in facts.starts if always else ():
         if found := _leaves(inequalities, start, values, histories, facts.model):
             return found

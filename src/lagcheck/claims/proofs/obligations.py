@@ -65,10 +65,11 @@ def stability_fails(is_stable: bool, subject: EnclosedEquilibrium | None) -> str
     if not is_stable:
         if not subject.is_stable:
             raise Unproved("the proof does not show that every root has a negative real part")
-        return f"{subject} is stable, by its characteristic roots"
+        return f"{subject} is stable, by its characteristic roots, and not unstable as claimed"
     if not subject.growing_roots:
         raise Unproved("the proof encloses no characteristic root with a positive real part")
-    return f"{subject} is unstable, as it has the root ${ball_text(subject.growing_roots[0])}$"
+    root = ball_text(subject.growing_roots[0])
+    return f"{subject} is unstable, and not stable as claimed: it has the root ${root}$"
 
 
 def inequality_fails(inequalities: Sequence[Inequality], values: Values) -> str:

@@ -1,7 +1,6 @@
 """lagcheck check"""
 
 import argparse
-import re
 import textwrap
 
 from lagcheck.claims.papers.claim import load_claims
@@ -14,7 +13,7 @@ from lagcheck.cli.papers.progress import shown_progress
 from lagcheck.errors import InputError, unknown
 from lagcheck.output import note, print_json, print_table
 from lagcheck.process import available_threads
-from lagcheck.report.plain_maths import latex_to_text
+from lagcheck.report.plain_maths import with_plain_maths
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -97,7 +96,7 @@ def _print(record: PaperRecord, in_full: bool) -> None:
             remarks += [_corrected(correction) for correction in claim.corrections]
             remarks.append(claim.cause)
         if text := " ".join(filter(None, remarks)):
-            text = re.sub(r"\$([^$]+)\$", lambda maths: latex_to_text(maths[1]), text)
+            text = with_plain_maths(text)
             print(f"\n{textwrap.fill(f'{claim.id}: {text}', 100, subsequent_indent='  ')}")
         if "command" in example:
             print(f"  {example['command']}")

@@ -1,7 +1,6 @@
 """lagcheck examine"""
 
 import argparse
-import re
 from pathlib import Path
 
 from lagcheck.claims.papers.claim import load_claims
@@ -12,6 +11,7 @@ from lagcheck.claims.theorems.statement import read_theorem
 from lagcheck.cli.options import check_targets, refuse_overwriting, with_changes
 from lagcheck.errors import InputError, unknown
 from lagcheck.output import note, print_json, print_table
+from lagcheck.report.plain_maths import with_plain_maths
 
 _ANSWERS = {True: "holds", False: "fails", None: "is open"}
 _OUTCOMES = {
@@ -62,24 +62,11 @@ def run(arguments: argparse.Namespace) -> int:
         rows = [[text, numbers, _ANSWERS[met]] for text, met, numbers in examination.hypotheses]
         print_table(["hypothesis", "in numbers", ""], rows)
         print()
-    print(_plain(f"The theorem concludes that {theorem.conclusion.text}."))
+    says = "says that for some parameters" if role == "witness" else "concludes that"
+    print(with_plain_maths(f"The theorem {says} {theorem.conclusion.text}."))
     print(_OUTCOMES[holds])
-    print(_plain(f"{observation.seen} {observation.confirmed}"))
-    print(f"This is {'a' if examination.breaks_it else 'no'} {role} to {claim.id}.")
+    print(with_plain_maths(f"{observation.seen} {observation.confirmed}".strip()))
+    unmet = [text for text, is_met, _ in examination.hypotheses if not is_met]
+    why = f", as it does not meet {' and '.join(unmet)}" if unmet else ""
+    print(f"This is {'a' if examination.breaks_it else 'no'} {role} to {claim.id}{why}.")
     return 0
-
-
-def _plain(text: str) -> str:
-    """The little LaTeX that a conclusion holds, for a terminal."""
-    for old, new in {
-        "}{": ")/(",
-        r"\frac{": "(",
-        r"\,": "",
-        r"\partial ": "d",
-        r"\partial": "d",
-        r"\le ": "<= ",
-        r"\ge ": ">= ",
-    }.items():
-        text = text.replace(old, new)
-    text = re.sub(r"(?:\\mathrm|_)\{([^{}]*)\}", r"\1", re.sub(r"\\left|\\right|\$", "", text))
-    return text.translate(str.maketrans("{}", "()", "\\")).strip()

@@ -3,16 +3,25 @@
 import argparse
 import json
 import os
+import re
+import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from lagcheck.claims.papers.project import PROJECT_VARIABLE, RESULTS_VARIABLE, SHIPPED
+from lagcheck.claims.papers.project import (
+    PROJECT_VARIABLE,
+    RESULTS_VARIABLE,
+    SHIPPED,
+    is_paper,
+    named_papers,
+)
 from lagcheck.cli.overwriting import claim_results_folder
-from lagcheck.errors import LagcheckError
+from lagcheck.errors import InputError, LagcheckError
 from lagcheck.output import note, print_json
 from lagcheck.process import available_threads
 from lagcheck.workflow.steps import FAILURES_VARIABLE
@@ -36,11 +45,13 @@ def reproduce(
         The path of the site's front page. After a dry run it need not exist.
 
     Raises:
-        InputError: `out` holds other work, which would be overwritten.
+        InputError: `out` holds other work, which would be overwritten; or a paper's id stands
+            where Snakemake expects a file.
         LagcheckError: The workflow failed, as when a file has a mistake or a verdict is not the
             expected one. The message lists each failure, and `exit_status` is the command's.
     """
     out, here = Path(out), Path.cwd()
+    _refuse_papers(snakemake)
     is_dry = bool({"-n", "--dry-run", "--dryrun"} & set(snakemake))
     if is_dry and not out.exists():
         with tempfile.TemporaryDirectory(prefix="lagcheck-") as nowhere:
@@ -50,10 +61,8 @@ def reproduce(
         claim_results_folder(out, force)
     # In a project's own `results`, this and a plain `snakemake` share their state.
     workdir, results = (here, "results") if out == Path("results") else (out.absolute(), ".")
-    command = [sys.executable, "-P", "-m", "snakemake"]
-    if not is_dry:
-        command += ["--quiet", "all"]
-    command += ["--snakefile", str(SHIPPED / "Snakefile"), "--directory", str(workdir)]
+    python = [sys.executable, "-P", "-m", "snakemake"]
+    command = ["--snakefile", str(SHIPPED / "Snakefile"), "--directory", str(workdir)]
     command += ["--workflow-profile", str(SHIPPED / "profiles" / "default")]
     command += ["--cores", str(available_threads()), *snakemake]
     with tempfile.TemporaryDirectory(prefix="lagcheck-") as scratch:
@@ -63,13 +72,42 @@ def reproduce(
         settings[FAILURES_VARIABLE] = str(failures)
         if not _is_writable(user_cache_path()):
             settings["XDG_CACHE_HOME"] = scratch
-        status = run_stoppably(command, os.environ | settings)
+        quiet = [] if is_dry else ["--quiet", "all"]
+        status = run_stoppably([*python, *quiet, *command], os.environ | settings)
         explained = dict(json.loads(line) for line in failures.read_text().splitlines())
+        cause = "\nlagcheck: ".join(explained)
+        if status and not cause:
+            cause = _cause_of([*python, "--dry-run", *command], os.environ | settings, out)
     if status:
-        error = LagcheckError("\nlagcheck: ".join(explained) or "the workflow failed; see above")
+        error = LagcheckError(cause)
         error.exit_status = max(explained.values(), default=status if 0 < status < 3 else 1)
         raise error
     return out / "site" / "index.html"
+
+
+def _refuse_papers(snakemake: Sequence[str]) -> None:
+    """Snakemake would take a paper's id, given before any option, for a file to make."""
+    stray = takewhile(lambda argument: not argument.startswith("-"), snakemake)
+    papers = [Path(name).name for name in stray if name in named_papers() or is_paper(Path(name))]
+    if papers:
+        raise InputError(
+            "`reproduce` takes no paper by itself; to build only some, run "
+            f"`lagcheck reproduce -- --config papers={','.join(papers)}`"
+        )
+
+
+def _cause_of(dry_run: Sequence[str], environment: Mapping[str, str], out: Path) -> str:
+    """Why Snakemake failed, when no job of ours said why. It ran quietly, so it is asked again."""
+    plan = subprocess.run(dry_run, env=environment, capture_output=True, text=True, check=False)
+    if not plan.returncode:
+        return (
+            "a job ended without giving a reason, perhaps for want of memory; the logs are in "
+            f"{out / 'logs'}, and `lagcheck reproduce -- --quiet host` shows Snakemake's own"
+        )
+    lines = (plan.stdout + plan.stderr).strip().splitlines()
+    starts = [k for k, line in enumerate(lines) if re.search(r"Exception|Error|error:", line)]
+    reason = "\n".join(lines[starts[-1] :] if starts else lines)
+    return f"Snakemake, which gets the arguments of `reproduce`, could not start:\n{reason}"
 
 
 def _is_writable(folder: Path) -> bool:

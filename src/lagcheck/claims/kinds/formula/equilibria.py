@@ -25,6 +25,7 @@ from lagcheck.claims.kinds.formula.places import (
 from lagcheck.claims.kinds.formula.setting import Setting
 from lagcheck.documents.entries import Entry
 from lagcheck.model.language.nodes import symbol
+from lagcheck.model.latex import name_to_latex
 
 
 def check_equilibrium(setting: Setting, entry: Entry) -> Outcome:
@@ -78,7 +79,7 @@ def _check_whole(setting: Setting, point: Formulas, written: Formulas) -> Outcom
         said = "A formula is negative wherever it is real, and the rates are not real there."
         return Outcome(said, identity=False)
     unmet = [state for state, rate in every.items() if not region.is_identity(rate, sp.S.Zero)]
-    names = ", ".join(state.name for state in unmet)
+    names = ", ".join(f"${name_to_latex(state.name)}$" for state in unmet)
     result = f"do not make the rate of {names}" if unmet else "make every rate"
     said = f"Put into the model, the formulas {result} zero"
     said += f", where they are {where}." if states else "."

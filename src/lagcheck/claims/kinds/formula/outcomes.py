@@ -47,5 +47,5 @@ def proved(what: str, place: Place) -> str:
 
 
 def refuted(what: str, place: Place) -> str:
-    where = f"was to hold {place.said}, but" if place.said else "is not an identity:"
+    where = f"is claimed {place.said}, but is wrong:" if place.said else "is not an identity:"
     return f"{what[0].upper()}{what[1:]} {where} it fails at a sample point."

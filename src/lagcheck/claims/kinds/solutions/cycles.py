@@ -1,6 +1,7 @@
 """Checks on a periodic orbit."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import compress
@@ -31,6 +32,7 @@ from lagcheck.claims.papers.listing import nth
 from lagcheck.documents.entries import items_at, mapping_at
 from lagcheck.model import Model
 from lagcheck.model.classes import ModelClass, classes_of
+from lagcheck.model.latex import name_to_latex
 
 _ON_THE_CIRCLE = 1e-7
 
@@ -57,7 +59,8 @@ def _from_history(model: Model, claimed: bool, options: Options, claim: Claim) -
     try:
         orbit = find_orbit(model)
     except Settles as rest:
-        evidence = f"The run settles at the equilibrium {rest.place}."
+        place = re.sub(r"(\w+) =", lambda name: f"{_typeset([name[1]])} =", rest.place)
+        evidence = f"The run does not cycle: it settles at the equilibrium {place}."
         return Finding(holds=not claimed, evidence=evidence)
     except NoCycle as reason:
         raise Undecided(str(reason).removeprefix(f"{model.file}: ").partition(". ")[0]) from None
@@ -162,8 +165,8 @@ def stability_of(orbit: Orbit, claimed: bool | None, against: Sequence[str] = ()
         multiplier = float(
             np.abs(orbit.multipliers_of(np.isin(model.states, against))).max(initial=0)
         )
-        is_stable, whose = multiplier < 1, f" of {', '.join(against)}"
-    lacking = f" It is the orbit without {', '.join(absent)}." if absent else ""
+        is_stable, whose = multiplier < 1, f" of {_typeset(against)}"
+    lacking = f" It is the orbit without {_typeset(absent)}." if absent else ""
     if claimed is not None and abs(multiplier - 1) < _ON_THE_CIRCLE:
         raise Undecided("a multiplier is on the unit circle, so it cannot decide stability")
     if not multiplier and ModelClass.WHOLE_PAST in classes_of(model):
@@ -175,6 +178,10 @@ def stability_of(orbit: Orbit, claimed: bool | None, against: Sequence[str] = ()
         evidence=f"At this one set of parameters the largest Floquet multiplier{whose} has modulus "
         f"{multiplier:.8g}, so the orbit is {'stable' if is_stable else 'not stable'}.{lacking}",
     )
+
+
+def _typeset(states: Iterable[str]) -> str:
+    return ", ".join(f"${name_to_latex(state)}$" for state in states)
 
 
 def orbit_measures(

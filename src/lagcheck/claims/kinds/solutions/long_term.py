@@ -14,6 +14,7 @@ from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
 from lagcheck.claims.evidence.limits import (
     SEEN,
     described,
+    missed_text,
     require_decided,
     require_no_transient,
     running_out,
@@ -31,6 +32,7 @@ from lagcheck.claims.papers.claim import Claim
 from lagcheck.documents.entries import items_at
 from lagcheck.errors import unknown
 from lagcheck.model import Model
+from lagcheck.model.latex import name_to_latex
 
 SETTLED = 1e-6
 """A state is at rest if it moves by less than this share of its size."""
@@ -65,11 +67,13 @@ def check_limit(trial: Trial, options: Options, claim: Claim) -> Finding:
         if is_to_positive:
             return Finding(ends, holds=_is_the_positive_equilibrium(model, ends, claim))
         error = SETTLED if limit.is_solved else SEEN
-        reached = (
-            lo - error * abs(lo) <= ends[s] <= hi + error * abs(hi)
+        missed = {
+            s: ((lo + hi) / 2, (lo + hi) / 2)
             for s, (lo, hi) in windows.items()
-        )
-        return Finding(ends, holds=all(reached) if windows else None)
+            if not lo - error * abs(lo) <= ends[s] <= hi + error * abs(hi)
+        }
+        said = f"{described(limit)} {missed_text(missed)}" if missed else ""
+        return Finding(ends, holds=not missed if windows else None, evidence=said)
 
     finding, limits = _from_each(_histories(trial, options), judged)
     if finding.holds is False and not finding.values:
@@ -112,9 +116,10 @@ def check_extinction(trial: Trial, options: Options, claim: Claim) -> Finding:
                 return _without_bound(model, limit, dying)
             return Finding(holds=True)
         is_absent = dict(zip(model.states, limit.absent, strict=True))
-        return Finding(
-            holds=all(is_absent[s] for s in dying) and not any(is_absent[s] for s in living)
-        )
+        missed = [f"${name_to_latex(s)}$ die out" for s in dying if not is_absent[s]]
+        missed += [f"${name_to_latex(s)}$ survive" for s in living if is_absent[s]]
+        said = f"{described(limit)} But the claim would have {' and '.join(missed)}."
+        return Finding(holds=not missed, evidence=said if missed else "")
 
     finding, limits = _from_each(_histories(trial, options), judged)
     if not all(limit.is_bounded for limit in limits):

@@ -47,9 +47,9 @@ def try_theorem(theorem: Theorem, found: Search, command: str, has_example: bool
             "leans_on": attempt.steps.leans_on,
             "smt": "(reset)\n".join(attempt.steps.scripts),
         }
-        evidence = f"It is proved. {judgement.evidence}"
+        evidence = f"The theorem is proved. {judgement.evidence}"
         if judgement.holds is None:
-            evidence = f"It is proved. The search alone left it open. {judgement.evidence}"
+            evidence = f"The theorem is proved. The search alone left it open. {judgement.evidence}"
         return Tried(replace(judgement, holds=True, evidence=evidence), attempt.steps.lines, proof)
     violations, ties = _failures(theorem, attempt)
     if violations:

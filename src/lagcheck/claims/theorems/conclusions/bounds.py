@@ -158,7 +158,7 @@ class Keeps(OfAllSolutions):
         owners = [each for each in self.inequalities for _ in each.links]
         worst = int(np.nanargmin(gaps / (sizes + _TINY)))
         gap = f"about {abs(gaps[worst]):.2g}" if self.always else f"{abs(gaps[worst]):.6g}"
-        how = "fails by" if gaps[worst] < 0 else "holds with a margin of"
+        how = "is false, by" if gaps[worst] < 0 else "holds with a margin of"
         where = "On the way" if self.always else "There"
         return f"{told} {where}, ${owners[worst].latex}$ {how} {gap}."
 

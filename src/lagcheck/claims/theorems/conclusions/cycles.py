@@ -86,13 +86,15 @@ class CycleStability(OrbitStability):
         if not (orbit := self._orbit(case)):
             return Observation(None, f"From this history, lagcheck does not find {self.subject}.")
         holds, modulus = self._holds(orbit), np.abs(orbit.nontrivial_multipliers).max(initial=0)
-        seen = f"The largest Floquet multiplier of {self.subject} has modulus {modulus:.8g}."
+        seen = self._described(modulus, holds)
         if holds is None:
             return Observation(None, seen)
         run, growth = _pushed(orbit, modulus, history_state(case.model(0)))
         confirmed = ""
         if growth < 1 / _CHANGE if modulus < 1 else growth > _CHANGE:
-            confirmed = f"In a simulation, a small push {'dies away' if modulus < 1 else 'grows'}."
+            confirmed = (
+                f"A simulation agrees: a small push {'dies away' if modulus < 1 else 'grows'}."
+            )
         return Observation(holds, seen, confirmed, run)
 
 

@@ -163,6 +163,8 @@ class Hopf:
         if pairs:
             pair = min(pairs, key=lambda each: (each.miss > _AT_IT, abs(each.root.real)))
             seen = self._described(pair.root, pair.speed / size_of(case, self.parameter)[0])
+        if holds is not None:
+            seen += f" So it is {'true' if holds else 'false'} that {self.text}."
         confirmed = ""
         if holds is confirming:
             confirmed = self._crossing_confirmed(case) if holds else self._none_confirmed(case)

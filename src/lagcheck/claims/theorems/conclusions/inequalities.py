@@ -13,14 +13,14 @@ from lagcheck.analysis.equilibria.margins import invasion_margins
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.expressions.resting import term_sizes
 from lagcheck.claims.balls import BITS, Ball, Unproved, as_written, enclose
-from lagcheck.claims.evidence.inequalities import Inequality
+from lagcheck.claims.evidence.inequalities import Inequality, Reading, readings_text
 from lagcheck.claims.theorems.cases import Cases
 from lagcheck.claims.theorems.conclusions.consequences import instabilities
 from lagcheck.claims.theorems.equilibria import confirmed_count
 from lagcheck.claims.theorems.space import EQUILIBRIA, Computed, Space
 from lagcheck.claims.theorems.theorem import BEND, Margin, Observation, Outcome
 from lagcheck.model.language.nodes import symbol
-from lagcheck.model.latex import name_to_latex
+from lagcheck.model.latex import expression_to_latex, name_to_latex
 
 _ACCURACY_OF_A_STATE = 1e-10
 _LEAST_SHARE_OF_AN_EQUALITY = 1e-9
@@ -32,11 +32,9 @@ def _decision(truth: float) -> bool | None:
     return None if np.isnan(truth) else bool(truth)
 
 
-def _reading(inequality: Inequality, case: Cases) -> str:
-    """The inequality in one case's numbers. A false one says so, or it would read as a finding."""
-    numbers = inequality.in_numbers([case.value(side)[0] for side in inequality.sides])
-    reading = f"${inequality.latex}$ reads {numbers}"
-    return f"{reading}, which is false" if case.truth(inequality)[0] == 0 else reading
+def _reading(inequality: Inequality, case: Cases) -> Reading:
+    sides = [case.value(side)[0] for side in inequality.sides]
+    return inequality.reading(sides, _decision(case.truth(inequality)[0]))
 
 
 def sides_of(inequalities: Sequence[Inequality]) -> sp.Tuple:
@@ -147,7 +145,7 @@ class Holds:
         is_sure = self._is_surely_met(case) if confirming else self._is_surely_broken(case)
         if holds is confirming and is_sure and counted != "":
             confirmed = self._second_opinion(case, confirming, counted)
-        return Observation(holds, f"{'; '.join(shown)}.", confirmed)
+        return Observation(holds, readings_text(shown), confirmed)
 
     def _second_opinion(self, case: Cases, holds: bool, counted: str | None) -> str:
         space = case.space
@@ -191,7 +189,7 @@ class Holds:
 
 def _latex(name: str) -> str:
     """A derivative has its own text as its name, after an underscore."""
-    return f"`{name[1:]}`" if name.startswith("_") else f"${name_to_latex(name)}$"
+    return f"${expression_to_latex(name[1:]) if name.startswith('_') else name_to_latex(name)}$"
 
 
 def has_exact_value(case: Cases, expression: sp.Expr) -> bool:

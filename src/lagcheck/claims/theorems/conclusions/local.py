@@ -19,6 +19,7 @@ from lagcheck.analysis.spectrum.multipliers import as_multipliers
 from lagcheck.analysis.spectrum.roots import smooth_roots
 from lagcheck.analysis.steady.conservation import conserved_totals
 from lagcheck.analysis.steady.equations import state_scales
+from lagcheck.claims.evidence.choosing import in_numbers
 from lagcheck.claims.evidence.custom import CheckCrashed
 from lagcheck.claims.theorems.cases import Cases, Space
 from lagcheck.claims.theorems.theorem import BEND, Margin, Observation, Outcome
@@ -85,16 +86,15 @@ class Stability:
         if not case.are_at_rest()[0]:
             return Observation(None, "The formulas under 'at' are not an equilibrium here.")
         model, x = case.model(0), case.equilibrium[0]
-        place = ", ".join(
-            f"{name} = {value:.7g}" for name, value in zip(model.states, x, strict=True)
-        )
+        place = in_numbers(dict(zip(model.states, x.tolist(), strict=True)))
         verdict = _verdict(model, x)
         if verdict.stable is None:
             return Observation(
                 None, f"At {place} the characteristic roots do not decide stability."
             )
+        so = f"so the equilibrium is {'stable' if verdict.stable else 'unstable'}"
         if verdict.root is None:
-            seen = f"At {place} {verdict.without_root}."
+            seen = f"At {place} {verdict.without_root}, {so}."
             # The push goes both ways, since one side may attract.
             smooth = [side.model for side in sides(model, x)] if verdict.is_on_switch else [model]
             rates = (abs(smooth_roots(each, x, 1)[0].real) for each in smooth)
@@ -104,14 +104,14 @@ class Stability:
         else:
             root = verdict.root
             shown = f"{root.real:.8g}" + (f" ± {abs(root.imag):.8g}i" if root.imag else "")
-            seen = f"At {place} the rightmost characteristic root is {shown}."
+            seen = f"At {place} the rightmost characteristic root is {shown}, {so}."
             if model.is_map:
-                seen = f"At {place} the largest multiplier is {multiplier_text(root)}."
+                seen = f"At {place} the largest multiplier is {multiplier_text(root)}, {so}."
             run, growth = _pushed(model, x, verdict.stable, abs(root.real))
         confirmed = ""
         if growth < 0.1 if verdict.stable else growth > 10:
             fate = "dies away" if verdict.stable else "grows"
-            confirmed = f"In a simulation, a small push {fate}."
+            confirmed = f"A simulation agrees: a small push {fate}."
         return Observation(verdict.stable == self.is_stable, seen, confirmed, run)
 
 

@@ -112,6 +112,12 @@ class OrbitStability:
         circle = _multiplier(orbit) * (1 - BEND if self.is_stable else 1 + BEND)
         return self._holds(orbit, circle) is False
 
+    def _described(self, modulus: float, holds: bool | None) -> str:
+        seen = f"The largest Floquet multiplier of {self.subject} has modulus {modulus:.8g}"
+        if holds is None:
+            return f"{seen}, which is too near 1 to decide stability."
+        return f"{seen}, so it is {'stable' if holds == self.is_stable else 'unstable'}."
+
     def look_at(self, case: Cases, confirming: bool = False) -> Observation:
         if self._is_outside(case):
             seen = "An impulse makes a population negative, so this case lies outside the model."
@@ -119,13 +125,15 @@ class OrbitStability:
         if not (orbit := self._orbit(case)):
             return Observation(None, f"From this history, lagcheck does not find {self.subject}.")
         holds, modulus = self._holds(orbit), _multiplier(orbit)
-        seen = f"The largest Floquet multiplier of {self.subject} has modulus {modulus:.8g}."
+        seen = self._described(modulus, holds)
         if holds is None:
             return Observation(None, seen)
         run, growth = _pushed(orbit, history_state(case.model(0)))
         confirmed = ""
         if growth < 1 / _CHANGE if modulus < 1 else growth > _CHANGE:
-            confirmed = f"In a simulation, a small push {'dies away' if modulus < 1 else 'grows'}."
+            confirmed = (
+                f"A simulation agrees: a small push {'dies away' if modulus < 1 else 'grows'}."
+            )
         return Observation(holds, seen, confirmed, run)
 
 

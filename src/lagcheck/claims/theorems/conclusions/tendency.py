@@ -12,6 +12,7 @@ from lagcheck.analysis import find_equilibria
 from lagcheck.analysis.asymptotics import Limit
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.steady.equations import history_state
+from lagcheck.claims.evidence.limits import missed_text
 from lagcheck.claims.theorems.cases import Cases, Space
 from lagcheck.claims.theorems.conclusions.inequalities import has_exact_value
 from lagcheck.claims.theorems.conclusions.local import Stability
@@ -157,13 +158,15 @@ class TendsTo(OfAllSolutions):
         if at_target is None or self._stabilities(case) != [Outcome.FAILS]:
             return super().look_at(case, confirming)
         unstable = Stability(True).look_at(at_target)
-        seen = f"The limit is unstable. {unstable.seen}"
+        seen = (
+            f"The claimed limit is unstable, so it cannot attract every solution. {unstable.seen}"
+        )
         return replace(unstable, seen=seen) if unstable.confirmed else super().look_at(case)
 
     def describe(self, limit: Limit, case: Cases) -> str:
         told = super().describe(limit, case)
         if np.isfinite(self._ends(case)).all():
-            return told
+            return f"{told} {self._missed(limit, case)}".strip()
         if not self._rests_on_a_search(case.space):
             return f"The formula for the limit has no value here. {told}"
         if any(found.is_positive for found in find_equilibria(case.model_with_history(0))):
@@ -172,6 +175,19 @@ class TendsTo(OfAllSolutions):
             "There is no positive equilibrium here; 'equilibria >= 1' under 'if' would state the "
             f"theorem only where there is one. {told}"
         )
+
+    def _missed(self, limit: Limit, case: Cases) -> str:
+        """A sentence on the targets that the limit misses, if it misses any."""
+        if not limit.is_bounded:
+            return ""
+        ends, columns = self._ends(case)[:, 0], self._columns(case.space)
+        misses = self._misses(ends, limit.lo[columns], limit.hi[columns])
+        missed = {
+            name: (lo, hi)
+            for name, lo, hi, miss in zip(self.targets, *ends, misses, strict=True)
+            if miss > MISSED
+        }
+        return missed_text(missed)
 
     def bent(self, limit: Limit, case: Cases) -> "TendsTo":
         assert limit.ending

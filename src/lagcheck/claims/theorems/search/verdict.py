@@ -56,8 +56,12 @@ def conclude(theorem: Theorem, found: Search, command: str, has_example: bool) -
     search = _search_record(theorem, found, own.case or searched.case)
     search["counterexample"] = rediscovered
     if rediscovered:
-        when = f"after {_cases(total.held)} that held" if total.held else "where it looked weakest"
-        evidence = f"The search broke it {when}."
+        when = (
+            f"after {_cases(total.held)} that held"
+            if total.held
+            else "where the theorem looked weakest"
+        )
+        evidence = f"The search found a counterexample {when}."
         if theorem.wider and not stated:
             evidence += (
                 " The claim gives no ranges, so it was read as one about all values of the same "
@@ -68,7 +72,8 @@ def conclude(theorem: Theorem, found: Search, command: str, has_example: bool) -
     doubt = _doubt(theorem, found)
     evidence = " ".join(filter(None, [_survival(theorem, found), doubt]))
     if stated:
-        return Judgement(False, f"The search did not find this. {evidence}", search, stated)
+        missed = "The claim's own example is a counterexample, though the search found none."
+        return Judgement(False, f"{missed} {evidence}", search, stated)
     return Judgement(None if doubt else True, evidence, search, None)
 
 
@@ -76,7 +81,11 @@ def _stated(theorem: Theorem, command: str) -> _Example:
     """The record of the claim's own setting, which is said to be a counterexample or a witness."""
     examination = examine(theorem, theorem.space.model)
     if not examination.breaks_it:
-        unmet = [f"{text} fails" for text, holds, _ in examination.hypotheses if not holds]
+        unmet = [
+            f"the hypothesis {text} is not met"
+            for text, holds, _ in examination.hypotheses
+            if not holds
+        ]
         cause = "; ".join(unmet) or examination.observation.seen
         does = "bear out" if isinstance(theorem.conclusion, Never) else "break"
         raise CheckCrashed(f"the claim's example does not {does} its theorem: {cause}")
@@ -228,7 +237,7 @@ def _survival(theorem: Theorem, found: Search) -> str:
     total = found.total
     if not total.held:
         return ""
-    said = f"It held in all {_cases(total.held)} that the search decided"
+    said = f"The conclusion held in all {_cases(total.held)} that the search decided"
     if found.edge.held:
         said += f", {found.edge.held:,} of them near the edge of the hypotheses"
     said += f"; {total.open:,} more stayed open." if total.open else "."
@@ -240,18 +249,18 @@ def _survival(theorem: Theorem, found: Search) -> str:
             shown += f" ({_cases(tally.held)})"
         roles.setdefault(role, []).append(shown)
     sentences = {
-        "needed": " The same search breaks it without {}.",
+        "needed": " Without {}, it would not hold: the same search then finds a counterexample.",
         "seems unneeded": " It also held without {}, which seems not to be needed.",
-        "never fails alone": " No case that could be decided fails only {}.",
+        "never fails alone": " The need for {} was not tested, as no decided case lacks only that.",
     }
     said += "".join(
         text.format(", or ".join(roles[k])) for k, text in sentences.items() if k in roles
     )
     if found.bent_fails:
-        said += f" Bent to miss one of its cases by {BEND:.0%}, the conclusion is seen to fail."
+        said += f" As a control, the test does reject a conclusion that is made {BEND:.0%} wrong."
     if theorem.tightened:
-        how = "breaks" if found.tightened.violations else "does not break"
-        said += f" The same search {how} the control, that {theorem.tightened.text}."
+        how = "refutes" if found.tightened.violations else "does not refute"
+        said += f" The same search {how} another statement, a control: {theorem.tightened.text}."
     return said
 
 
