@@ -9,6 +9,7 @@ from support import write_bare_paper
 from lagcheck import parse_model
 from lagcheck.analysis.continuation.diagram import Diagram
 from lagcheck.claims.papers.paper import Paper
+from lagcheck.claims.papers.stored_runs import store_runs
 from lagcheck.claims.records.record import ClaimRecord, PaperRecord
 from lagcheck.report.figures.explorer import Explorer
 from lagcheck.report.notebooks import findings, parts
@@ -29,6 +30,7 @@ def gallery_of(root, monkeypatch, *claims):
     wrong = ClaimRecord("", "Section 1", "It is so.", "differs")
     records = [replace(wrong, id=f"c{k}", **fields) for k, (_, fields) in enumerate(claims)]
     PaperRecord(paper.id, records).save(root / "results/p/claims.json")
+    store_runs(paper, root / "results/p/runs")
     return Gallery(Report("p"))
 
 
