@@ -123,7 +123,8 @@ def tally_text(record: PaperRecord) -> str:
 
 def number_cells(claim: ClaimRecord) -> tuple[str, str]:
     """The printed numbers, and the computed ones beside them."""
-    return ", ".join(claim.printed.values()), ", ".join(map(claim.computed_text, claim.printed))
+    computed = filter(None, map(claim.computed_text, claim.printed))
+    return ", ".join(claim.printed.values()), ", ".join(computed)
 
 
 def named_cells(claim: ClaimRecord) -> tuple[str, str]:
@@ -133,7 +134,7 @@ def named_cells(claim: ClaimRecord) -> tuple[str, str]:
         mark = "**" if claim.agreement.get(name) == "no" else ""
         printed.append(f"`{name}` = {mark}{text}{mark}")
         computed.append(f"{mark}{claim.computed_text(name)}{mark}")
-    return ", ".join(printed), ", ".join(computed)
+    return ", ".join(printed), ", ".join(filter(None, computed))
 
 
 def paper_markdown(record: PaperRecord) -> str:
@@ -151,8 +152,6 @@ def paper_markdown(record: PaperRecord) -> str:
         if claim.search and claim.verdict == "supported" and not claim.certified:
             computed = "; ".join(filter(None, [computed, outcome_text(claim)]))
         rows.append([f"`{claim.id}`", claim.where, printed, computed, verdict, _weight(claim)])
-    if not any(row[-1] for row in rows[1:]):
-        rows = [row[:-1] for row in rows]
     title = record.citation.get("title", record.paper)
     counts = f"{record.weighing} Claim by claim: {tally_text(record)}." if record.tally else ""
     text = f"{title.rstrip('.')}. {counts}".strip() + f"\n\n{markdown_table(rows)}"

@@ -96,8 +96,6 @@ class Report:
         for name in {**meanings, **self.paper.model().parameters}:
             values = [f"{c[name]:.7g}" if name in c else "" for c in columns.values()]
             rows.append([f"${name_to_latex(name)}$", meanings.get(name, ""), *values])
-        if not meanings:
-            rows = [[symbol, *values] for symbol, _, *values in rows]
         if len(rows) > 1:
             show_markdown(markdown_table(rows), role="symbols")
 
@@ -124,8 +122,10 @@ class Report:
             printed, computed = number_cells(claim)
             lines = [f"**{claim.where}: {claim.verdict}.** {claim.says}"]
             if printed:
-                lines.append(f"Printed {printed}; computed {computed}.")
-            lines += [claim.evidence, *claim.certificate, claim.cause]
+                found = f"; computed {computed}" if computed else ""
+                lines.append(f"Printed {printed}{found}.")
+            seen = (claim.counterexample or {}).get("seen", "")
+            lines += [claim.evidence, seen, *claim.certificate, claim.cause]
             lines += [f"We assume: {assumption}" for assumption in claim.assumes]
             text = "\n>\n".join(f"> {' '.join(line.split())}" for line in lines if line)
             show_markdown(text, role="claim", claim=claim.id)
