@@ -108,6 +108,11 @@ report.show_figure(
 )
 
 # %%
+report.show_search(
+    "stable-without-delay", "**Ours.** The search for an unstable fishery with no delay."
+)
+
+# %%
 report.show_claims("stable-without-delay", "no-cycle")
 
 # %% [markdown]
