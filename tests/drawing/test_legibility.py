@@ -3,6 +3,7 @@
 import matplotlib as mpl
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from lagcheck import parse_model, simulate
 from lagcheck.analysis import find_equilibria
@@ -86,3 +87,51 @@ def test_narrowing_stacks_the_panels_wraps_the_legend_and_leaves_the_original():
     assert upper.bbox.y0 > lower.get_legend().get_window_extent().y1
     assert lower.get_legend().get_window_extent().x0 > 0
     assert (lower.get_ylabel(), row[1].get_ylabel(), figure.get_figwidth()) == ("size", "", 7.4)
+
+
+def with_a_colour_bar():
+    figure, (left, right) = panels(1, 2)
+    figure.colorbar(left.pcolormesh(np.eye(3)), ax=left)
+    right.twinx().plot([0, 1])
+    right.inset_axes((0.1, 0.6, 0.3, 0.3))
+    return figure
+
+
+def with_no_layout():
+    figure = Figure(figsize=(10, 3))
+    left, _ = figure.subplots(1, 2)
+    figure.colorbar(left.imshow(np.eye(3)))
+    return figure
+
+
+def with_subfigures():
+    figure = Figure(layout="constrained")
+    for part in figure.subfigures(1, 2):
+        part.subplots(2, 1)
+    return figure
+
+
+def with_one_subfigure_used():
+    figure = Figure(layout="constrained")
+    figure.subfigures(2, 1)[0].subplots(1, 2)
+    return figure
+
+
+def with_a_hidden_panel():
+    figure, grid = panels(2, 2, sharex=True, sharey=True)
+    grid[1, 1].set_visible(False)
+    return figure
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        with_a_colour_bar,
+        with_no_layout,
+        with_subfigures,
+        with_one_subfigure_used,
+        with_a_hidden_panel,
+    ],
+)
+def test_any_figure_of_a_notebook_can_be_narrowed(draw):
+    assert smallest_text(picture(narrowed(draw())).decode(), 375) >= 10
