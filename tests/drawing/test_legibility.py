@@ -8,13 +8,16 @@ from matplotlib.figure import Figure
 from lagcheck import parse_model, simulate
 from lagcheck.analysis import find_equilibria
 from lagcheck.analysis.continuation.diagram import bifurcation_diagram
+from lagcheck.analysis.continuation.hopf_curves import hopf_curves
+from lagcheck.analysis.optimisation import Goal, find_optimum
 from lagcheck.drawing import STYLE, legend_above, panels, picture
 from lagcheck.drawing.legibility import misplaced_labels, smallest_text
 from lagcheck.drawing.narrow import narrowed
 from lagcheck.report import figures
-from lagcheck.report.figures.bifurcations import diagram_figure, spectra_figure
+from lagcheck.report.figures.bifurcations import chart_figure, diagram_figure, spectra_figure
 from lagcheck.report.figures.counterexamples import run_figure
 from lagcheck.report.figures.explorer import Explorer
+from lagcheck.report.figures.yields import yield_figure
 
 MODEL = """
 equations: {prey: prey*(1 - prey(t - tau)), young: prey - young, adults: young - adults}
@@ -42,7 +45,22 @@ def side_by_side(diagram):
     return figure
 
 
+def harvest(_):
+    model = parse_model("{equations: {x: x*(1 - x - E)}, parameters: {E: 0}, history: {x: 1}}")
+    optimum = find_optimum(Goal(model, model.expression("E*x"), {"E": (0, 0.9)}))
+    return yield_figure(optimum, marks={"printed": {"E": 0.4}, "the paper's bound": {"E": 0.8}})
+
+
+def chart(_):
+    model = parse_model(
+        "{equations: {x: r*x*(1 - x(t - tau))}, parameters: {r: 1, tau: 1}, history: {x: 0.5}}"
+    )
+    return chart_figure(hopf_curves(model, ("r", 0.5, 2), ("tau", 0.5, 2), lines=1))
+
+
 LIBRARY = {
+    "yield": harvest,
+    "chart": chart,
     "course": lambda diagram: simulate(diagram.model, 20).sample(0.1).plot(),
     "side by side": side_by_side,
     "diagram": diagram_figure,
@@ -57,7 +75,9 @@ LIBRARY = {
 @pytest.mark.parametrize("name", LIBRARY)
 def test_a_figure_of_the_library_is_legible(diagram, name):
     figure = LIBRARY[name](diagram)
+    legends = list(figure.legends)
     assert misplaced_labels(figure) == []
+    assert figure.legends == legends
     assert smallest_text(picture(narrowed(figure)).decode(), 375) >= 10
 
 

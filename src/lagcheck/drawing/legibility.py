@@ -108,5 +108,5 @@ def _curves_in(axes: Axes, box: Bbox) -> Iterator[str]:
 def _crosses(path: Path, box: Bbox) -> bool:
     """A NaN leaves a gap in a curve, so each piece is tried by itself."""
     points = np.asarray(path.vertices)
-    pieces = np.ma.clump_unmasked(np.ma.masked_invalid(points.sum(axis=1)))
+    pieces = np.ma.clump_unmasked(np.ma.masked_invalid(points.sum(1)))  # type: ignore[no-untyped-call]
     return any(Path(points[piece]).intersects_bbox(box, filled=False) for piece in pieces)

@@ -4,6 +4,7 @@ import copy
 import math
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -82,7 +83,7 @@ def _fit_above(axes: Axes) -> float:
         more = _wrap(legend, room)
         legend = axes.get_legend()
         assert legend
-        width, height = legend.get_window_extent().size / figure.dpi
+        width, height = np.divide(legend.get_window_extent().size, figure.dpi)
         if title and taken + width > room:
             axes.set_title(title, loc="left", pad=height * _POINTS_PER_INCH + _GAP_POINTS)
             more += height
@@ -102,6 +103,7 @@ def _wrap(legend: Legend, room: float) -> float:
     )
     while legend.get_window_extent().width > room * dpi and rows < len(labels):
         rows += 1
-        legend.remove()
+        if not isinstance(owner, Axes):  # in a copy, `legend.remove()` acts on the original
+            owner.legends.remove(legend)
         legend = owner.legend(handles, labels, ncols=math.ceil(len(labels) / rows), **place)
     return float(legend.get_window_extent().height - before) / dpi

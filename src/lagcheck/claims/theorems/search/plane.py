@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.claims.evidence.custom import CheckCrashed
@@ -73,7 +74,7 @@ def _across_an_edge(chosen: list[Coordinate], table: Array, inside: Array) -> Ar
     is_across = np.column_stack([c.room(v) < 0 for c, v in zip(chosen, table.T, strict=True)])
     is_level = (np.fmin.reduce(inside) <= table) & (table <= np.fmax.reduce(inside))
     is_level |= [each.label == _MARGIN for each in chosen]
-    return table[is_across.any(axis=1) & (is_across | is_level).all(axis=1)]
+    return np.asarray(table[is_across.any(axis=1) & (is_across | is_level).all(axis=1)])
 
 
 def _groups(found: Search, example: Cases | None) -> dict[str, Batches]:
@@ -119,7 +120,7 @@ def _chosen(theorem: Theorem, found: Search, groups: dict[str, Batches]) -> list
         return []
     candidates = list(coordinates_of(theorem, max(batches, key=len), found.trail.unsorted))
     table = _table(candidates, [*batches, *groups.get("example", [])])
-    has_values = np.isfinite(table).all(axis=0)
+    has_values = np.asarray(np.isfinite(table).all(axis=0))
     candidates = [each for each, has in zip(candidates, has_values, strict=True) if has]
     if not candidates:
         return []
@@ -133,7 +134,7 @@ def _table(coordinates: Sequence[Coordinate], batches: Iterable[Cases]) -> Array
     return np.hstack([np.empty((len(coordinates), 0)), *parts]).T
 
 
-def _spread(count: int, most: int) -> Array:
+def _spread(count: int, most: int) -> NDArray[np.int_]:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
