@@ -1,12 +1,10 @@
 # %% [markdown]
 # # Do prey that mature later in a crowd settle down with their predator?
 #
-# **The example's equilibrium holds to every printed digit**, once we supply the delay that the text
-# leaves out, and our runs do settle there. **Four of its seven theorems fail.** The young can become
-# negative (Theorem 1, and with it the floor in Theorem 2), and a steep delay can give three positive
-# equilibria (Theorem 4). Theorems 5 and 6 rest on a wrong linearisation, and the first fails in the
-# paper's own example. Theorem 8 survives our search, but its proof has a gap, and the example does not
-# meet its conditions.
+# **In the paper's example they do, at the printed densities**, once we fit the delay that it leaves out.
+# **But four of its seven theorems fail.** Two rest on a wrong linearisation: rare prey can invade, and
+# coexistence can cycle with no delay. The young can also turn negative, and a steep delay can give three
+# positive equilibria.
 
 # %%
 from dataclasses import replace
@@ -21,14 +19,14 @@ from lagcheck.report.notebooks.article import Report
 from lagcheck.solve import simulate
 
 report = Report("liu2013")
-report.show_overview()
+example = report.paper.model()
+rest = {state: report.record["equilibrium"].computed[state] for state in example.states}
 
 # %% [markdown]
-# ## The biology and the model
+# ## The model
 #
 # Young prey take time to grow up, and longer when the habitat is crowded. Liu, Zhang and Huang add
-# that delay to a model with a harvested predator, and ask when the two species come to rest
-# together. They give conditions for stability, and one worked example.
+# that state-dependent delay to a model with a harvested predator, and ask when the two species come to rest.
 #
 # Adult prey $x_2$ give birth to young $x_1$. Those who survive a time $\tau$ become adults, and
 # $\tau$ rises with the total density $z$. The predator $y$ eats only adults, has other food too, and
@@ -41,79 +39,95 @@ report.show_model()
 report.show_symbols()
 
 # %% [markdown]
-# Our copy of the paper is machine-read. It has the figures' captions but not the figures, and some
-# of its formulas are garbled, so a fault in one symbol may be the copy's rather than the authors'.
-
-# %% [markdown]
-# ## The missing delay
+# The paper names three equilibria: $P_0$ with nothing alive, $P_1$ with the predator alone, and $P^*$ with
+# both species. Our copy of it is machine-read, so a fault in one symbol may be the copy's.
 #
-# The example lists every parameter but $\tau_0$ and $\tau_m$. At its equilibrium the habitat is so
-# full that only their sum matters, and the printed digits confine that sum to between
-# {{ computed delay-range shortest .6f }} and {{ computed delay-range longest .6f }}. The number $e$
-# lies in that range, so we take it. One fitted number then accounts for three printed ones. How the
-# sum is split cannot be recovered, and matters only where the population is small.
+# ## Coexistence can cycle with no delay
+#
+# Theorem 6 says that with no delay $P^*$ is locally stable whenever the predator outgrows its harvest, that
+# is, for $E < r_2/q$. But take a predator that is soon sated, slow to breed and short of other food. As the
+# effort falls, $P^*$ gives way to a limit cycle, in a Hopf bifurcation.
 
 # %%
-report.show_claims("delay-limits", "delay-range")
+restless = report.paper.model("cycling").with_history({"x2": 5, "y": 2})
+diagram = bifurcation_diagram(restless, "E", 0, 0.399, near={"x1": 0, "x2": 3, "y": 2.8})
+[hopf] = [crossing for crossing in diagram.crossings if crossing.omega]
+thresholds = {
+    "computed threshold": hopf.value,
+    "theorem's limit": restless.parameters["r2"] / restless.parameters["q"],
+}
+report.show_explorer(
+    Explorer(replace(diagram, hi=0.4), 600, ["x2", "y"], thresholds),
+    "effort",
+    "**Ours.** Above, the adult prey at $P^*$, and their extremes on the cycle. Below, one run. Theorem 6 has "
+    "$P^*$ stable for every effort shown, but it is so only above the computed threshold.",
+    "Above, a rising equilibrium that is stable at high efforts, with a cycle opening out to its left. Below, prey and predator over time.",
+)
+
+# %%
+report.show_claims("theorem-6")
 
 # %% [markdown]
-# ## Do the young stay positive?
+# ## Rare prey invade, even in the paper's example
 #
-# While the delay grows, fewer young come of age, since the cohort that was due must wait. The model
-# keeps them maturing at the old rate, and so takes some out of the young twice. If the prey then
-# collapses, the count of the young goes below zero. In our counterexample it does so while the total
-# density, and with it the delay, only rises.
+# The paper's results on local stability all start from one matrix, three of whose entries are not the model's.
+
+# %%
+report.show_claims("characteristic-general")
+
+# %% [markdown]
+# From it, Theorem 5 concludes that a few prey always die out. With the model's own sign, the characteristic
+# equation for rare prey is $\lambda + a_1 y / k_1 = r_1 e^{-(\lambda + d)\tau}$. It has a positive root
+# whenever surviving births outnumber the prey eaten, as they do in the example. The reversed sign stands in (33) to
+# (36), and the theorem is worded to match, so it is unlikely to be a fault of our copy.
+
+# %%
+figure, axes = figures.panels(height=2.4)
+figures.time_course(axes, report.runs["invasion"].between(late=25))
+axes.set(yscale="log", ylabel="density")
+report.show_figure(
+    figure,
+    "invasion",
+    "**Ours.** In the paper's example, a few prey placed beside $P_1$ multiply until they near $P^*$. The "
+    "rightmost characteristic root at $P_1$ is {{ computed theorem-5 P1 +.4f }}.",
+    "On a logarithmic scale, young and adult prey climb by many decades and level off.",
+)
+
+# %%
+report.show_claims("theorem-5")
+
+# %% [markdown]
+# ## The young can turn negative
+#
+# While the delay grows, fewer young come of age, since the cohort that was due must wait. The model keeps them
+# maturing at the old rate, and so takes some out twice. If the prey then collapses, the young fall below zero,
+# against Theorem 1. With a factor $1 - \tau'$ on those who mature, where $\tau' = d\tau/dt$, they stayed
+# positive in all {{ search young-conserved cases }} cases of our search.
+
+# %%
+figure, (young, others) = figures.panels(1, 2, height=2.5)
+runs = {"as printed": report.runs["draining"], r"with $1 - \tau'$": report.runs["conserving"]}
+figures.compare_runs(young, runs, "x1")
+young.axhline(0, color=figures.GREY, linewidth=0.8)
+figures.time_course(others, report.runs["draining"], ["x2", "y"])
+others.set(yscale="log", ylim=(1e-3, None), ylabel="density")
+report.show_figure(
+    figure,
+    "negative-young",
+    "**Ours.** The young $x_1$ dip below zero in the printed model, and not with our factor. The second "
+    "panel shows why they run short: the predator booms, and the adults collapse.",
+    "First, two curves rise and fall, and one dips under zero. Second, the predator climbs as the prey plunges.",
+)
 
 # %%
 report.show_claims("theorem-1")
 
-# %%
-figure, (left, right) = figures.panels(1, 2, height=2.9)
-runs = {"system (2)": report.runs["draining"], r"with $1 - \tau'$": report.runs["conserving"]}
-figures.compare_runs(left, runs, "x1")
-left.axhline(0, color=figures.GREY, linewidth=0.8)
-figures.time_course(right, report.runs["draining"], ["x2", "y"])
-right.set(yscale="log", ylim=(1e-3, None), ylabel="density")
-report.show_figure(
-    figure,
-    "negative-young",
-    "**Ours.** A counterexample to Theorem 1. The predator booms and the adult prey collapse (right). In "
-    "the paper's model the young then fall below zero (left); with our added factor they do not.",
-    "On the left two curves rise and fall, and one dips under zero. On the right the predator climbs as the prey plunges.",
-)
-
 # %% [markdown]
-# The adults and the predator are safe. So are the ceilings of Theorem 2, as the faulty term cancels in
-# the total prey. Its floor is not: in the same run the young fall so far that the total is negative too.
-
-# %%
-report.show_claims("theorem-1-adults", "total-prey", "theorem-2", "theorem-2-floor")
-
-# %% [markdown]
-# ## The equilibria
+# ## A steep delay gives three equilibria
 #
-# The paper names three kinds: $P_0$ with nothing alive, $P_1$ with the predator living on its other
-# food, and $P^*$ with both species. Its formulas for them are right. It omits a fourth, the prey on
-# their own.
-
-# %%
-report.show_claims(
-    "extinct-formula",
-    "prey-free-formula",
-    "positive-formulas",
-    "young-formula",
-    "all-equilibria",
-    "prey-only",
-)
-
-# %% [markdown]
-# Theorem 3, that $P^*$ exists, survives the search. Theorem 4, that it is the only one, does not. A longer
-# delay keeps more prey young, and so can raise the total density, which in turn lengthens the delay. If
-# the delay rises steeply enough, the two agree at three densities. That needs no change to the example's
-# parameters, only a delay of another form, which the paper's hypotheses allow.
-
-# %%
-report.show_claims("theorem-3", "curve-slopes", "theorem-4")
+# A longer delay keeps more prey young, and so can raise the total density, which in turn lengthens the delay.
+# If the delay rises steeply enough, the two agree at three densities, against Theorem 4. The paper's
+# hypotheses allow such a delay, though its example uses a gentler one.
 
 # %%
 steep = report.paper.model(file="steep.yaml")
@@ -131,7 +145,7 @@ def total_at(delay):
 
 totals, delays = np.linspace(55, 125, 200), np.linspace(0.45, 1.4, 20)
 resting = [sum(point.values()) for point in points]
-figure, axes = figures.panels(height=2.9)
+figure, axes = figures.panels(height=2.5)
 axes.plot(totals, [delay_at(z) for z in totals], label="delay at this density")
 axes.plot([total_at(tau) for tau in delays], delays, "--", label="density at rest with this delay")
 axes.plot(resting, [delay_at(z) for z in resting], "o", color="black")
@@ -140,182 +154,40 @@ figures.legend_above(axes)
 report.show_figure(
     figure,
     "three-equilibria",
-    "**Ours.** A counterexample to Theorem 4, with the example's parameters and a steep delay. Each "
-    "crossing (dots) is a positive equilibrium.",
+    "**Ours.** The example's parameters with a steep delay. Each crossing is a positive equilibrium.",
     "An S-shaped curve that a nearly straight dashed one crosses three times.",
 )
 
-# %% [markdown]
-# The paper's example, with its own delay, is not affected: it has one positive equilibrium.
-
 # %%
-report.show_claims("theorem-4-repaired")
-
-# %%
-report.show_claims("theorem-3-applies", "unique-equilibrium")
+report.show_claims("theorem-4")
 
 # %% [markdown]
-# ## Can the prey invade?
+# ## What it means
 #
-# The paper's local results all start from one matrix, three of whose entries are not the model's.
+# The example behaves as the paper says. With one fitted number, a total delay of $e$, we get
+# [every printed digit](#claim-equilibrium) of $P^*$, and our runs settle there. The theorems on upper bounds,
+# existence and global asymptotic stability survive our search. The last has [a gap in its proof](#claim-iteration), and
+# [does not cover the example](#claim-theorem-8-applies).
+#
+# The results on local stability should be derived afresh before they are used. Their message does stand: a change of
+# effort or of delay can cost $P^*$ its stability.
+#
+# # Appendix
+#
+# ## The example, its missing delay, and Figures 1 and 2
+#
+# The example lists every parameter but $\tau_0$ and $\tau_m$. At its equilibrium the habitat is so
+# full that only their sum matters, and the printed digits confine that sum to between
+# {{ computed delay-range shortest .6f }} and {{ computed delay-range longest .6f }}. The number $e$
+# lies in that range, so we take it. One fitted number then accounts for three printed ones. How the
+# sum is split cannot be recovered, and matters only where the population is small.
 
 # %%
-report.show_claims("characteristic-general")
+report.show_claims("equilibrium", "delay-range", "delay-limits")
 
 # %% [markdown]
-# Theorem 5 says that a few prey always die out, at $P_0$ and at $P_1$ alike. In the example that
-# would sit oddly beside a $P^*$ that attracts every start. Linearising the adults' equation where
-# there are no prey gives
-#
-# $$
-# \lambda + a_1 y / k_1 = r_1 e^{-(\lambda + d)\tau}
-# $$
-#
-# which has a positive root whenever surviving births outnumber the prey eaten. A shorter delay only
-# helps the prey, so they invade however the example's total delay is split.
-
-# %%
-example = report.paper.model()
-rest = {state: report.record["equilibrium"].computed[state] for state in example.states}
-figure, (left, right) = figures.panels(1, 2)
-prey_free = equilibrium_near(example, {"x1": 0, "x2": 0, "y": report.runs["invasion"]["y"][0]})
-figures.spectrum(left, equilibrium_near(example, rest).roots, label="at $P^*$")
-figures.spectrum(left, prey_free.roots, label="at $P_1$", marker="s")
-figures.legend_above(left)
-figures.time_course(right, report.runs["invasion"].between(late=25))
-right.set(yscale="log", ylabel="density")
-report.show_figure(
-    figure,
-    "invasion",
-    "**Ours.** Left: the rightmost characteristic roots in the paper's example. Those of $P^*$ all "
-    "lie left of the axis, but those of $P_1$ reach {{ computed theorem-5 P1 +.4f }}. Right: a few "
-    "prey placed beside $P_1$ multiply until they near $P^*$.",
-    "Left, two columns of roots in the complex plane, one reaching right of the axis. Right, the prey climbing by many decades.",
-)
-
-# %%
-report.show_claims(
-    "theorem-5",
-    "theorem-5-repaired",
-    "theorem-5a",
-    "theorem-5a-repaired",
-    "characteristic-prey-free",
-)
-
-# %% [markdown]
-# The same sign stands in (33) to (36), and Theorem 5 is worded to match it, so it is unlikely to be
-# a fault of our copy.
-#
-# ## Is it stable with no delay?
-#
-# Theorem 6 says that with no delay $P^*$ is stable whenever the predator outgrows its harvest. But a
-# predator that is soon sated, slow to breed and short of other food can drive cycles with no delay
-# at all. Our parameters for such a predator are listed with the claim below. They also meet Theorem 3's
-# conditions for $P^*$ to exist, as do those of our counterexamples in the next section.
-
-# %%
-cycling = report.runs["cycling"]
-figure, (left, right) = figures.panels(1, 2)
-figures.phase_portrait(left, [cycling], ["x2", "y"], mark=report.record["theorem-6"].computed)
-figures.time_course(right, cycling.between(late=250), ["x2", "y"])
-right.set(ylabel="density")
-report.show_figure(
-    figure,
-    "cycle",
-    "**Ours.** A counterexample to Theorem 6. A start close to $P^*$ (star) spirals outwards, at "
-    "first at the rate {{ computed theorem-6 growth .4f }}, and ends on a cycle.",
-    "A spiral that winds out from a star onto a closed loop, and the same run as growing waves.",
-)
-
-# %%
-report.show_claims("theorem-6", "theorem-6-repaired")
-
-# %%
-report.show_claims("characteristic-moving", "characteristic-positive")
-
-# %%
-restless = report.paper.model("cycling").with_history({"x2": 5, "y": 2})
-diagram = bifurcation_diagram(restless, "E", 0, 0.399, near={"x1": 0, "x2": 3, "y": 2.8})
-[hopf] = [crossing for crossing in diagram.crossings if crossing.omega]
-thresholds = {
-    "computed": hopf.value,
-    "printed": restless.parameters["r2"] / restless.parameters["q"],
-}
-report.show_explorer(
-    Explorer(replace(diagram, hi=0.4), 600, ["x2", "y"], thresholds),
-    "effort",
-    "**Ours.** The same predator under other efforts. Theorem 6 has $P^*$ stable for every effort below the "
-    "printed $r_2/q$. It is so only above the computed one; with less harvest the predator drives a cycle.",
-    "Above, a rising equilibrium that is stable at high efforts, with a cycle opening out to its left. Below, prey and predator over time.",
-)
-
-# %% [markdown]
-# With no delay nobody is young, so $x_1^*$ is zero. The counterexample does not hang on that: roots
-# move continuously, so a short enough delay makes all three densities positive and leaves $P^*$
-# unstable.
-#
-# ## With a delay
-#
-# The paper goes on to a critical delay, and to a critical slope of the delay. Both are built on the
-# wrong coefficients, and both have counterexamples. The algebra that leads from the coefficients to the
-# critical delay is right but for one exponent.
-
-# %%
-report.show_claims("critical-delay-formula", "stable-below-44")
-
-# %%
-report.show_counterexample(
-    "stable-below-44",
-    "**Ours.** A counterexample below the delay (44). A small push from $P^*$ (dashed) grows.",
-    "Three time courses that leave their dashed levels.",
-)
-
-# %%
-report.show_claims("unstable-above-47")
-
-# %%
-report.show_counterexample(
-    "unstable-above-47",
-    "**Ours.** A counterexample above the slope (47). A small push from $P^*$ (dashed) dies away.",
-    "Three time courses that return to their dashed levels.",
-)
-
-# %% [markdown]
-# One simple condition survives our search for any constant delay, and for any delay of the form (83): that
-# crowding among the adults outweighs their safety in numbers. Where it fails, a change of effort or a
-# longer delay can cost $P^*$ its stability, as the paper's conclusion says.
-
-# %%
-report.show_claims(
-    "stable-for-any-delay", "stable-with-delay-83", "effort-switches", "delay-switches"
-)
-
-# %% [markdown]
-# The condition is not enough for a delay of every form. The middle one of the three equilibria above meets
-# it, and is unstable. So a steep slope can unsettle $P^*$, as the paper says, though (47) is not the bound.
-
-# %%
-report.show_claims("stable-with-any-slope")
-
-# %% [markdown]
-# ## Does it attract every start?
-#
-# Theorem 8 says so for a constant delay, under two conditions. We could not break it, nor the lemma that
-# it uses. Its proof squeezes the solution between floors and ceilings. These are valid, but do not
-# close in: in a case of ours that meets both conditions, those on the adults stall at
-# {{ computed iteration floor .4f }} and {{ computed iteration ceiling .4f }}.
-
-# %%
-report.show_claims("lemma-7", "theorem-8", "ceiling-60", "iteration")
-
-# %% [markdown]
-# ## The example settles
-#
-# With the delay that we inferred, the printed equilibrium holds. We redraw both figures from what the text
-# says of them, with starts of our own.
-
-# %%
-report.show_claims("equilibrium")
+# Our copy has the figures' captions but not the figures. We redraw both from what the text says of them, with
+# starts of our own.
 
 # %%
 figure, column = figures.panels(3, 1, height=4.6, sharex=True)
@@ -333,9 +205,9 @@ report.show_figure(
 
 # %%
 runs = [report.runs[f"start-{letter}"].between(late=60) for letter in "abcd"]
-figure, (left, right) = figures.panels(1, 2)
-figures.phase_portrait(left, runs, ["x1", "x2"], mark=rest)
-figures.phase_portrait(right, runs, ["x2", "y"], mark=rest)
+figure, (prey, adults) = figures.panels(1, 2)
+figures.phase_portrait(prey, runs, ["x1", "x2"], mark=rest)
+figures.phase_portrait(adults, runs, ["x2", "y"], mark=rest)
 report.show_figure(
     figure,
     "figure-2",
@@ -345,25 +217,146 @@ report.show_figure(
 )
 
 # %%
-report.show_claims("figure-1", "figure-2")
+report.show_claims("figure-1", "figure-2", "example-stable")
 
 # %% [markdown]
-# The paper credits the example's convergence to Theorem 8, but the
+# ## Global stability: Theorem 8
+#
+# Theorem 8 says that $P^*$ is globally asymptotically stable for a constant delay, under two conditions. We could not
+# break it, and the lemma that it uses is proved. The paper's proof squeezes the solution between floors and ceilings. These are
+# valid, but need not close in: in a case of ours that meets both conditions, those on the adults stall at
+# {{ computed iteration floor .4f }} and {{ computed iteration ceiling .4f }}.
+
+# %%
+report.show_claims("theorem-8", "lemma-7", "iteration", "ceiling-60")
+
+# %% [markdown]
+# The paper credits the example's convergence to Theorem 8, but with the fitted delay the
 # example meets neither of its conditions. The first misses narrowly. The second needs
 # {{ computed theorem-8-applies left2 .2f }} to exceed {{ computed theorem-8-applies right2 .2f }},
 # and no delay could raise it above {{ computed theorem-8-applies left2_most g }}. The conditions are
 # only sufficient, and $P^*$ did attract each of the {{ search example-attracts cases }} starts that we tried.
 
 # %%
-report.show_claims("theorem-8-applies", "example-stable", "example-attracts")
+report.show_claims("theorem-8-applies", "example-attracts")
+
+# %% [markdown]
+# ## Positivity and bounds: Theorems 1 and 2
+#
+# The adults and the predator stay positive. The upper bounds of Theorem 2 survive too, as the faulty term cancels in
+# the total prey. Its lower bound does not: in our counterexample to Theorem 1 the young fall so far that the
+# total is negative.
+
+# %%
+report.show_claims("theorem-1-adults", "total-prey", "theorem-2", "theorem-2-floor")
+
+# %% [markdown]
+# Our factor $1 - \tau'$ is 1 at rest, so it leaves the equilibria where they are.
+
+# %%
+report.show_claims("young-conserved")
+
+# %% [markdown]
+# ## The equilibria: Theorems 3 and 4
+#
+# The paper's formulas for $P_0$, $P_1$ and $P^*$ are right. It omits a fourth equilibrium, the prey on their own.
+
+# %%
+report.show_claims(
+    "extinct-formula",
+    "prey-free-formula",
+    "positive-formulas",
+    "young-formula",
+    "all-equilibria",
+    "prey-only",
+)
+
+# %% [markdown]
+# Theorem 3, that $P^*$ exists, survives the search. Theorem 4 fails through the slopes from which its condition is
+# drawn. The paper's example is not affected: we find one positive equilibrium there.
+
+# %%
+report.show_claims(
+    "theorem-3", "curve-slopes", "theorem-4-repaired", "theorem-3-applies", "unique-equilibrium"
+)
+
+# %% [markdown]
+# ## With no prey: the rest of Theorem 5
+#
+# Rare prey invade $P_0$ for all parameters, and $P_1$ is stable if they are eaten faster than they are replaced. A
+# shorter delay only helps them, so in the example they invade however its total delay is split.
+
+# %%
+prey_free = equilibrium_near(example, {"x1": 0, "x2": 0, "y": report.runs["invasion"]["y"][0]})
+figure, axes = figures.panels(height=2.9)
+figures.spectrum(axes, equilibrium_near(example, rest).roots, label="at $P^*$")
+figures.spectrum(axes, prey_free.roots, label="at $P_1$", marker="s")
+figures.legend_above(axes)
+report.show_figure(
+    figure,
+    "roots",
+    "**Ours.** The rightmost characteristic roots in the paper's example. Those of $P^*$ all have negative "
+    "real parts, but those of $P_1$ reach {{ computed theorem-5 P1 +.4f }}.",
+    "Two columns of roots in the complex plane, one reaching past the imaginary axis.",
+)
+
+# %%
+report.show_claims(
+    "characteristic-prey-free", "theorem-5-repaired", "theorem-5a", "theorem-5a-repaired"
+)
+
+# %% [markdown]
+# ## With no delay: more on Theorem 6
+#
+# With no delay nobody is young, so $x_1^*$ is zero. Our counterexample does not hang on that: roots
+# move continuously, so a short enough delay makes all three densities positive and leaves $P^*$ unstable.
+
+# %%
+cycling = report.runs["cycling"]
+figure, (plane, course) = figures.panels(1, 2)
+figures.phase_portrait(plane, [cycling], ["x2", "y"], mark=report.record["theorem-6"].computed)
+figures.time_course(course, cycling.between(late=250), ["x2", "y"])
+course.set(ylabel="density")
+report.show_figure(
+    figure,
+    "cycle",
+    "**Ours.** A counterexample to Theorem 6. A start close to $P^*$ (star) spirals outwards, at "
+    "first at the rate {{ computed theorem-6 growth .4f }}, and ends on a cycle.",
+    "A spiral that winds out from a star onto a closed loop, and the same run as growing waves.",
+)
+
+# %%
+report.show_claims("theorem-6-repaired", "characteristic-positive")
+
+# %% [markdown]
+# ## The critical delay and the critical slope
+#
+# The paper goes on to a critical delay, and to a critical slope of the delay. Both are built on the
+# wrong coefficients, and both have counterexamples, which meet Theorem 3's conditions for $P^*$ to exist. The algebra that leads
+# from the coefficients to the critical delay is right but for one exponent, which may be our copy's.
+
+# %%
+report.show_claims(
+    "stable-below-44", "critical-delay-formula", "unstable-above-47", "characteristic-moving"
+)
+
+# %% [markdown]
+# One simple condition for stability survives our search for any constant delay, and for any delay of the form (83): that
+# crowding among the adults outweighs their safety in numbers. Without it, a change of effort or a
+# longer delay can cost $P^*$ its stability in a Hopf bifurcation, which bears out the paper's conclusion.
+
+# %%
+report.show_claims(
+    "stable-for-any-delay", "stable-with-delay-83", "effort-switches", "delay-switches"
+)
 
 # %% [markdown]
 # ## Beyond the paper: a delay that really moves
 #
-# This section is ours. In the paper's example the habitat is so full that the delay is constant to far
+# This section is ours. Near the example's equilibrium the habitat is so full that the delay is constant to far
 # more digits than are printed. In a sparse one it does move: a boom slows maturation, and fewer survive
 # it. That acts like more crowding, so one might expect it always to steady $P^*$. It can calm a cycle, but
-# at rare parameters it starts one.
+# it can also start one.
 
 # %%
 upset = example.with_parameters(report.record["slope-steadies"].counterexample["parameters"])
@@ -390,21 +383,11 @@ report.show_figure(
 )
 
 # %%
-report.show_claims("slope-steadies", "slope-rescues")
+report.show_claims("slope-rescues", "slope-steadies")
 
 # %% [markdown]
-# A moving delay also needs the factor $1 - \tau'$ on those who mature. It is 1 at rest, so the equilibria
-# stay where they are, and with it the young stay positive.
+# Nor is strong crowding enough for a delay of every form. The middle one of the three equilibria that refute Theorem 4
+# meets that condition, and is unstable. So a steep slope can unsettle $P^*$, as the paper says, though (47) is not the bound.
 
 # %%
-report.show_claims("young-conserved")
-
-# %% [markdown]
-# ## What it means
-#
-# The example behaves as the paper says: the two species come to rest together, at the printed
-# densities. It does not display the paper's new ingredient, though.
-#
-# The local stability results rest on a linearisation that is not the model's, and should be derived
-# afresh before they are used. In the model, rare prey recover if enough young survive, and
-# coexistence need not be steady even with no delay.
+report.show_claims("stable-with-any-slope")

@@ -4,7 +4,7 @@ claims:
     main: true
     severity: result
     where: Theorem 1
-    says: Under (H1) to (H4), solutions stay positive.
+    says: Under the hypotheses (H1) to (H4), all three densities stay positive.
     set: draining
     history: {x2: 0.2, y: 0.2}
     theorem:
@@ -32,7 +32,7 @@ claims:
         our hypothesis ensures (H4).
     cause: >
       Step (13) calls an integral positive whose factor $1 - 1/(1 - \tau')$ is negative while the
-      delay grows. The model then lets young mature that it has already counted as adults.
+      delay grows. The model then takes from the young some that it has already counted as adults.
     expect: refuted
 
   - id: theorem-1-adults
@@ -70,6 +70,57 @@ claims:
     check: {kind: formula, derivative of: x1 + x2, right: r1*x2 - d*x1 - b*x2^2 - a1*x2*y/(x2 + k1)}
     expect: reproduced
 
+  - id: theorem-2
+    title: Prey and predator are ultimately bounded above
+    main: true
+    where: Theorem 2
+    says: >
+      The prey are bounded above by $R_1 = (r_1 + d)^2/(4bd)$, and the predator by
+      $R_2 = (r_2 - qE)(R_1 + k_2)/a_2$.
+    check: {kind: limit, runs: [start-a, start-b, start-c, start-d], of: {prey: x1 + x2}}
+    values: &bounds
+      R1: (r1 + d)^2/(4*b*d)
+      R2: (r2 - q*E)*(R1 + k2)/a2
+    holds: [prey_max <= R1, y_max <= R2]
+    theorem:
+      over: *all
+      let: *bounds
+      histories: *starts
+      if: [r2 > q*E]
+      then: {eventually: [x1 + x2 <= R1, y <= R2]}
+    given: [r2 > q*E]
+    assumes:
+      - The bounds are meant for late times, as in (16) and (18); a start may lie above them.
+      - The search does not ask for (H4), so it tests more than is claimed.
+      - &delay The delay (83) with $\tau_0 + \tau_m = e$ (fitted) and $\tau_0 = 1$; the text gives neither.
+      - &ours >
+        Constant histories of our own, with $x_1(0)$ from (H3). We read its undefined
+        $\hat\tau$ as the longest delay, $\tau_0 + \tau_m$.
+    expect: supported
+    recorded: {R1: 155.041667, R2: 78.0208333}
+
+  - id: theorem-2-floor
+    title: The total prey stays positive
+    severity: result
+    follows: theorem-1
+    where: Theorem 2, formula (14)
+    covers: [Theorem 2]
+    says: The region that holds every solution also has $0 < x_1 + x_2$.
+    set: draining
+    history: {x2: 0.2, y: 0.2}
+    theorem:
+      example: true
+      over: *all
+      histories: *starts
+      if: [r2 > q*E, "taum*max(r1, r2) < exp(1)"]
+      then: {always: [x1 + x2 > 0]}
+    assumes:
+      - The floor is meant for all times, as in the first line of the proof.
+      - *rising
+      - *slowly
+    cause: The proof takes it from Theorem 1, so this is the same fault. The two ceilings stand.
+    expect: refuted
+
   - id: equilibrium
     title: The example's positive equilibrium
     where: Section 4
@@ -79,12 +130,12 @@ claims:
     values: {delay: tau0 + taum}
     printed: {x1: 141.5454, x2: 5.6252, y: 3.3126}
     assumes:
-      - &delay The delay (83) with $\tau_0 + \tau_m = e$ (fitted) and $\tau_0 = 1$; the text gives neither.
+      - *delay
     expect: reproduced
     recorded: {x1: 141.545369, x2: 5.62520237, y: 3.31260118}
 
   - id: delay-range
-    title: The delay that the example must have used
+    title: The delays that fit the printed equilibrium
     follows: equilibrium
     where: Beyond the paper
     ours: true
@@ -177,7 +228,7 @@ claims:
     expect: reproduced
 
   - id: theorem-3
-    title: A positive equilibrium exists
+    title: Under three conditions, a positive equilibrium exists
     main: true
     where: Theorem 3
     says: If $k_1 \ge k_2$, $r_2 > qE$ and $a_2r_1e^{-d\tau_1} > a_1r_2$, there is a positive equilibrium.
@@ -191,7 +242,9 @@ claims:
     title: The slopes of the two equilibrium curves
     severity: value
     where: Formulas (25), (29) and (30)
-    says: The slopes $dx_2/dx_1$ of the two curves whose crossings are the positive equilibria.
+    says: >
+      The slopes $dx_2/dx_1$ of the two curves whose crossings are the positive equilibria. We write
+      $B = e^{-d\tau}$, $T = \tau'(z)$ and $v = r_2 - qE$.
     check:
       kind: formula
       with: {y: v*(x2 + k2)/a2}   # (21), which both curves use
@@ -215,17 +268,17 @@ claims:
           left: -(b + d*r1*T*B)/(a1*v*(k1 - k2)/(a2*(x2 + k1)^2) + d*r1*B*T + d*r1*B*T*v/a2)
           right: slope23
     cause: >
-      Here $B = e^{-d\tau}$, $T = \tau'(z)$ and $v = r_2 - qE$. Formula (25) lacks a factor $T$ and
-      keeps its sign, so Theorem 3 is unharmed. Theorem 4 rests on the other two.
+      Formula (25) lacks a factor $T$ and keeps its sign, so Theorem 3 is unharmed. Theorem 4 rests on
+      the other two.
     expect: differs
 
   - id: theorem-4
-    title: The positive equilibrium is unique
+    title: Under (27), the positive equilibrium is unique
     main: true
     severity: result
     follows: curve-slopes
     where: Theorem 4
-    says: If (27) holds, there is just one positive equilibrium.
+    says: If the inequality (27) holds, there is just one positive equilibrium.
     model: steep.yaml
     theorem:
       standing: true
@@ -249,10 +302,12 @@ claims:
     expect: refuted
 
   - id: theorem-4-repaired
-    title: With a constant delay, a condition for uniqueness
+    title: A condition for uniqueness with a constant delay
     where: Theorem 4, mended
     repairs: theorem-4
-    says: With a constant delay and $b + a_1h' > 0$ throughout, as when $k_1 \ge k_2$, there is at most one.
+    says: >
+      With a constant delay and $b + a_1h' > 0$ throughout, as when $k_1 \ge k_2$, there is at most one
+      positive equilibrium. As in (23), $h = y/(x_2 + k_1)$.
     theorem:
       over: [*all, {E: [0, r2/q], taum: 0}]
       let:
@@ -296,9 +351,7 @@ claims:
     check: {kind: limit, run: start-a, to: {x1: 141.5454, x2: 5.6252, y: 3.3126}}
     assumes:
       - *delay
-      - &ours >
-        Constant histories of our own, with $x_1(0)$ from (H3). We read its undefined
-        $\hat\tau$ as the longest delay, $\tau_0 + \tau_m$.
+      - *ours
     expect: supported
     recorded: {x1: 141.545369, x2: 5.62520237, y: 3.31260118}
 
@@ -311,54 +364,370 @@ claims:
     expect: supported
     recorded: {arrived: 4}
 
-  - id: theorem-2
-    title: Prey and predator are ultimately bounded above
-    main: true
-    where: Theorem 2
-    says: >
-      The prey are bounded above by $R_1 = (r_1 + d)^2/(4bd)$, and the predator by
-      $R_2 = (r_2 - qE)(R_1 + k_2)/a_2$.
-    check: {kind: limit, runs: [start-a, start-b, start-c, start-d], of: {prey: x1 + x2}}
-    values: &bounds
-      R1: (r1 + d)^2/(4*b*d)
-      R2: (r2 - q*E)*(R1 + k2)/a2
-    holds: [prey_max <= R1, y_max <= R2]
+  - id: characteristic-general
+    title: The characteristic matrix
+    severity: value
+    where: Formula (33)
+    says: The characteristic matrix at any equilibrium, with $A = dr_1x_2\tau'(z)$.
+    check:
+      kind: formula
+      at: positive
+      let: {A: d*r1*x2*taum*exp(-z)}
+      characteristic:
+        - - lambda + d*exp(-d*tau) - A*exp(-d*tau)
+          - r1 + r1*exp(-d*tau - lambda*tau) - A*exp(-d*tau)
+          - -A*exp(-d*tau)
+        - - A*exp(-d*tau)
+          - lambda + 2*b*x2 + a1*k1*y/(x2 + k1)^2 + A*exp(-d*tau) + r1*exp(-d*tau - lambda*tau)
+          - A*exp(-d*tau) + a1*x2/(k1 + x2)
+        - [0, -a2*y^2/(k2 + x2)^2, lambda - r2 + q*E + 2*a2*y/(k2 + x2)]
+    cause: >
+      The signs of births and of maturation are reversed, and the young's death rate has a factor too
+      many. Formulas (34) to (39) and (47) are all drawn from this matrix.
+    expect: differs
+
+  - id: example-stable
+    title: The example's equilibrium is locally stable
+    follows: figure-2
+    where: Section 4
+    says: The example's $P^*$ attracts at least the starts near it.
+    check: {kind: stability, stable: true}
+    assumes: [*delay]
+    expect: supported
+    recorded: {growth: -0.20000000}
+
+  - id: theorem-5
+    title: The prey-free equilibrium is locally stable
+    severity: result
+    follows: characteristic-general
+    where: Theorem 5 (b)
+    says: If $r_2 > qE$, then $P_1$ is locally stable, and $P_0$ is stable against the prey.
+    covers: [Theorem 5]
+    check: &prey-at-P1
+      {kind: stability, near: {x1: 0, x2: 0, y: k2*(r2 - q*E)/a2}, against: [x1, x2], stable: true}
+    also:
+      P0:
+        check: &prey-at-P0 {kind: stability, near: {x1: 0, x2: 0, y: 0}, against: [x1, x2], stable: true}
+      # The roots depend on how the total delay is split, so try a second split.
+      held: {set: constant, check: *prey-at-P1}
+      P0_held: {set: constant, check: *prey-at-P0}
+    values: {P1: growth, P0: growth_P0, P1_constant: growth_held, P0_constant: growth_P0_held}
     theorem:
       over: *all
-      let: *bounds
-      histories: *starts
+      at: &P1 {x1: 0, x2: 0, y: k2*(r2 - q*E)/a2}
       if: [r2 > q*E]
-      then: {eventually: [x1 + x2 <= R1, y <= R2]}
-    given: [r2 > q*E]
+      then: stable
+    given: [r2 > q*E, tau0 >= 0, taum >= 0]
     assumes:
-      - The bounds are meant for late times, as in (16) and (18); a start may lie above them.
-      - The search does not ask for (H4), so it tests more than is claimed.
       - *delay
-      - *ours
-    expect: supported
-    recorded: {R1: 155.041667, R2: 78.0208333}
+      - The checks marked `held` keep the delay at its greatest instead.
+      - *rising
+    cause: In (33) to (35) the maturing prey enter with the sign of a loss; they are a gain.
+    expect: refuted
+    recorded: {P1: 1.14157020, P0: 1.73430176, P1_constant: 0.75935658, P0_constant: 0.79742296}
 
-  - id: theorem-2-floor
-    title: The total prey stays positive
+  - id: theorem-5-repaired
+    title: The prey-free state is stable under heavy predation
+    where: Theorem 5 (b), mended
+    repairs: theorem-5
+    says: $P_1$ is stable if, besides, rare prey are eaten faster than they are replaced.
+    theorem:
+      over: *all
+      at: *P1
+      if: [r2 > q*E, r1*exp(-d*tau) < a1*y/k1]
+      then: stable
+    expect: supported
+
+  - id: theorem-5a
+    title: Under heavy harvest, extinction is locally stable
     severity: result
-    follows: theorem-1
-    where: Theorem 2, formula (14)
-    covers: [Theorem 2]
-    says: The region that holds every solution also has $0 < x_1 + x_2$.
-    set: draining
-    history: {x2: 0.2, y: 0.2}
+    follows: characteristic-general
+    where: Theorem 5 (a)
+    covers: [Theorem 5]
+    theorem: {over: *all, at: &P0 {x1: 0, x2: 0, y: 0}, if: [r2 < q*E], then: stable}
+    says: If $r_2 < qE$, then $P_0$ is locally stable.
+    set: overharvested
+    check: {kind: stability, near: {x1: 0, x2: 0, y: 0}, stable: true}
+    given: [r2 < q*E, tau0 >= 0, taum >= 0]
+    assumes: [*delay, *rising]
+    cause: >
+      In (34) the maturing prey enter with the sign of a loss. Harvesting the predator cannot stop rare
+      prey from growing.
+    expect: refuted
+    recorded: {growth: 1.73430176}
+
+  - id: theorem-5a-repaired
+    title: Extinction is always unstable
+    where: Theorem 5 (a), mended
+    repairs: theorem-5a
+    says: $P_0$ is unstable for all parameters, as adult prey die only of crowding and predation.
+    theorem: {over: *all, at: *P0, then: unstable}
+    expect: supported
+
+  - id: characteristic-prey-free
+    title: The characteristic equations with no prey
+    severity: value
+    follows: characteristic-general
+    where: Formulas (34) and (35)
+    says: The characteristic equations at $P_0$ and $P_1$ each split into three given factors.
+    check:
+      kind: formula
+      formulas:
+        (34):
+          at: {x1: 0, x2: 0, y: 0}
+          characteristic: (lambda + d*exp(-d*tau))*(lambda + r1*exp(-d*tau - lambda*tau))*(lambda - r2 + q*E)
+        (35):
+          at: {x1: 0, x2: 0, y: k2*(r2 - q*E)/a2}
+          characteristic: >
+            (lambda + d*exp(-d*tau))*(lambda + r2 - q*E)
+            *(lambda + r1*exp(-d*tau - lambda*tau) + a1*k2*(r2 - q*E)/(a2*k1))
+    cause: >
+      Both become identities once $+r_1 e^{-(\lambda + d)\tau}$ has a minus sign, and the factor
+      $\lambda + d e^{-d\tau}$ is $\lambda + d$.
+    expect: differs
+
+  - id: theorem-6
+    title: Coexistence is locally stable without delay
+    main: true
+    severity: result
+    follows: characteristic-general
+    where: Theorem 6
+    says: If $r_2 > qE$ and there is no delay, then $P^*$ is locally stable.
+    set: cycling
+    check: {kind: stability, near: {x1: 0, x2: 3, y: 2.8}, stable: true}
+    theorem:
+      over: &undelayed [*all, {tau0: 0, taum: 0}]
+      let: &resting
+        - *bounds
+        - &constants
+          v: r2 - q*E
+          K: r1*exp(-d*tau0)
+          L: (K - a1*v/a2)/b - k1
+      at: &P
+        x2: (L + sqrt(L^2 + 4*(K*k1 - a1*v*k2/a2)/b))/2
+        y: v*(x2 + k2)/a2
+        x1: (r1 - K)*x2/d
+      if: [v > 0, k1 >= k2, &exists "a2*r1*exp(-d*(tau0 + taum)) > a1*r2"]
+      then: stable
+    given: [r2 - q*E > 0, tau0 + taum <= 0, x2 > 0, y > 0]
+    assumes:
+      - With no delay $x_1^* = 0$ for all parameters, so $P^*$ means the point with $x_2, y > 0$.
+      - &existing We also ask for the conditions under which Theorem 3 says that $P^*$ exists.
+    cause: >
+      The proof uses the coefficients (39), which are not those of the model. With no delay the
+      adults and the predator form a Leslie-Gower system with saturating predation, which can cycle.
+    expect: refuted
+    recorded: {growth: 0.06446086, omega: 0.20239247, x2: 2.97000151, y: 2.79091046}
+
+  - id: theorem-6-repaired
+    title: Without delay, one more condition gives stability
+    where: Theorem 6, mended
+    repairs: theorem-6
+    says: >
+      $P^*$ is stable if, besides, $r_2 - qE + bx_2 > a_1x_2y/(x_2 + k_1)^2$, and where there are two
+      it is the one with more prey.
+    theorem:
+      over: *undelayed
+      let: *resting
+      at: *P
+      if: [v > 0, x2 > 0, v + b*x2 > a1*x2*y/(x2 + k1)^2]
+      then: stable
+    expect: supported
+
+  - id: characteristic-moving
+    title: The characteristic equation with a varying delay
+    severity: value
+    follows: characteristic-general
+    where: Formulas (37) and (38)
+    says: >
+      The characteristic equation at $P^*$ has the coefficients (38). We write $A$ and $B$ for the
+      paper's $A^*$ and $B^*$, $u = 2bx_2 + a_1 k_1 y/(x_2 + k_1)^2$ and $v = r_2 - qE$.
+    check:
+      kind: formula
+      at: positive
+      let:
+        A: d*r1*x2*taum*exp(-z)*B
+        B: exp(-d*tau)
+        u: 2*b*x2 + a1*k1*y/(x2 + k1)^2
+        v: r2 - q*E
+        m1: d*B + u + v
+        m2: v*(A + u) - A*(r1 - A)
+        m3: v^2*A^2/a2 + d*B*(A + u)*v - A*(r1 + u)*v
+        n1: B
+        n2: B*(v - r1*A)
+        n3: B*v*(d*B - A - r1*A)
+      characteristic: >
+        lambda^3 + m1*lambda^2 + m2*lambda + m3 + (n1*lambda^2 + n2*lambda + n3)*exp(-lambda*tau)
+    cause: The coefficients are drawn from the matrix (33), which is not the model's.
+    expect: differs
+
+  - id: characteristic-positive
+    title: The characteristic equation with a constant delay
+    severity: value
+    follows: characteristic-general
+    where: Formulas (37) and (39)
+    says: >
+      With a constant delay, the characteristic equation at $P^*$ has the coefficients (39). We write
+      $B = e^{-d\tau}$, $u = 2bx_2 + a_1 k_1 y/(x_2 + k_1)^2$ and $v = r_2 - qE$.
+    check:
+      kind: formula
+      at: positive
+      with: {taum: 0}
+      let:
+        B: exp(-d*tau)
+        u: 2*b*x2 + a1*k1*y/(x2 + k1)^2
+        v: r2 - q*E
+        m1: d*B + u + v
+        m2: u*v
+        m3: d*B*u*v
+        n1: B
+        n2: B*v
+        n3: d*B^2*v
+      characteristic: >
+        lambda^3 + m1*lambda^2 + m2*lambda + m3 + (n1*lambda^2 + n2*lambda + n3)*exp(-lambda*tau)
+    cause: >
+      The delayed terms have the wrong sign and lack $r_1$, and the feedback through the predator, the
+      term in $a_1$, is absent.
+    expect: differs
+
+  - id: critical-delay-formula
+    title: The formula for the critical delay
+    severity: copy
+    where: Formulas (41) to (46)
+    says: The formulas for the frequency and the critical delay, in terms of the coefficients of (37).
+    check:
+      kind: formula
+      for any: [m1, m2, m3, n1, n2, n3]
+      from: lambda^3 + m1*lambda^2 + m2*lambda + m3 + (n1*lambda^2 + n2*lambda + n3)*exp(-lambda*tau)
+      formulas:
+        (42) and (46):
+          frequency: >
+            omega^6 + (m1^2 - 2*m2 - n1^2)*omega^4 + (m2^2 - 2*m1*m3 + 2*n1*n3 - n2^2)*omega^2
+            + m3^2 - n3^2
+        (43):
+          cos: >
+            ((n2 - m1*n1)*omega^4 + (m1*n3 + m3*n1 - m2*n2)*omega^2 - m3*n3)
+            /((n2*omega^2)^2 + (n3 - n1*omega^2)^2)
+    cause: One exponent in (43) and (44) is misprinted, in the paper or in our copy. The rest is right.
+    expect: differs
+
+  - id: stable-below-44
+    title: Coexistence is stable below the critical delay
+    severity: result
+    follows: characteristic-general
+    where: Section 3.3, Case 1
+    covers: [Case 1]
+    says: With a constant delay and $B_3 < 0$, $P^*$ is stable below the delay (44).
+    set: cycling
+    parameters: {b: 0.02, tau0: 0.15}
+    theorem:
+      example: true
+      over: [*all, {taum: 0, b: [0.02, 30]}]   # far enough to take in the example
+      let:
+        - *bounds
+        - *constants
+        - B: exp(-d*tau0)
+          u: 2*b*x2 + a1*k1*y/(x2 + k1)^2
+          m1: d*B + u + v
+          m2: u*v
+          m3: d*B*u*v
+          n1: B
+          n2: B*v
+          n3: d*B^2*v
+          B1: m1^2 - 2*m2 - n1^2
+          B2: m2^2 - 2*m1*m3 + 2*n1*n3 - n2^2
+          B3: m3^2 - n3^2
+          top2: n2 - m1*n1
+          top1: m1*n3 + m3*n1 - m2*n2
+          T_printed:   # w is the square of the frequency, a root of (42)
+            least: arccos((top2*w^2 + top1*w - m3*n3)/(n2^2*w^2 + (n3 - n1*w)^2))/sqrt(w)
+            at roots: &cubic w^3 + B1*w^2 + B2*w + B3
+            in: w
+            means: the delay (44) as printed
+          T_mended:
+            least: arccos((top2*w^2 + top1*w - m3*n3)/(n2^2*w + (n3 - n1*w)^2))/sqrt(w)
+            at roots: *cubic
+            in: w
+            means: the delay (44) with its denominator mended
+      at: *P
+      if: [v > 0, k1 >= k2, *exists, u < B, tau0 < T_printed, tau0 < T_mended]
+      then: stable
+    assumes: ["With the coefficients (39), $B_3 < 0$ is $u < B$.", *existing]
+    cause: The argument starts from Theorem 6, and the coefficients (39) are not the model's.
+    expect: refuted
+
+  - id: stable-for-any-delay
+    title: Strong crowding gives stability at any constant delay
+    follows: stable-with-delay-83
+    where: Section 3.3, Case 1, mended
+    repairs: stable-below-44
+    says: $P^*$ is stable for every constant delay if $b > a_1y/(x_2 + k_1)^2$.
+    theorem:
+      over: &constant [*all, {taum: 0}]
+      let: *resting
+      at: *P
+      if: [v > 0, x2 > 0, b > a1*y/(x2 + k1)^2]
+      then: stable
+    expect: supported
+
+  - id: unstable-above-47
+    title: Coexistence is unstable above a critical slope
+    severity: result
+    follows: characteristic-general
+    where: Section 3.3, Case 2
+    covers: [Case 2]
+    says: $P^*$ is unstable if the delay's slope $\tau'(z^*)$ exceeds the bound (47).
+    parameters:
+      {r1: 0.7, d: 0.7, b: 0.3, a1: 4, a2: 4, k1: 2, k2: 1, r2: 0.1, E: 0, tau0: 0.5, taum: 2}
     theorem:
       example: true
       over: *all
-      histories: *starts
-      if: [r2 > q*E, "taum*max(r1, r2) < exp(1)"]
-      then: {always: [x1 + x2 > 0]}
+      let:
+        T: taum*exp(-z)
+        U: a1*k1*r1*(r2 - q*E)*x2*(x2 + k2)
+        V: U + a2*(x2 + k1)^2*(r1*x2*(2*b*x2 - 1) + d*x1)
+        W: r1*x2*(U + a2*(x2 + k1)^2*(d*x1*(d + 2) + r1*x2*(2*b*x2 - d - 1)))
+      if: [r2 > q*E, k1 >= k2, *exists, V > 0, W > 0, T > V/W]
+      then: unstable
     assumes:
-      - The floor is meant for all times, as in the first line of the proof.
-      - *rising
-      - *slowly
-    cause: The proof takes it from Theorem 1, so this is the same fault. The two ceilings stand.
+      - The left side of (47), lost in our copy, is $\tau'(z^*)$, as the text before it says.
+      - *existing
+    cause: >
+      The bound comes from the wrong matrix (36). Besides, a root of (46) shows only that some delay
+      would put a root on the axis, not that this delay is past it.
     expect: refuted
+
+  - id: stable-with-delay-83
+    title: Strong crowding gives stability with the delay (83)
+    where: Section 3.3, Case 2, mended
+    repairs: [unstable-above-47, stable-with-any-slope, slope-steadies]
+    says: If $b > a_1y/(x_2 + k_1)^2$, then $P^*$ is stable with every delay of the form (83).
+    theorem:
+      over: *all
+      if: &crowded [r2 > q*E, b > a1*y/(x2 + k1)^2]
+      then: stable
+    expect: supported
+
+  - id: effort-switches
+    title: The effort can cause a Hopf bifurcation
+    where: Conclusion
+    says: A change of the harvesting effort can cost $P^*$ its stability.
+    set: cycling
+    parameters: {tau0: 0.1}
+    check: {kind: hopf, vary: {E: [0, 0.39]}}
+    assumes: [Parameters of our own.]
+    expect: supported
+
+  - id: delay-switches
+    title: The delay can cause a Hopf bifurcation
+    where: Conclusion
+    says: A change of the delay can cost $P^*$ its stability.
+    parameters: {r1: 3, b: 0.1, a1: 5, a2: 0.3, k1: 0.6, k2: 0.4, r2: 0.09, E: 0, taum: 0}
+    check: {kind: hopf, vary: {tau0: [0.01, 3]}}
+    given: [crossing > 0]
+    assumes: ["Parameters of our own, at which it is a longer delay that unsettles $P^*$."]
+    expect: supported
+    recorded: {tau0: 0.74460596}
 
   - id: lemma-7
     title: The limit of a delayed logistic equation
@@ -374,23 +743,17 @@ claims:
     expect: supported
 
   - id: theorem-8
-    title: Coexistence is globally stable under (49)
+    title: Under (49), coexistence is globally stable
     main: true
     where: Theorem 8
     covers: [Theorem 8, Conclusion]
-    says: With a constant delay, $r_2 > qE$ and the two conditions (49), $P^*$ attracts every solution.
+    says: >
+      With a constant delay, $r_2 > qE$ and the two conditions (49), $P^*$ is globally asymptotically
+      stable: it attracts every solution.
     theorem:
-      over: &constant [*all, {taum: 0}]
-      let: &resting
-        - *bounds
-        - &constants
-          v: r2 - q*E
-          K: r1*exp(-d*tau0)
-          L: (K - a1*v/a2)/b - k1
-      at: &P
-        x2: (L + sqrt(L^2 + 4*(K*k1 - a1*v*k2/a2)/b))/2
-        y: v*(x2 + k2)/a2
-        x1: (r1 - K)*x2/d
+      over: *constant
+      let: *resting
+      at: *P
       histories: *starts
       if: [v > 0, b*k2 + K < a2*b*y, a2*k1*K > a1*v*(R1 + k2)]
       then: {tends to: equilibrium}
@@ -400,7 +763,7 @@ claims:
     title: The first upper bound on the adults
     severity: misprint
     where: Formula (60)
-    says: Lemma 7 gives the first ceiling $J_1^x$ on the adults.
+    says: Lemma 7 gives the first upper bound $v = J_1^x$ on the adults. We write $I = I_1^y - \epsilon$.
     check:
       kind: formula
       for any: [R1, I, v]
@@ -408,8 +771,8 @@ claims:
       formulas:
         (60): {left: v, right: (r1*exp(-d*tau) - b)*(R1 + k1)/(a1*I)}
     cause: >
-      Here $I = I_1^y - \epsilon$. Crowding and predation have changed places. Formulas (70) and (71)
-      have the right form, so the slip goes no further.
+      Crowding and predation have changed places. Formulas (70) and (71) have the right form, so the
+      slip goes no further.
     expect: differs
 
   - id: iteration
@@ -490,337 +853,6 @@ claims:
       tightened: {tends to: {x2: 5.64}}
     expect: supported
 
-  - id: characteristic-general
-    title: The characteristic matrix
-    severity: value
-    where: Formula (33)
-    says: The characteristic matrix at any equilibrium, with $A = dr_1x_2\tau'(z)$.
-    check:
-      kind: formula
-      at: positive
-      let: {A: d*r1*x2*taum*exp(-z)}
-      characteristic:
-        - - lambda + d*exp(-d*tau) - A*exp(-d*tau)
-          - r1 + r1*exp(-d*tau - lambda*tau) - A*exp(-d*tau)
-          - -A*exp(-d*tau)
-        - - A*exp(-d*tau)
-          - lambda + 2*b*x2 + a1*k1*y/(x2 + k1)^2 + A*exp(-d*tau) + r1*exp(-d*tau - lambda*tau)
-          - A*exp(-d*tau) + a1*x2/(k1 + x2)
-        - [0, -a2*y^2/(k2 + x2)^2, lambda - r2 + q*E + 2*a2*y/(k2 + x2)]
-    cause: Formulas (34) to (39) and (47) are all drawn from this matrix.
-    expect: differs
-
-  - id: example-stable
-    title: The example's equilibrium is locally stable
-    follows: figure-2
-    where: Section 4
-    says: The example's $P^*$ attracts at least the starts near it.
-    check: {kind: stability, stable: true}
-    assumes: [*delay]
-    expect: supported
-    recorded: {growth: -0.20000000}
-
-  - id: theorem-5
-    title: The prey-free equilibrium is locally stable
-    severity: result
-    follows: characteristic-general
-    where: Theorem 5 (b)
-    says: If $r_2 > qE$, then $P_1$ is stable, and $P_0$ is stable against the prey.
-    covers: [Theorem 5]
-    check: &prey-at-P1
-      {kind: stability, near: {x1: 0, x2: 0, y: k2*(r2 - q*E)/a2}, against: [x1, x2], stable: true}
-    also:
-      P0:
-        check: &prey-at-P0 {kind: stability, near: {x1: 0, x2: 0, y: 0}, against: [x1, x2], stable: true}
-      # The roots depend on how the total delay is split, so try a second split.
-      held: {set: constant, check: *prey-at-P1}
-      P0_held: {set: constant, check: *prey-at-P0}
-    values: {P1: growth, P0: growth_P0, P1_constant: growth_held, P0_constant: growth_P0_held}
-    theorem:
-      over: *all
-      at: &P1 {x1: 0, x2: 0, y: k2*(r2 - q*E)/a2}
-      if: [r2 > q*E]
-      then: stable
-    given: [r2 > q*E, tau0 >= 0, taum >= 0]
-    assumes:
-      - *delay
-      - The checks marked `held` keep the delay at its greatest instead.
-      - *rising
-    cause: In (33) to (35) the maturing prey enter with the sign of a loss; they are a gain.
-    expect: refuted
-    recorded: {P1: 1.14157020, P0: 1.73430176, P1_constant: 0.75935658, P0_constant: 0.79742296}
-
-  - id: theorem-5-repaired
-    title: The prey-free state is stable under heavy predation
-    where: Theorem 5 (b), mended
-    repairs: theorem-5
-    says: $P_1$ is stable if, besides, rare prey are eaten faster than they are replaced.
-    theorem:
-      over: *all
-      at: *P1
-      if: [r2 > q*E, r1*exp(-d*tau) < a1*y/k1]
-      then: stable
-    expect: supported
-
-  - id: theorem-5a
-    title: Under heavy harvest, extinction is locally stable
-    severity: result
-    follows: characteristic-general
-    where: Theorem 5 (a)
-    covers: [Theorem 5]
-    theorem: {over: *all, at: &P0 {x1: 0, x2: 0, y: 0}, if: [r2 < q*E], then: stable}
-    says: If $r_2 < qE$, then $P_0$ is stable.
-    set: overharvested
-    check: {kind: stability, near: {x1: 0, x2: 0, y: 0}, stable: true}
-    given: [r2 < q*E, tau0 >= 0, taum >= 0]
-    assumes: [*delay, *rising]
-    cause: The same sign, in (34). Harvesting the predator cannot stop rare prey from growing.
-    expect: refuted
-    recorded: {growth: 1.73430176}
-
-  - id: theorem-5a-repaired
-    title: Extinction is always unstable
-    where: Theorem 5 (a), mended
-    repairs: theorem-5a
-    says: $P_0$ is unstable for all parameters, as adult prey die only of crowding and predation.
-    theorem: {over: *all, at: *P0, then: unstable}
-    expect: supported
-
-  - id: characteristic-prey-free
-    title: The characteristic equations with no prey
-    severity: value
-    follows: characteristic-general
-    where: Formulas (34) and (35)
-    says: The characteristic equations at $P_0$ and $P_1$ each split into three given factors.
-    check:
-      kind: formula
-      formulas:
-        (34):
-          at: {x1: 0, x2: 0, y: 0}
-          characteristic: (lambda + d*exp(-d*tau))*(lambda + r1*exp(-d*tau - lambda*tau))*(lambda - r2 + q*E)
-        (35):
-          at: {x1: 0, x2: 0, y: k2*(r2 - q*E)/a2}
-          characteristic: >
-            (lambda + d*exp(-d*tau))*(lambda + r2 - q*E)
-            *(lambda + r1*exp(-d*tau - lambda*tau) + a1*k2*(r2 - q*E)/(a2*k1))
-    cause: >
-      Both become identities once $+r_1 e^{-(\lambda + d)\tau}$ has a minus sign, and the factor
-      $\lambda + d e^{-d\tau}$ is $\lambda + d$.
-    expect: differs
-
-  - id: theorem-6
-    title: Coexistence is locally stable without delay
-    main: true
-    severity: result
-    follows: characteristic-general
-    where: Theorem 6
-    says: If $r_2 > qE$ and there is no delay, then $P^*$ is stable.
-    set: cycling
-    check: {kind: stability, near: {x1: 0, x2: 3, y: 2.8}, stable: true}
-    theorem:
-      over: &undelayed [*all, {tau0: 0, taum: 0}]
-      let: *resting
-      at: *P
-      if: [v > 0, k1 >= k2, &exists "a2*r1*exp(-d*(tau0 + taum)) > a1*r2"]
-      then: stable
-    given: [r2 - q*E > 0, tau0 + taum <= 0, x2 > 0, y > 0]
-    assumes:
-      - With no delay $x_1^* = 0$ for all parameters, so $P^*$ means the point with $x_2, y > 0$.
-      - &existing We also ask for the conditions under which Theorem 3 says that $P^*$ exists.
-    cause: >
-      The proof uses the coefficients (39), which are not those of the model. With no delay the
-      adults and the predator form a Leslie-Gower system with saturating predation, which can cycle.
-    expect: refuted
-    recorded: {growth: 0.06446086, omega: 0.20239247, x2: 2.97000151, y: 2.79091046}
-
-  - id: theorem-6-repaired
-    title: Without delay, one more condition gives stability
-    where: Theorem 6, mended
-    repairs: theorem-6
-    says: >
-      $P^*$ is stable if, besides, $r_2 - qE + bx_2 > a_1x_2y/(x_2 + k_1)^2$, and where there are two
-      it is the one with more prey.
-    theorem:
-      over: *undelayed
-      let: *resting
-      at: *P
-      if: [v > 0, x2 > 0, v + b*x2 > a1*x2*y/(x2 + k1)^2]
-      then: stable
-    expect: supported
-
-  - id: characteristic-moving
-    title: The characteristic equation with a varying delay
-    severity: value
-    follows: characteristic-general
-    where: Formulas (37) and (38)
-    says: The characteristic equation at $P^*$ has the coefficients (38).
-    check:
-      kind: formula
-      at: positive
-      let:
-        A: d*r1*x2*taum*exp(-z)*B
-        B: exp(-d*tau)
-        u: 2*b*x2 + a1*k1*y/(x2 + k1)^2
-        v: r2 - q*E
-        m1: d*B + u + v
-        m2: v*(A + u) - A*(r1 - A)
-        m3: v^2*A^2/a2 + d*B*(A + u)*v - A*(r1 + u)*v
-        n1: B
-        n2: B*(v - r1*A)
-        n3: B*v*(d*B - A - r1*A)
-      characteristic: >
-        lambda^3 + m1*lambda^2 + m2*lambda + m3 + (n1*lambda^2 + n2*lambda + n3)*exp(-lambda*tau)
-    cause: >
-      Here $A$ and $B$ are the paper's $A^*$ and $B^*$, $u = 2bx_2 + a_1 k_1 y/(x_2 + k_1)^2$ and
-      $v = r_2 - qE$. The coefficients are drawn from the matrix (33), which is not the model's.
-    expect: differs
-
-  - id: characteristic-positive
-    title: The characteristic equation with a constant delay
-    severity: value
-    follows: characteristic-general
-    where: Formulas (37) and (39)
-    says: With a constant delay, the characteristic equation at $P^*$ has the coefficients (39).
-    check:
-      kind: formula
-      at: positive
-      with: {taum: 0}
-      let:
-        B: exp(-d*tau)
-        u: 2*b*x2 + a1*k1*y/(x2 + k1)^2
-        v: r2 - q*E
-        m1: d*B + u + v
-        m2: u*v
-        m3: d*B*u*v
-        n1: B
-        n2: B*v
-        n3: d*B^2*v
-      characteristic: >
-        lambda^3 + m1*lambda^2 + m2*lambda + m3 + (n1*lambda^2 + n2*lambda + n3)*exp(-lambda*tau)
-    cause: >
-      Here $B = e^{-d\tau}$, $u = 2bx_2 + a_1 k_1 y/(x_2 + k_1)^2$ and $v = r_2 - qE$. The delayed
-      terms have the wrong sign and lack $r_1$, and the feedback through the predator, the term in
-      $a_1$, is absent.
-    expect: differs
-
-  - id: critical-delay-formula
-    title: The formula for the critical delay
-    severity: copy
-    where: Formulas (41) to (46)
-    says: The formulas for the frequency and the critical delay, in terms of the coefficients of (37).
-    check:
-      kind: formula
-      for any: [m1, m2, m3, n1, n2, n3]
-      from: lambda^3 + m1*lambda^2 + m2*lambda + m3 + (n1*lambda^2 + n2*lambda + n3)*exp(-lambda*tau)
-      formulas:
-        (42) and (46):
-          frequency: >
-            omega^6 + (m1^2 - 2*m2 - n1^2)*omega^4 + (m2^2 - 2*m1*m3 + 2*n1*n3 - n2^2)*omega^2
-            + m3^2 - n3^2
-        (43):
-          cos: >
-            ((n2 - m1*n1)*omega^4 + (m1*n3 + m3*n1 - m2*n2)*omega^2 - m3*n3)
-            /((n2*omega^2)^2 + (n3 - n1*omega^2)^2)
-    cause: One exponent in (43) and (44) is misprinted, in the paper or in our copy. The rest is right.
-    expect: differs
-
-  - id: stable-below-44
-    title: Coexistence is stable below the critical delay
-    severity: result
-    follows: characteristic-general
-    where: Section 3.3, Case 1
-    covers: [Case 1]
-    says: With a constant delay and $B_3 < 0$, $P^*$ is stable below the delay (44).
-    set: cycling
-    parameters: {b: 0.02, tau0: 0.15}
-    theorem:
-      example: true
-      over: [*all, {taum: 0, b: [0.02, 30]}]   # far enough to take in the example
-      let:
-        - *bounds
-        - *constants
-        - B: exp(-d*tau0)
-          u: 2*b*x2 + a1*k1*y/(x2 + k1)^2
-          m1: d*B + u + v
-          m2: u*v
-          m3: d*B*u*v
-          n1: B
-          n2: B*v
-          n3: d*B^2*v
-          B1: m1^2 - 2*m2 - n1^2
-          B2: m2^2 - 2*m1*m3 + 2*n1*n3 - n2^2
-          B3: m3^2 - n3^2
-          top2: n2 - m1*n1
-          top1: m1*n3 + m3*n1 - m2*n2
-          T_printed:   # w is the square of the frequency, a root of (42)
-            least: arccos((top2*w^2 + top1*w - m3*n3)/(n2^2*w^2 + (n3 - n1*w)^2))/sqrt(w)
-            at roots: &cubic w^3 + B1*w^2 + B2*w + B3
-            in: w
-            means: the delay (44) as printed
-          T_mended:
-            least: arccos((top2*w^2 + top1*w - m3*n3)/(n2^2*w + (n3 - n1*w)^2))/sqrt(w)
-            at roots: *cubic
-            in: w
-            means: the delay (44) with its denominator mended
-      at: *P
-      if: [v > 0, k1 >= k2, *exists, u < B, tau0 < T_printed, tau0 < T_mended]
-      then: stable
-    assumes: ["With the coefficients (39), $B_3 < 0$ is $u < B$.", *existing]
-    cause: It starts from Theorem 6, and the coefficients (39) are not the model's.
-    expect: refuted
-
-  - id: stable-for-any-delay
-    title: Strong crowding gives stability at any constant delay
-    follows: stable-with-delay-83
-    where: Section 3.3, Case 1, mended
-    repairs: stable-below-44
-    says: $P^*$ is stable for every constant delay if $b > a_1y/(x_2 + k_1)^2$.
-    theorem:
-      over: *constant
-      let: *resting
-      at: *P
-      if: [v > 0, x2 > 0, b > a1*y/(x2 + k1)^2]
-      then: stable
-    expect: supported
-
-  - id: unstable-above-47
-    title: Coexistence is unstable above a critical slope
-    severity: result
-    follows: characteristic-general
-    where: Section 3.3, Case 2
-    covers: [Case 2]
-    says: $P^*$ is unstable if the delay's slope $\tau'(z^*)$ exceeds the bound (47).
-    parameters:
-      {r1: 0.7, d: 0.7, b: 0.3, a1: 4, a2: 4, k1: 2, k2: 1, r2: 0.1, E: 0, tau0: 0.5, taum: 2}
-    theorem:
-      example: true
-      over: *all
-      let:
-        T: taum*exp(-z)
-        U: a1*k1*r1*(r2 - q*E)*x2*(x2 + k2)
-        V: U + a2*(x2 + k1)^2*(r1*x2*(2*b*x2 - 1) + d*x1)
-        W: r1*x2*(U + a2*(x2 + k1)^2*(d*x1*(d + 2) + r1*x2*(2*b*x2 - d - 1)))
-      if: [r2 > q*E, k1 >= k2, *exists, V > 0, W > 0, T > V/W]
-      then: unstable
-    assumes:
-      - The left side of (47), lost in our copy, is $\tau'(z^*)$, as the text before it says.
-      - *existing
-    cause: >
-      The bound comes from the wrong matrix (36). Besides, a root of (46) shows only that some delay
-      would put a root on the axis, not that this delay is past it.
-    expect: refuted
-
-  - id: stable-with-delay-83
-    title: Strong crowding gives stability with the delay (83)
-    where: Section 3.3, Case 2, mended
-    repairs: [unstable-above-47, stable-with-any-slope, slope-steadies]
-    says: If $b > a_1y/(x_2 + k_1)^2$, then $P^*$ is stable with every delay of the form (83).
-    theorem:
-      over: *all
-      if: &crowded [r2 > q*E, b > a1*y/(x2 + k1)^2]
-      then: stable
-    expect: supported
-
   - id: stable-with-any-slope
     title: Strong crowding gives stability with any form of delay
     severity: result
@@ -834,27 +866,6 @@ claims:
       This conjecture is ours, not the paper's. A longer delay can raise the total density, since it
       keeps more prey young. If the delay rises steeply with that density, each drives the other on.
     expect: refuted
-
-  - id: effort-switches
-    title: The effort can cause a Hopf bifurcation
-    where: Conclusion
-    says: A change of the harvesting effort can cost $P^*$ its stability.
-    set: cycling
-    parameters: {tau0: 0.1}
-    check: {kind: hopf, vary: {E: [0, 0.39]}}
-    assumes: [Parameters of our own.]
-    expect: supported
-
-  - id: delay-switches
-    title: The delay can cause a Hopf bifurcation
-    where: Conclusion
-    says: A change of the delay can cost $P^*$ its stability.
-    parameters: {r1: 3, b: 0.1, a1: 5, a2: 0.3, k1: 0.6, k2: 0.4, r2: 0.09, E: 0, taum: 0}
-    check: {kind: hopf, vary: {tau0: [0.01, 3]}}
-    given: [crossing > 0]
-    assumes: ["Parameters of our own, at which it is a longer delay that unsettles $P^*$."]
-    expect: supported
-    recorded: {tau0: 0.74460596}
 
   - id: slope-steadies
     title: A density-dependent delay never destabilises
