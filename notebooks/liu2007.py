@@ -1,12 +1,9 @@
 # %% [markdown]
 # # How hard may a predator be harvested if its prey is restocked?
 #
-# **The prey's cycle is right, but the extinction theorem does not hold as printed.** At our
-# parameters it predicts extinction for any effort above {{ computed theorem-4.1 bound .4f }}, yet at
-# {{ parameter default E }} the predator lasts. One step of the proof takes the low point of the
-# prey's cycle for its high point. The two permanence theorems apply to no parameters as our copy
-# has them, because of one sign. With that mended they make the opposite slip, and fail. With the low and
-# high points exchanged all three survive our search, as does the sharp threshold that the paper guesses at.
+# **Stocking the prey can save the predator, as the paper says, but its two bounds on the effort fail.** The
+# extinction theorem takes the low point of the prey's cycle for its high point. The permanence theorems are
+# vacuous as printed, and with one sign mended they make the opposite slip. With the two points exchanged, both bounds survive our search.
 
 # %%
 import numpy as np
@@ -19,17 +16,18 @@ from lagcheck.report.figures.explorer import Explorer
 from lagcheck.report.notebooks.article import Report
 
 report = Report("liu2007")
-report.show_overview()
+model = report.paper.model()
+period = model.parameters["tau"]
 
 # %% [markdown]
-# ## The biology and the model
+# ## The model
 #
 # A manager harvests a predator all year, and feeds it by releasing prey at fixed times. Liu and Chen
 # give one bound on the effort above which the predator dies out, and another below which it lasts.
 #
 # Mature predators $x_3$ eat prey $x_1$, with an appetite that saturates (Ivlev's response). Their
 # young $x_2$ do not hunt, and mature after a time $\tau_1$ if they live that long. Only the mature
-# are harvested. Every $\tau$ the prey is topped up by $\mu$. This is the paper's system (2.4).
+# are harvested. Every $\tau$ an impulse tops the prey up by $\mu$. This is the paper's system (2.4).
 
 # %%
 report.show_model()
@@ -39,14 +37,138 @@ report.show_symbols()
 
 # %% [markdown]
 # The paper prints no number and no figure, so **every parameter value, history and figure here is
-# ours**. Histories are constant, and the young start at the number born during the history and still
-# alive, as the paper's condition (3.1) asks. Our copy of the text is machine-read, so a slip that
-# we report may be the copy's.
+# ours**. Our copy of the text is machine-read, so a slip in one symbol may be the copy's.
 #
-# ## Groundwork
+# ## The predator lasts where it should die out
+#
+# Theorem 4.1 says that the predator-free cycle is globally attractive, so that the predator dies out from every
+# start, if the effort exceeds the bound (4.1). At our parameters that is {{ computed theorem-4.1 bound .4f }}. Yet the
+# predator lasts up to $E^*$ = {{ computed effort-threshold E .4f }}.
+
+# %%
+thresholds = {
+    "printed bound": report.record["theorem-4.1"].computed["bound"],
+    "computed threshold": report.record["effort-threshold"].computed["E"],
+}
+report.show_explorer(
+    Explorer(bifurcation_diagram(model, "E", 0.6, 1), 150, ["x3", "x2"], thresholds),
+    "thresholds",
+    "**Ours.** Above, the least and greatest number of mature predators on the lasting "
+    "cycle. Below, one run. Theorem 4.1 has the predator die out past the printed bound, yet it lasts up to $E^*$.",
+    "Above, the predators fall to zero as effort rises, well past the printed bound. Below, both stages level off above zero.",
+)
+
+# %% [markdown]
+# The theorem's idea is sound: a predator that cannot replace itself when prey is at its most
+# plentiful must die out. With no predator the prey settles on [a cycle](#claim-lemma-3.5) that stands at $v^*$ just
+# after each stocking, and (4.1) reads
+#
+# $$
+# E > r e^{-w\tau_1} + k\beta\left(1 - e^{-\theta\rho}\right) - d_3, \qquad
+# \rho = \frac{a v^* e^{a\tau}}{a - b v^* + b v^* e^{a\tau}}.
+# $$
+#
+# But this $\rho$ is the prey just *before* a stocking. That would be its maximum if the prey grew
+# between stockings. It falls instead, because stocking holds it above its carrying capacity $a/b$. With $v^*$
+# for $\rho$ the bound rises to {{ computed theorem-4.1 repaired_bound .4f }}, and the theorem survives our search.
+
+# %%
+runs = {
+    "common at first": report.runs["counterexample"].between(late=400),
+    "rare at first": report.runs["counterexample-rare"].between(late=400),
+}
+figure, (predators, prey) = figures.panels(1, 2, height=3, width_ratios=[3, 2])
+figures.compare_runs(predators, runs, "x3")
+predators.set_ylim(bottom=0)
+end = report.runs["counterexample"].t[-1]
+late = report.runs["counterexample"].between(end - 3 * period)
+prey.plot(late.t - late.t[0], late["x1"], label="prey")
+rho = report.record["lemma-3.5"].computed["before"]
+prey.axhline(rho, color=figures.GREY, linestyle="--", label=r"$\rho$")
+prey.set(xlabel="time, last three cycles", ylabel="$x_1$", ylim=(0, None))
+figures.legend_above(prey)
+report.show_figure(
+    figure,
+    "counterexample",
+    "**Ours.** At $E$ = {{ parameter default E }} the theorem predicts extinction. "
+    "The predator settles on a small cycle instead, and even recovers from rarity. In the second panel, the "
+    r"prey spends most of each cycle above $\rho$, which the proof takes as its ceiling.",
+    "First, two predator curves level off at the same positive density. Second, a saw-toothed prey curve lies mostly above a dashed line.",
+)
+
+# %%
+report.show_claims("theorem-4.1")
+
+# %% [markdown]
+# ## The permanence theorems make the opposite slip
+#
+# A system is permanent if every population ends up between positive limits that do not depend on the
+# start. Theorems 5.2 and 5.3 promise this under the bound (5.1),
+#
+# $$
+# E < r e^{-w\tau_1} - d_3 - d_4 M + k\beta\left[1 - e^{-\theta P}\right],
+# $$
+#
+# where $M$ is a ceiling on the predators, and we write $P$ for a prey density that depends on a level
+# $x_3^*$. The equation for that level has a sign reversed, and so [has no solution](#claim-level-never). As printed,
+# the theorems are therefore vacuous: nothing meets their hypothesis, and nothing can contradict them.
+
+# %%
+report.show_claims("level-5.3")
+
+# %% [markdown]
+# We mend the sign, which is our reading of what was meant. The hypothesis can then be met, but
+# the predator need not last. For $P$ is the prey just *after* a stocking, at its most plentiful. Where
+# crowding soon wipes out each release, the predator lives on far less, and starves.
+
+# %%
+report.show_counterexample(
+    "theorem-5.3",
+    "**Ours.** With the sign of (5.3) mended, the effort is below the bound (5.1), yet both stages of the "
+    "predator die out.",
+    "The prey spikes at each stocking and falls back at once. Both predator curves fall to zero.",
+    until=15,
+)
+
+# %%
+report.show_claims("theorem-5.3")
+
+# %% [markdown]
+# ## The threshold that the paper guesses at is there
+#
+# The paper closes by guessing that one value of the effort, or of the stocking, divides the two fates.
+# A few predators added to the prey's cycle grow by a fixed factor from one stocking to the
+# next, the cycle's Floquet multiplier. At our parameters it passes 1 at the effort $E^*$ above, or, at
+# $E$ = {{ parameter default E }}, at the stocking $\mu^*$ = {{ computed stocking-threshold mu .4f }}.
+
+# %%
+figure, axes = figures.panels(height=2.6)
+bifurcations.draw_diagram(axes, bifurcation_diagram(model, "mu", 1.5, 4), "x3")
+report.show_figure(
+    figure,
+    "stocking",
+    "**Ours.** At the diamond the predator's cycle meets the predator-free one, and "
+    "takes over its stability.",
+    "The predators rise from zero as the stocking grows past a threshold.",
+)
+
+# %%
+report.show_claims("stocking-threshold")
+
+# %% [markdown]
+# ## What it means
+#
+# The paper's message stands: stocking the prey can keep a harvested predator alive. Indeed it can do
+# more than Theorem 4.1 allows, and someone who chose an effort by (4.1) to remove a predator could
+# fail to. In our search, that very bound [ensures permanence](#claim-theorem-5.3-repaired) below it instead.
+# It counts only the leanest moment of the cycle and the mended one only the richest, while the predator feeds through all of it.
+#
+# # Appendix
+#
+# ## Groundwork: Section 2 and Lemmas 3.1 to 3.4
 #
 # Before the theorems come two remarks on a simpler model, with no stocking and with steady stocking, and
-# four lemmas. All of them stand. Two formulas on the way have slips that do no harm.
+# four lemmas. The remarks and the lemmas stand. Two formulas on the way have slips that do no harm.
 
 # %%
 report.show_claims("unstocked-extinction", "steady-stocking-attracts", "steady-stocking")
@@ -55,7 +177,7 @@ report.show_claims("unstocked-extinction", "steady-stocking-attracts", "steady-s
 report.show_claims("lemma-3.1", "lemma-3.2", "lemma-3.3", "total-stock", "lemma-3.4")
 
 # %% [markdown]
-# ## The prey alone
+# ## The prey alone: Lemma 3.5
 #
 # With no predator the prey is logistic between stockings. Lemma 3.5 gives the cycle on which it
 # settles. With $s$ the time since the last stocking,
@@ -67,12 +189,9 @@ report.show_claims("lemma-3.1", "lemma-3.2", "lemma-3.3", "total-stock", "lemma-
 #
 # The formula gives $v^*$ = {{ computed lemma-3.5 formula .8f }}. The simulated prey stands at
 # {{ computed lemma-3.5 after .8f }} just after a stocking, and *falls* to
-# {{ computed lemma-3.5 before .8f }} by the next, because stocking holds it above its carrying
-# capacity $a/b$.
+# {{ computed lemma-3.5 before .8f }} by the next.
 
 # %%
-model = report.paper.model()
-period = model.parameters["tau"]
 phases = np.linspace(0, period, 11)
 a, b = model.parameters["a"], model.parameters["b"]
 v_star = report.record["lemma-3.5"].computed["formula"]
@@ -105,7 +224,7 @@ report.show_claims("lemma-3.5", "lemma-3.5-attracts")
 report.show_claims("predator-free-attracts")
 
 # %% [markdown]
-# ## The prey under a small loss
+# ## The prey under a small loss: Lemma 3.6
 #
 # To bound the prey from below, the proofs replace predation by a constant loss:
 # $u' = u(a - bu) - \beta\varepsilon$, stocked as before. With $b_1 = \sqrt{b}$ and
@@ -170,58 +289,16 @@ report.show_claims("lemma-3.6-floor", "lemma-3.6-floor-repaired")
 report.show_claims("remark-3.7")
 
 # %% [markdown]
-# ## When the predator dies out
+# ## Extinction, with the bound mended
 #
-# The idea of Theorem 4.1 is sound: a predator that cannot replace itself when prey is at its most
-# plentiful must die out. The condition (4.1) reads
-#
-# $$
-# E > r e^{-w\tau_1} + k\beta\left(1 - e^{-\theta\rho}\right) - d_3, \qquad
-# \rho = \frac{a v^* e^{a\tau}}{a - b v^* + b v^* e^{a\tau}}.
-# $$
-#
-# But this $\rho$ is $v(\tau)$, the prey at its scarcest. It would be the maximum if the prey grew
-# between stockings, and we saw that it falls. At our parameters the bound is
-# {{ computed theorem-4.1 bound .8f }}. An effort of {{ parameter default E }} is well above it, and
-# still the mature predators settle between {{ computed theorem-4.1 x3_min .5f }} and
-# {{ computed theorem-4.1 x3_max .5f }}.
-
-# %%
-runs = {
-    "common at first": report.runs["counterexample"].between(late=400),
-    "rare at first": report.runs["counterexample-rare"].between(late=400),
-}
-figure, (left, right) = figures.panels(1, 2, height=3, width_ratios=[3, 2])
-figures.compare_runs(left, runs, "x3")
-left.set_ylim(bottom=0)
-end = report.runs["counterexample"].t[-1]
-late = report.runs["counterexample"].between(end - 3 * period)
-right.plot(late.t - late.t[0], late["x1"], label="prey")
-right.axhline(orbit[-1], color=figures.GREY, linestyle="--", label=r"ceiling $\rho$")
-right.set(xlabel="time, last three cycles", ylabel="$x_1$", ylim=(0, None))
-figures.legend_above(right)
-report.show_figure(
-    figure,
-    "counterexample",
-    "**Ours: the counterexample.** At $E$ = {{ parameter default E }} the theorem predicts extinction. "
-    "Left: the predator settles on a small cycle instead, and even recovers from rarity. Right: the "
-    r"prey spends most of each cycle above $\rho$, which the proof takes as its ceiling.",
-    "Left, two predator curves level off at the same positive density. Right, a saw-toothed prey curve lies above a dashed line.",
-)
-
-# %%
-report.show_claims("theorem-4.1")
-
-# %% [markdown]
-# Putting $\rho = v^*$ mends that step. The bound then rises to
-# {{ computed theorem-4.1 repaired_bound .8f }}, so the counterexample no longer meets it. As the paper
-# keeps $E$ below 1, we try the repaired theorem with less stocking, $\mu$ = {{ parameter heavy mu }},
-# where its bound is {{ computed theorem-4.1-repaired bound .4f }}.
+# As the paper keeps $E$ below 1, we show the mended theorem with less stocking, $\mu$ = {{ parameter heavy mu }},
+# where its bound is {{ computed theorem-4.1-repaired bound .4f }}. Our histories are constant, and the young start at the
+# number born during the history and still alive, as the paper's condition (3.1) asks.
 
 
 # %%
 def show_regime(regime, name, caption):
-    figure, column = figures.panels(3, 1, height=4.8, sharex=True)
+    figure, column = figures.panels(3, 1, height=4.2, sharex=True)
     for axes, state in zip(column, model.states, strict=True):
         for start in ("few", "some", "many"):
             run = report.runs[f"{regime}-{start}"].between(late=40)
@@ -237,7 +314,7 @@ show_regime(
     "heavy",
     "extinction",
     r"**Ours: the predator dies out.** At $E$ = {{ parameter heavy E }} and $\mu$ = "
-    "{{ parameter heavy mu }}, above the repaired bound, young ($x_2$) and mature ($x_3$) predators "
+    "{{ parameter heavy mu }}, above the mended bound, young ($x_2$) and mature ($x_3$) predators "
     "vanish from three starts, and the prey ($x_1$) is left on its own cycle.",
 )
 
@@ -245,50 +322,16 @@ show_regime(
 report.show_claims("theorem-4.1-repaired")
 
 # %% [markdown]
-# ## When it lasts
+# ## Permanence: the steps of the proof, and the bound mended
 #
-# A system is permanent if every population ends up between positive limits that do not depend on the
-# start. Theorems 5.2 and 5.3 promise this when
-#
-# $$
-# E < r e^{-w\tau_1} - d_3 - d_4 M + k\beta\left[1 - e^{-\theta P}\right],
-# $$
-#
-# where $M$ is a ceiling on the predators and we write $P$ for a prey density that depends on a level
-# $x_3^*$. The equation for that level, (5.3), has a sign reversed, and so has no solution for any
-# parameters. As printed, the theorems are therefore vacuous: nothing meets their hypothesis, and nothing
-# can contradict them.
+# The functional with which the proof begins is right. Its floor for the young predators can be negative, which is a gap that is easily closed.
 
 # %%
-report.show_claims("predator-functional", "level-5.3", "level-never")
+report.show_claims("predator-functional", "level-never", "young-floor")
 
 # %% [markdown]
-# We therefore mend the sign, which is our reading of what was meant. The hypothesis can then be met, but
-# the predator need not last. In (5.1), $P$ is the prey just after a stocking, at its most plentiful. Where
-# crowding soon wipes out each release, the predator lives on far less, and starves.
-
-# %%
-report.show_claims("theorem-5.3")
-
-# %%
-report.show_counterexample(
-    "theorem-5.3",
-    "**Ours: a counterexample to Theorems 5.2 and 5.3, with the sign of (5.3) mended.** The effort is below "
-    "the bound (5.1), yet both stages of the predator die out.",
-    "The prey spikes at each stocking and falls back at once. Both predator curves fall to zero.",
-    until=15,
-)
-
-# %% [markdown]
-# The proof's floor for the young predators can also be negative, which is a gap that is easily closed. With
-# the prey's low point in the bound, all three populations last in every case that the search decided.
-
-# %%
-report.show_claims("young-floor", "theorem-5.3-repaired")
-
-# %% [markdown]
-# So the bound that the paper prints for extinction is in truth one for permanence. At our parameters
-# it covers every effort below {{ computed theorem-4.1 bound .4f }}.
+# With the prey's low point in the bound, all three populations last in every case that the search decided. At our parameters
+# that bound covers every effort below {{ computed theorem-4.1 bound .4f }}.
 
 # %%
 show_regime(
@@ -299,45 +342,16 @@ show_regime(
 )
 
 # %%
-report.show_claims("stocking-rescues")
+report.show_claims("theorem-5.3-repaired", "stocking-rescues")
 
 # %% [markdown]
-# ## The sharp threshold
+# ## The threshold effort
 #
-# The paper closes by guessing that one value of the effort, or of the stocking, divides the two fates.
-# A few predators added to the prey's cycle are multiplied by a fixed factor from one stocking to the
-# next, the orbit's Floquet multiplier. They spread if it exceeds 1. It equals 1 at
-# $E^*$ = {{ computed effort-threshold E .6f }}, between the printed bound and the repaired one, or, at
-# our usual effort, at $\mu^*$ = {{ computed stocking-threshold mu .6f }}.
+# At our parameters $E^*$ = {{ computed effort-threshold E .6f }}, between the printed bound for extinction and the mended one.
+# Where maturation takes exactly one period of stocking, $E^*$ has a closed form. There we searched on both sides of it, and found no counterexample.
 
 # %%
-report.show_claims(
-    "effort-threshold", "extinct-above-threshold", "permanent-below-threshold", "stocking-threshold"
-)
-
-# %%
-thresholds = {
-    "printed bound": report.record["theorem-4.1"].computed["bound"],
-    "computed threshold": report.record["effort-threshold"].computed["E"],
-}
-report.show_explorer(
-    Explorer(bifurcation_diagram(model, "E", 0.6, 1), 150, ["x3", "x2"], thresholds),
-    "thresholds",
-    "**Ours: the effort's threshold.** Above, the least and greatest number of mature predators on the lasting "
-    "cycle. Below, one run. Theorem 4.1 has the predator die out past the printed bound, yet it lasts up to $E^*$.",
-    "Above, the predators fall to zero as effort rises, well past the printed bound. Below, both stages level off above zero.",
-)
-
-# %%
-figure, axes = figures.panels(height=2.9)
-bifurcations.draw_diagram(axes, bifurcation_diagram(model, "mu", 1.5, 4), "x3")
-report.show_figure(
-    figure,
-    "stocking",
-    "**Ours: the stocking's threshold.** At the diamond the predator's cycle meets the predator-free one, and "
-    "takes over its stability.",
-    "The predators rise from zero as the stocking grows past a threshold.",
-)
+report.show_claims("effort-threshold", "extinct-above-threshold", "permanent-below-threshold")
 
 # %% [markdown]
 # ## Beyond the paper: the best effort
@@ -367,11 +381,3 @@ report.show_figure(
 
 # %%
 report.show_claims("best-effort")
-
-# %% [markdown]
-# ## What it means
-#
-# The paper's message stands: stocking the prey can keep a harvested predator alive. Indeed it can do
-# more than Theorem 4.1 allows, and someone who chose an effort by (4.1) to remove a predator could
-# fail to. The printed bound counts only the leanest moment of the cycle and the repaired one only the
-# richest, while the predator feeds through all of it.

@@ -2,8 +2,8 @@
 # # Do prey that mature later in a crowd settle down with their predator?
 #
 # **In the paper's example they do, at the printed densities**, once we fit the delay that it leaves out.
-# **But four of its seven theorems fail.** Two rest on a wrong linearisation: rare prey can invade, and
-# coexistence can cycle with no delay. The young can also turn negative, and a steep delay can give three
+# **But three faults bring down four of its seven theorems.** The linearisation is wrong: rare prey can invade, and
+# coexistence can cycle with no delay. The young can turn negative, and a steep delay can give three
 # positive equilibria.
 
 # %%
@@ -39,14 +39,14 @@ report.show_model()
 report.show_symbols()
 
 # %% [markdown]
-# The paper names three equilibria: $P_0$ with nothing alive, $P_1$ with the predator alone, and $P^*$ with
-# both species. Our copy of it is machine-read, so a fault in one symbol may be the copy's.
+# The values are those of the paper's example. It names three equilibria: $P_0$ with nothing alive, $P_1$ with the predator alone, and $P^*$ with
+# both species. Our copy of the paper is machine-read, so a fault in one symbol may be the copy's.
 #
 # ## Coexistence can cycle with no delay
 #
 # Theorem 6 says that with no delay $P^*$ is locally stable whenever the predator outgrows its harvest, that
-# is, for $E < r_2/q$. But take a predator that is soon sated, slow to breed and short of other food. As the
-# effort falls, $P^*$ gives way to a limit cycle, in a Hopf bifurcation.
+# is, for $E < r_2/q$. But take a predator of our own that is soon sated, slow to breed and short of other
+# food. As the effort falls, $P^*$ gives way to a limit cycle, in a Hopf bifurcation.
 
 # %%
 restless = report.paper.model("cycling").with_history({"x2": 5, "y": 2})
@@ -60,7 +60,7 @@ report.show_explorer(
     Explorer(replace(diagram, hi=0.4), 600, ["x2", "y"], thresholds),
     "effort",
     "**Ours.** Above, the adult prey at $P^*$, and their extremes on the cycle. Below, one run. Theorem 6 has "
-    "$P^*$ stable for every effort shown, but it is so only above the computed threshold.",
+    "$P^*$ stable at every effort below its limit, but it is so only above the computed threshold.",
     "Above, a rising equilibrium that is stable at high efforts, with a cycle opening out to its left. Below, prey and predator over time.",
 )
 
@@ -101,12 +101,12 @@ report.show_claims("theorem-5")
 #
 # While the delay grows, fewer young come of age, since the cohort that was due must wait. The model keeps them
 # maturing at the old rate, and so takes some out twice. If the prey then collapses, the young fall below zero,
-# against Theorem 1. With a factor $1 - \tau'$ on those who mature, where $\tau' = d\tau/dt$, they stayed
+# against Theorem 1. With a factor $1 - d\tau/dt$ on those who mature, they stayed
 # positive in all {{ search young-conserved cases }} cases of our search.
 
 # %%
 figure, (young, others) = figures.panels(1, 2, height=2.5)
-runs = {"as printed": report.runs["draining"], r"with $1 - \tau'$": report.runs["conserving"]}
+runs = {"as printed": report.runs["draining"], "with our factor": report.runs["conserving"]}
 figures.compare_runs(young, runs, "x1")
 young.axhline(0, color=figures.GREY, linewidth=0.8)
 figures.time_course(others, report.runs["draining"], ["x2", "y"])
@@ -162,35 +162,15 @@ report.show_figure(
 report.show_claims("theorem-4")
 
 # %% [markdown]
-# ## What it means
-#
-# The example behaves as the paper says. With one fitted number, a total delay of $e$, we get
-# [every printed digit](#claim-equilibrium) of $P^*$, and our runs settle there. The theorems on upper bounds,
-# existence and global asymptotic stability survive our search. The last has [a gap in its proof](#claim-iteration), and
-# [does not cover the example](#claim-theorem-8-applies).
-#
-# The results on local stability should be derived afresh before they are used. Their message does stand: a change of
-# effort or of delay can cost $P^*$ its stability.
-#
-# # Appendix
-#
-# ## The example, its missing delay, and Figures 1 and 2
+# ## The example holds, once its delay is fitted
 #
 # The example lists every parameter but $\tau_0$ and $\tau_m$. At its equilibrium the habitat is so
 # full that only their sum matters, and the printed digits confine that sum to between
 # {{ computed delay-range shortest .6f }} and {{ computed delay-range longest .6f }}. The number $e$
-# lies in that range, so we take it. One fitted number then accounts for three printed ones. How the
-# sum is split cannot be recovered, and matters only where the population is small.
+# lies in that range, so we take it. One fitted number then accounts for three printed ones.
 
 # %%
-report.show_claims("equilibrium", "delay-range", "delay-limits")
-
-# %% [markdown]
-# Our copy has the figures' captions but not the figures. We redraw both from what the text says of them, with
-# starts of our own.
-
-# %%
-figure, column = figures.panels(3, 1, height=4.6, sharex=True)
+figure, column = figures.panels(3, 1, height=3.4, sharex=True)
 for axes, state in zip(column, ["x1", "x2", "y"], strict=True):
     figures.time_course(axes, report.runs["start-a"].between(late=40), [state])
     axes.axhline(rest[state], color=figures.GREY, linestyle=":", linewidth=1)
@@ -198,10 +178,30 @@ for axes, state in zip(column, ["x1", "x2", "y"], strict=True):
 report.show_figure(
     figure,
     "figure-1",
-    "**The paper's Figure 1, redrawn.** Young prey, adult prey and predator climb to $P^*$ (dotted). "
-    "The adults do so in steps, one for each generation.",
+    "**The paper's Figure 1, redrawn** from a start of our own. Young prey, adult prey and predator climb to "
+    "$P^*$ (dotted). The adults do so in steps, one for each generation.",
     "Three time courses that climb and level off at dotted lines.",
 )
+
+# %%
+report.show_claims("equilibrium")
+
+# %% [markdown]
+# ## What it means
+#
+# The example behaves as the paper says, and the results on upper bounds, existence and global asymptotic
+# stability survive our search. The last has [a gap in its proof](#claim-iteration), and
+# [does not cover the example](#claim-theorem-8-applies).
+#
+# The results on local stability should be derived afresh before they are used. Their message does stand: a change of
+# [effort](#claim-effort-switches) or of [delay](#claim-delay-switches) can cost $P^*$ its stability.
+#
+# # Appendix
+#
+# ## More on the example, and its Figure 2
+#
+# How the example's total delay is split between $\tau_0$ and $\tau_m$ cannot be recovered, and matters only where
+# the population is small. Our copy has the figures' captions but not the figures, so we redraw them from what the text says.
 
 # %%
 runs = [report.runs[f"start-{letter}"].between(late=60) for letter in "abcd"]
@@ -217,7 +217,7 @@ report.show_figure(
 )
 
 # %%
-report.show_claims("figure-1", "figure-2", "example-stable")
+report.show_claims("figure-1", "figure-2", "example-stable", "delay-range", "delay-limits")
 
 # %% [markdown]
 # ## Global stability: Theorem 8
@@ -251,7 +251,7 @@ report.show_claims("theorem-8-applies", "example-attracts")
 report.show_claims("theorem-1-adults", "total-prey", "theorem-2", "theorem-2-floor")
 
 # %% [markdown]
-# Our factor $1 - \tau'$ is 1 at rest, so it leaves the equilibria where they are.
+# Our factor $1 - d\tau/dt$ is 1 at rest, so it leaves the equilibria where they are.
 
 # %%
 report.show_claims("young-conserved")
@@ -283,7 +283,7 @@ report.show_claims(
 # %% [markdown]
 # ## With no prey: the rest of Theorem 5
 #
-# Rare prey invade $P_0$ for all parameters, and $P_1$ is stable if they are eaten faster than they are replaced. A
+# $P_0$ is unstable for all parameters, and $P_1$ is stable if rare prey are eaten faster than they are replaced. A
 # shorter delay only helps them, so in the example they invade however its total delay is split.
 
 # %%

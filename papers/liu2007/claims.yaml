@@ -26,7 +26,7 @@ claims:
     title: The equilibrium under steady stocking
     severity: copy
     where: Section 2, after (2.2)
-    says: The formulas for that threshold, and for the two densities at the equilibrium.
+    says: The formulas for the threshold of steady stocking, and for the two densities at the equilibrium.
     model: steady.yaml
     check:
       kind: formula
@@ -111,7 +111,7 @@ claims:
           derivative of: V
           right: k*(w + a)*x1 - k*b*x1^2 + (r + w - d3 - E)*x3 - d4*x3^2 - w*V
         the jump of $V$: {jump of: V, right: mu}
-    cause: So the proof's $M$ is too small when $k > 1$. The lemma asks only for some $M$.
+    cause: The jump is $k\mu$, so the proof's $M$ can be too small when $k > 1$. The lemma asks only for some $M$.
     expect: differs
 
   - id: lemma-3.3
@@ -269,8 +269,8 @@ claims:
       then: &printed-floor {holds: [u_star - mu >= k1/b + a/(2*b)]}
     assumes: [&lowest 'We take the true orbit, whose least value is $u^* - \mu$, with $u^*$ mended.']
     cause: >
-      The first $b$ should be $b_1 = \sqrt{b}$, in the paper or in our copy, which has the same in
-      (4.12). The floor is right for $b \ge 1$, and no proof uses it.
+      The first $b$ should be $b_1 = \sqrt{b}$, here and in (4.12).
+      The floor is right for $b \ge 1$, and no proof uses it.
     expect: refuted
 
   - id: lemma-3.6-floor-repaired
@@ -342,8 +342,10 @@ claims:
 
   - id: theorem-4.1-repaired
     title: Extinction above the bound from the prey's maximum
-    where: Theorem 4.1, as we repair it
-    says: The predator dies out above the bound (4.1), here with our change of the orbit's minimum to its maximum.
+    where: Theorem 4.1, mended
+    says: >
+      The predator dies out if $E > re^{-w\tau_1} + k\beta(1 - e^{-\theta v^*}) - d_3$. This is (4.1)
+      with the orbit's maximum $v^*$ in place of its minimum.
     set: heavy
     repairs: [theorem-4.1, predator-free-attracts]
     check: {kind: extinction, dies: [x2, x3], runs: [heavy-few, heavy-some, heavy-many]}
@@ -378,7 +380,9 @@ claims:
     title: The equation for the predator's level
     severity: value
     where: Equation (5.3)
-    says: The left side of the equation that fixes the level $x_3^*$ in Theorems 5.2 and 5.3.
+    says: >
+      The left side of the equation that fixes the level $x_3^*$ in Theorems 5.2 and 5.3. Its right side
+      is the share of its appetite that the predator meets, $1 - e^{-\theta x_1}$.
     check:
       kind: formula
       for any: [M, share]   # the share of its appetite that the predator meets
@@ -389,7 +393,7 @@ claims:
       - >
         The equation is meant to give the prey density at which the bracket in (5.7) vanishes, as its
         form suggests. The paper does not derive it.
-    cause: The sign is reversed, in the paper or in our copy.
+    cause: The sign is reversed. Step (5.9) has the same sign, so our copy is unlikely to be at fault.
     expect: differs
 
   - id: level-never
@@ -398,7 +402,7 @@ claims:
     where: Beyond the paper
     ours: true
     says: >
-      With that sign the left side of (5.3) is always negative, while the right is positive. So as
+      With its printed sign the left side of (5.3) is always negative, while the right is positive. So as
       printed there is no $x_3^*$, and Theorems 5.2 and 5.3 apply to no parameters.
     theorem:
       over: *all
@@ -482,8 +486,8 @@ claims:
     where: Theorems 5.2 and 5.3, mended
     repairs: [theorem-5.3, young-floor]
     says: >
-      The system is permanent below the bound that has the orbit's minimum, and needs no $M$. That is
-      the very bound printed in (4.1).
+      The system is permanent if $E < re^{-w\tau_1} + k\beta(1 - e^{-\theta\rho}) - d_3$, where $\rho$ is
+      the orbit's minimum. That is the very bound printed in (4.1), and it needs no $M$.
     theorem:
       over: *all
       let: *orbit

@@ -26,12 +26,12 @@ claims:
       then: &positive {always: [x1 > 0, x2 > 0, y > 0]}
     assumes:
       - &rising (H2) asks that the delay rise with $z$, as its words say, rather than with time.
-      - In our counterexample it does both.
+      - In our counterexample, which starts from the constant history $x_2 = y = 0.2$, it does both.
       - &slowly >
-        The delay has the form (83). While all are positive, $\tau' \le \tau_m \max(r_1, r_2)/e$, so
+        The delay has the form (83). While all are positive, $d\tau/dt \le \tau_m \max(r_1, r_2)/e$, so
         our hypothesis ensures (H4).
     cause: >
-      Step (13) calls an integral positive whose factor $1 - 1/(1 - \tau')$ is negative while the
+      Step (13) calls an integral positive whose factor $1 - 1/(1 - d\tau/dt)$ is negative while the
       delay grows. The model then takes from the young some that it has already counted as adults.
     expect: refuted
 
@@ -52,7 +52,7 @@ claims:
     where: Beyond the paper
     ours: true
     repairs: [theorem-1, theorem-2-floor]
-    says: With the factor $1 - \tau'$ on those who mature, the young stay positive too.
+    says: With the factor $1 - d\tau/dt$ on those who mature, the young stay positive too.
     model: conserving.yaml
     theorem:
       standing: true
@@ -116,6 +116,7 @@ claims:
       then: {always: [x1 + x2 > 0]}
     assumes:
       - The floor is meant for all times, as in the first line of the proof.
+      - The history is that of our counterexample to Theorem 1.
       - *rising
       - *slowly
     cause: The proof takes it from Theorem 1, so this is the same fault. The two ceilings stand.
@@ -296,8 +297,8 @@ claims:
         $\tau_0 + \tau_m$ as $\tanh((z - z_0)/w)$ does. (H2) allows it, but it is not of the form (83).
       - >
         Our copy of (27) is garbled. It may start with $1 - d\tau'$ in a bracket, as (29) and (30)
-        imply, or without one. Our hypotheses ensure both readings at every equilibrium, since
-        $0 < \tau' \le T$, $0 \le h' \le H$ and $bx_2 + a_1h \le r_1$.
+        imply, or without one. Our hypotheses ensure both readings at every equilibrium, where
+        $bx_2 + a_1h \le r_1$. In them, $T$ and $H$ are upper bounds on $\tau'$ and $h'$, which are not negative.
     cause: Condition (27) is drawn from the slopes (29) and (30), which are not those of the curves.
     expect: refuted
 
@@ -315,7 +316,7 @@ claims:
         h: min(0, v*(k1 - k2)/(a2*k1^2))
       if: [b + a1*h > 0]
       then: *unique
-    assumes: ["Our $h$ is at most $h'(x_2)$ for every $x_2$."]
+    assumes: ["In the statement as tested, $h$ stands for a lower bound on $h'(x_2)$."]
     expect: supported
 
   - id: theorem-3-applies
@@ -430,7 +431,7 @@ claims:
     title: The prey-free state is stable under heavy predation
     where: Theorem 5 (b), mended
     repairs: theorem-5
-    says: $P_1$ is stable if, besides, rare prey are eaten faster than they are replaced.
+    says: $P_1$ is stable if, besides, $r_1e^{-d\tau} < a_1y/k_1$, so that rare prey are eaten faster than replaced.
     theorem:
       over: *all
       at: *P1
@@ -652,7 +653,7 @@ claims:
       at: *P
       if: [v > 0, k1 >= k2, *exists, u < B, tau0 < T_printed, tau0 < T_mended]
       then: stable
-    assumes: ["With the coefficients (39), $B_3 < 0$ is $u < B$.", *existing]
+    assumes: ["With the coefficients (39), $B_3 < 0$ is $2bx_2 + a_1k_1y/(x_2 + k_1)^2 < e^{-d\\tau}$.", *existing]
     cause: The argument starts from Theorem 6, and the coefficients (39) are not the model's.
     expect: refuted
 
@@ -763,7 +764,7 @@ claims:
     title: The first upper bound on the adults
     severity: misprint
     where: Formula (60)
-    says: Lemma 7 gives the first upper bound $v = J_1^x$ on the adults. We write $I = I_1^y - \epsilon$.
+    says: Lemma 7 gives the first upper bound $v = J_1^x$ on the adults. We write $I = I_1^y - \varepsilon$.
     check:
       kind: formula
       for any: [R1, I, v]
@@ -779,7 +780,7 @@ claims:
     title: The iterated bounds close in on the equilibrium
     severity: gap
     where: Formulas (71) to (77)
-    says: Under (49), the floors and ceilings (71) both tend to $P^*$.
+    says: Under (49), the adults' floor $I_n^x$ and ceiling $J_n^x$ in (71) both tend to $x_2^*$.
     set: stalling
     check:
       kind: formula
@@ -788,7 +789,7 @@ claims:
       formulas:
         our floor: {left: floor, right: (K - f*(ceiling + k2))/b}
         our ceiling: {left: ceiling, right: (K - g*(floor + k2))/b}
-        (77): {left: ceiling, right: x2}
+        (77), the limit of $J_n^x$: {left: ceiling, right: x2}
     values:
       K: r1*exp(-d*tau0)
       R1: (r1 + d)^2/(4*b*d)
@@ -800,8 +801,8 @@ claims:
       ceiling: (b*(K - g*k2) - g*(K - f*k2))/(b^2 - f*g)
     given: [r2 > q*E, b*k2 + K < a2*b*y, a2*k1*K > a1*(r2 - q*E)*(R1 + k2)]
     assumes:
-      - Parameters of our own, and $\epsilon = 0$.
-      - Our floor and ceiling on $x_2$ are the only fixed point of (71).
+      - Parameters of our own, the set `stalling`, and $\varepsilon = 0$.
+      - We write "floor" and "ceiling" for the only fixed point of (71), which can differ from $x_2^*$.
     cause: >
       The bounds are valid, but put $k_1$ and $R_1 + k_1$ for $x_2 + k_1$ in every round, and so stay
       apart. This is a gap in the proof; we found no counterexample to Theorem 8.
