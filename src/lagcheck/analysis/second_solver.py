@@ -12,8 +12,8 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.integrate import RK45
 
 from lagcheck.analysis.expressions.numeric import (
     PATH,
@@ -144,7 +144,7 @@ class SecondSolution:
     def _step_to(self, stop: float, y: Array) -> Array:
         """Step to this time, or to where a condition turns."""
         self._last = y
-        solver = RK45(
+        solver = scipy.integrate.RK45(
             lambda t, y: self._at(self._rates, t, y),
             self._ends[-1],
             y,

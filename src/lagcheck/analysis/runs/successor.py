@@ -11,8 +11,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import scipy
 import sympy as sp
-from scipy.optimize import brentq
 
 from lagcheck.analysis.asymptotics.cycles import guess_from_run
 from lagcheck.analysis.asymptotics.spans import first_span
@@ -121,7 +121,9 @@ class Successor:
         found = []
         for (left, before), (right, after) in pairwise(sorted(samples)):
             if before * after <= 0 and after != 0:
-                root = brentq(lambda u: np.nan_to_num(self._gain(u)), left, right, xtol=1e-11)
+                root = scipy.optimize.brentq(
+                    lambda u: np.nan_to_num(self._gain(u)), left, right, xtol=1e-11
+                )
                 if self.is_fixed(math.exp(root)):  # or else the function jumps across zero
                     found.append(math.exp(root))
             elif before == after == 0:  # as where every point is fixed

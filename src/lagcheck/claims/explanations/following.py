@@ -21,6 +21,8 @@ Values = Mapping[str, float]
 
 _SHARP = 3
 """With fewer digits, one of many ways to work a number out would fit it by chance."""
+_MOST_FELLOWS = 16
+"""Among many sources one would fit by chance too, and a number is worked out from those near it."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,10 @@ def sources_for(
 ) -> list[Source]:
     """What the claim and its fellows print, rounded or wrongly, for the values that it computes."""
     sources = []
-    for other in [claim, *(fellow for fellow in fellows if fellow.id != claim.id)]:
+    place = next((k for k, fellow in enumerate(fellows) if fellow.id == claim.id), 0)
+    first = max(0, min(place - _MOST_FELLOWS // 2, len(fellows) - _MOST_FELLOWS - 1))
+    nearest = fellows[first : first + _MOST_FELLOWS + 1]
+    for other in [claim, *(fellow for fellow in nearest if fellow.id != claim.id)]:
         for label, name in printed_names(other).items():
             name, number = name if name in computed else label, other.printed[label]
             if name not in computed or (how := number.agreement(computed[name])) == "exact":

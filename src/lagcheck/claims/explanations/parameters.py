@@ -7,6 +7,7 @@ if they mend more of the numbers that differ than there are of them.
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
@@ -41,12 +42,9 @@ def other_parameters(
     There are none unless they mend the `fewest` numbers at least.
     """
     own = Pool([claim], recompute, cut_off=True)
-    if not can_recompute(claim) or own.misses({}) is None:
+    if not can_recompute(claim) or not own.has_values:
         return []
-    usable = [
-        c for c in fellows if can_recompute(c) and Pool([c], recompute, True).worst({}) < math.inf
-    ]
-    everything = Pool(usable, recompute, cut_off=True)
+    everything = recompute.pool_of(fellows)
     for pool, reach in ((everything, ""), (own, " in this claim, but not the paper's others")):
         if len(faults := _faults(pool)) >= fewest:
             numbers = "both" if len(faults) == 2 else f"all {len(faults)}"
@@ -54,11 +52,12 @@ def other_parameters(
             found = list(_rounded_parameters(claim, pool, len(faults) - 1, numbers))
             if not found and math.prod(sorted(faults)[:-1]) >= _LEAST_ODDS:
                 found = _other_values(claim, own, pool, numbers)
-            if found or len(usable) == 1:
+            if found or len(everything.claims) == 1:
                 return found
     return []
 
 
+@lru_cache(maxsize=8)
 def _faults(pool: Pool) -> list[float]:
     """How far off each number is that differs, in half-widths of its digits.
 
@@ -107,6 +106,10 @@ def _rounded_parameters(claim: Claim, pool: Pool, most: int, numbers: str) -> It
         return
     slopes = {k: slopes_at(pool, k, n.value) * n.unit / 2 for k, n in rounded.items()}
     by_weight = sorted(rounded, key=lambda name: -np.abs(slopes[name]).max())
+    # No shares can mend a number that is further off than all the parameters together move it.
+    reach = sum(np.abs(slope) for slope in slopes.values())
+    if (np.abs(misses) - reach).max() > 2 + 0.1 * np.abs(misses).max():
+        return
     groups: list[Sequence[str]] = []
     for size in range(1, min(len(rounded), most) + 1):
         groups += combinations(by_weight, size) if size <= 2 else [by_weight[:size]]

@@ -27,6 +27,15 @@ class Recomputer:
     def __init__(self, runs: Runs) -> None:
         self.runs = runs
         self._known: dict[tuple[object, ...], dict[str, float] | None] = {}
+        self._pools: dict[tuple[str, ...], Pool] = {}
+
+    def pool_of(self, claims: Sequence[Claim]) -> "Pool":
+        """Of those claims that can be recomputed. Each wrong claim among them asks for the same."""
+        ids = tuple(claim.id for claim in claims)
+        if ids not in self._pools:
+            usable = [c for c in claims if can_recompute(c) and Pool([c], self, True).has_values]
+            self._pools[ids] = Pool(usable, self, cut_off=True)
+        return self._pools[ids]
 
     def __call__(self, claim: Claim, changes: Changes) -> dict[str, float] | None:
         parameters = {**claim.model.parameters, **changes}
@@ -58,9 +67,21 @@ class Pool:
         self.numbers = [(c, name, number) for c in claims for name, number in c.printed.items()]
         windows = np.array([number.window(cut_off) for _, _, number in self.numbers]).reshape(-1, 2)
         self._middles, self._radii = windows.mean(axis=1), np.diff(windows).ravel() / 2
+        self._known: dict[tuple[tuple[str, float], ...], Array | None] = {}
+
+    @property
+    def has_values(self) -> bool:
+        """Whether each number is computed, at the claims' own parameters."""
+        return self.misses({}) is not None
 
     def misses(self, changes: Changes) -> Array | None:
         """For each number, its distance from the printed digits: from -1 to 1 where it fits."""
+        key = tuple(changes.items())
+        if key not in self._known:
+            self._known[key] = self._misses(changes)
+        return self._known[key]
+
+    def _misses(self, changes: Changes) -> Array | None:
         values = []
         for claim, name, _ in self.numbers:
             values.append((self.recompute(claim, changes) or {}).get(name, math.nan))
