@@ -111,3 +111,11 @@ def test_a_counterexample_says_which_inequality_is_false(tmp_path):
     assert seen == (
         "It is false that $r < q$: that would need $2 < 1$. It is true that $r > 0$ ($2 > 0$)."
     )
+
+
+def test_a_refuted_run_names_its_history(tmp_path):
+    (tmp_path / "model.yaml").write_text("equations: {x: x*(1 - x)}\nhistory: {x: 0.25}\n")
+    (tmp_path / "claims.yaml").write_text(
+        "claims: [{id: a, where: here, says: so, check: {kind: limit, to: {x: 2}}}]"
+    )
+    assert check_paper(tmp_path)["a"].counterexample["history"] == {"x": "0.25"}

@@ -11,12 +11,18 @@ from lagcheck.claims.presentation.printed import printed_formulas
 from lagcheck.claims.presentation.topics import topic_of
 from lagcheck.claims.records.record import ClaimRecord
 
+_ON_A_RUN = ("limit", "extinction", "cycle", "run", "chaos")
+
 
 def presented(record: ClaimRecord, claim: Claim) -> ClaimRecord:
     """The record with all that its claim's entry adds for a reader."""
     texts = list(claim.entry.texts())
+    example = record.counterexample
+    if example and _is_about_its_own_run(claim) and "history" not in example:
+        example = {**example, "history": claim.model.texts("history")}
     return replace(
         record,
+        counterexample=example,
         title=claim.title,
         main=claim.main,
         follows=claim.follows,
@@ -25,3 +31,11 @@ def presented(record: ClaimRecord, claim: Claim) -> ClaimRecord:
         formulas=printed_formulas(claim),
         corrections=[with_marks(each, texts, claim.model) for each in record.corrections],
     )
+
+
+def _is_about_its_own_run(claim: Claim) -> bool:
+    """Whether all that the claim checks is the run from its model's history."""
+    if claim.check is None or claim.theorem or claim.also:
+        return False
+    options = {"kind": claim.check} if claim.check.is_text else claim.check.mapping()
+    return options["kind"].text() in _ON_A_RUN and not {"histories", "runs"} & set(options)

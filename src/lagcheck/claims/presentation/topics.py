@@ -14,6 +14,12 @@ _OF_CONCLUSIONS = {
     "eventually": "Ultimate bounds",
     "always": "Invariant region",
     "permanent": "Permanence",
+    "flip": "Period doubling",
+    "neimark-sacker": "Neimark-Sacker bifurcation",
+    "has cycle": "Existence of a periodic orbit",
+    "stable cycle": "Orbital asymptotic stability",
+    "unstable cycle": "Instability of a periodic orbit",
+    "tends to cycle": "Global attractivity of a periodic orbit",
 }
 _OF_FORMULAS = {
     "characteristic": "Characteristic equation",
@@ -55,7 +61,10 @@ def topic_of(claim: Claim) -> str:
     """A few words of Markdown, such as "Hopf bifurcation in $\\tau$", or none."""
     hopf = "Neimark-Sacker bifurcation" if claim.model.is_map else "Hopf bifurcation"
     if claim.theorem and "then" in claim.theorem.mapping():
-        return _of_conclusion(claim.theorem.mapping()["then"], hopf)
+        topic = _of_conclusion(claim.theorem.mapping()["then"], hopf)
+        # Any statement may be put as an inequality, and its example says more of what it is about.
+        if topic != _OF_CONCLUSIONS["holds"] or claim.check is None:
+            return topic
     check = claim.check or next((e.mapping()["check"] for e in claim.also.values()), None)
     if check is None:
         return ""
@@ -85,6 +94,7 @@ def _of_conclusion(entry: Entry, hopf: str) -> str:
         return _OF_KINDS["equilibria"]
     if kind == "tends to":
         if body.is_text:
-            return "Global asymptotic stability"
+            is_orbit = body.text() == "orbit"
+            return _OF_CONCLUSIONS["tends to cycle"] if is_orbit else "Global asymptotic stability"
         return "Extinction" if set(body.texts()) == {"0"} else "Global attractivity"
     return _OF_CONCLUSIONS.get(kind, "")

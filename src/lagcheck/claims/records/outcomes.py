@@ -17,6 +17,8 @@ def outcome_text(claim: ClaimRecord) -> str:
         return "a witness"
     if claim.verdict == "supported" and claim.search:
         return support_text(claim.search)
+    if claim.verdict == "supported" and claim.formulas:
+        return "shown symbolically"
     return {
         "reproduced": "identity",
         "differs": "another formula",
