@@ -124,8 +124,8 @@ report.show_claims("level-5.3")
 # %%
 report.show_counterexample(
     "theorem-5.3",
-    "**Ours.** With the sign of (5.3) mended, the effort is below the bound (5.1), yet both stages of the "
-    "predator die out.",
+    "**Ours.** At the parameters below, and with the sign of (5.3) mended, the effort is under the bound "
+    "(5.1). Yet both stages of the predator die out.",
     "The prey spikes at each stocking and falls back at once. Both predator curves fall to zero.",
     until=15,
 )
@@ -134,12 +134,12 @@ report.show_counterexample(
 report.show_claims("theorem-5.3")
 
 # %% [markdown]
-# ## The threshold that the paper guesses at is there
+# ## We find the threshold that the paper guesses at
 #
 # The paper closes by guessing that one value of the effort, or of the stocking, divides the two fates.
 # A few predators added to the prey's cycle grow by a fixed factor from one stocking to the
-# next, the cycle's Floquet multiplier. At our parameters it passes 1 at the effort $E^*$ above, or, at
-# $E$ = {{ parameter default E }}, at the stocking $\mu^*$ = {{ computed stocking-threshold mu .4f }}.
+# next, the cycle's Floquet multiplier. They spread if it exceeds 1. At our parameters it passes 1 at the effort
+# $E^*$ or, if we keep $E$ = {{ parameter default E }}, at the stocking $\mu^*$ = {{ computed stocking-threshold mu .4f }}.
 
 # %%
 figure, axes = figures.panels(height=2.6)
@@ -147,8 +147,8 @@ bifurcations.draw_diagram(axes, bifurcation_diagram(model, "mu", 1.5, 4), "x3")
 report.show_figure(
     figure,
     "stocking",
-    "**Ours.** At the diamond the predator's cycle meets the predator-free one, and "
-    "takes over its stability.",
+    "**Ours.** The mature predators against the stocking. At the diamond the "
+    "predator's cycle meets the predator-free one, and takes over its stability.",
     "The predators rise from zero as the stocking grows past a threshold.",
 )
 
@@ -160,8 +160,8 @@ report.show_claims("stocking-threshold")
 #
 # The paper's message stands: stocking the prey can keep a harvested predator alive. Indeed it can do
 # more than Theorem 4.1 allows, and someone who chose an effort by (4.1) to remove a predator could
-# fail to. In our search, that very bound [ensures permanence](#claim-theorem-5.3-repaired) below it instead.
-# It counts only the leanest moment of the cycle and the mended one only the richest, while the predator feeds through all of it.
+# fail to. Below that very bound, the system [was permanent](#claim-theorem-5.3-repaired) in every case that our
+# search decided. The bound counts only the leanest moment of the cycle and the mended one only the richest, while the predator feeds through all of it.
 #
 # # Appendix
 #
@@ -169,6 +169,11 @@ report.show_claims("stocking-threshold")
 #
 # Before the theorems come two remarks on a simpler model, with no stocking and with steady stocking, and
 # four lemmas. The remarks and the lemmas stand. Two formulas on the way have slips that do no harm.
+#
+# The simpler model is (2.2), in which $x_2$ is the predator and the letters have meanings of their own.
+
+# %%
+report.show_model("steady.yaml")
 
 # %%
 report.show_claims("unstocked-extinction", "steady-stocking-attracts", "steady-stocking")
@@ -324,7 +329,7 @@ report.show_claims("theorem-4.1-repaired")
 # %% [markdown]
 # ## Permanence: the steps of the proof, and the bound mended
 #
-# The functional with which the proof begins is right. Its floor for the young predators can be negative, which is a gap that is easily closed.
+# The functional with which the proof begins is right. The proof's floor for the young predators can be negative, which is a gap that is easily closed.
 
 # %%
 report.show_claims("predator-functional", "level-never", "young-floor")

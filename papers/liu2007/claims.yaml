@@ -13,7 +13,7 @@ claims:
   - id: steady-stocking-attracts
     title: Steady stocking makes coexistence globally stable
     where: Section 2, after (2.2)
-    says: With prey stocked at a constant rate above a threshold, a positive equilibrium attracts every solution.
+    says: With prey stocked at a constant rate $\mu > d(ad - rc)/c^2$, a positive equilibrium attracts every solution.
     model: steady.yaml
     theorem:
       over: [*rates, {mu: [0.03, 30]}]
@@ -201,7 +201,9 @@ claims:
     severity: value
     where: Lemma 3.6, formula (3.18)
     covers: [Lemma 3.6]
-    says: Under a small constant loss $\beta\varepsilon$ the orbit still has a closed form, which starts from $u^*$.
+    says: >
+      Under a small constant loss $\beta\varepsilon$ the orbit still has a closed form, which starts from
+      $u^*$. Here $b_1 = \sqrt{b}$ and $k_1 = \sqrt{a^2/4b - \beta\varepsilon}$.
     model: comparison.yaml
     check:
       kind: formula
@@ -288,7 +290,7 @@ claims:
     expect: supported
 
   - id: remark-3.7
-    title: As the loss vanishes, the two cycles agree
+    title: The printed formula's limit as the loss vanishes
     severity: value
     follows: lemma-3.6
     where: Remark 3.7
@@ -472,7 +474,7 @@ claims:
       if: *lasting
       then: {holds: [v_star > exp(-w*tau1)*M]}
     assumes:
-      - The $p$ of (5.24) is below $v^*$, so $\delta$ is positive only if our conclusion holds.
+      - The $p$ of (5.24) is below $v^*$, so $\delta$ is positive only if $v^* > e^{-w\tau_1}M$, which we test.
       - *mended
       - *d
     cause: >
