@@ -185,7 +185,7 @@ def _solved(
             return
         number, factors = factored(equation)
         if number != 0 and not (rules.unknowns_only and vanishes(equation, piece, around)):
-            above = (factor for factor, times in factors if times > 0)
+            above = (each for f, times in factors if times > 0 for each in _by_logarithms(f))
             choices.append([f for f in above if rules.unknowns_in(f) and not evident_sign(f)])
     if not all(choices) or piece.is_empty:
         return
@@ -205,6 +205,16 @@ def _solved(
     else:
         left = (Equation(each, rules.unknowns_in(each)[0]) for each in dict.fromkeys(single))
         yield replace(piece, equations=tuple(left))
+
+
+def _by_logarithms(factor: sp.Expr) -> list[sp.Expr]:
+    """Factors with the same zeros: those of u - v for exp(u) - exp(v), as in Ricker's map."""
+    terms = sp.Add.make_args(factor)
+    if len(terms) == 2 and factor.has(sp.exp):
+        ratio = sp.powsimp(-terms[0] / terms[1], combine="exp")
+        if isinstance(ratio, sp.exp):
+            return [each for each, times in factored(ratio.exp)[1] if times > 0]
+    return [factor]
 
 
 def vanishes(expression: sp.Expr, piece: Piece, around: Mapping[str, float]) -> bool:

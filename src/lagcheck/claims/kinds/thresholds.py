@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from lagcheck.analysis import Crossing, hopf_points, stability_changes
+from lagcheck.analysis import Crossing, Equilibrium, hopf_points, stability_changes
 from lagcheck.analysis.continuation.branch import Family
 from lagcheck.analysis.continuation.crossings import totals_note
 from lagcheck.analysis.expressions.numeric import Array
@@ -32,6 +32,7 @@ from lagcheck.claims.evidence.readings.conventions import (
     hopf_coefficients,
 )
 from lagcheck.claims.evidence.readings.families import Critical, critical_lists
+from lagcheck.claims.evidence.readings.roots import listed_roots
 from lagcheck.claims.kinds.maps import at_crossing
 from lagcheck.claims.kinds.options import Kind, Options, near_in, printed_as, range_in
 from lagcheck.claims.papers.claim import Claim
@@ -99,6 +100,8 @@ def _on_equilibria(
     hopf = HopfPoint(there, x, point.omega, name, abs(point.value) or hi - lo)
     if model.is_map:
         parts.append(at_crossing(hopf, claimed, claim))
+    else:
+        parts.append(listed_roots(Equilibrium(there, x), claim, []))
     if point.omega and not model.is_map:
         parts.append(hopf_coefficients(hopf, claim, together(*parts).values))
         parts += [_direction(hopf, claimed)] if claimed else []

@@ -98,7 +98,7 @@ def unfolded(model: Model, rtol: float) -> Model:
     >>> from lagcheck import parse_model
     >>> text = "{equations: {x: '-integral(exp(-s)*x(t - s), s, 0, inf)'}, history: {x: 1}}"
     >>> unfolded(parse_model(text), 1e-8).equations
-    (-memory 1, -memory 1 + x)
+    (-the weighted past of x, -the weighted past of x + x)
     """
     form, cuts = unfolded_form(model)
     if not cuts:
@@ -238,10 +238,17 @@ class _Unfolding:
             reach = self._reach(source, AGE, kernels, density * past, is_exact=True)
             is_level = not self._on_history(past).has(AGE)
             start = Quadrature(density * self._cut_off(past), AGE, sp.S.Zero, reach)
-            state = self.memories[power, rate, signal] = symbol(f"memory {len(self.memories) + 1}")
+            state = self.memories[power, rate, signal] = self._new_state(now)
             self._slopes.append(self._cut_off(rate) * (inflow - state))
             self._starts.append(now if is_level else start)
         return self.memories[power, rate, signal]
+
+    def _new_state(self, signal: sp.Expr) -> sp.Symbol:
+        """Its name is for the message about a run that has failed. No file can write it."""
+        past = {self._states[each.args[0]] for each in signal.atoms(Past)}
+        weighed = [state.name for state in self._states if signal.has(state) or state in past]
+        name = f"the weighted past of {' and '.join(weighed) or 'the forcing'}"
+        return symbol(f"{name} ({len(self.memories) + 1})" if self.memories else name)
 
     def _cut_off(self, expression: sp.Expr) -> sp.Expr:
         if not expression.has(sp.oo):

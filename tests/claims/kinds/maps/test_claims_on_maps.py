@@ -132,7 +132,7 @@ FORMULAS = [
     ("smith", formula("characteristic: lambda^2 - lambda + r"), "differs"),
     ("smith", formula("at: positive, coefficients: {lambda: -1, 1: r - 1}"), "reproduced"),
     ("smith", formula("at: positive, jacobian: {0: [[1]], 1: [[1 - r]]}"), "reproduced"),
-    ("smith", formula("at: positive, jacobian: [[1, 1 - r], [1, 0]]"), "unchecked"),
+    ("smith", formula("at: positive, jacobian: [[1, 1 - r], [1, 0]]"), "reproduced"),
     ("levin", formula("at: {x: 1}, characteristic: lambda^(k + 1) - lambda^k + r"), "reproduced"),
     ("levin", formula("at: {x: 1}, characteristic: lambda^k - lambda^(k - 1) + r"), "differs"),
     ("levin", formula("at: {x: 1}, characteristic: lambda^(k + 1) - lambda^k - r"), "differs"),

@@ -5,6 +5,7 @@ import cmath
 import numpy as np
 
 from lagcheck.analysis import Equilibrium
+from lagcheck.analysis.spectrum.enlarged import roots_at_poles
 from lagcheck.analysis.spectrum.kinks import smooth_model
 from lagcheck.analysis.spectrum.linearise import linearise
 from lagcheck.analysis.spectrum.memory import chained, trusted_edge
@@ -103,6 +104,8 @@ def _as_printed(rest: Equilibrium, claim: Claim, names: list[str], against: list
     roots += [1 + 0j if is_map else 0j] * len(conserved_totals(rest.model))
     if is_map and not against:
         roots += [0j] * (size * (1 + max(map_lags(rest.model).values(), default=0)) - len(roots))
+    if not (is_map or against):  # and that of a kernel's chain may have minus the kernel's rate
+        roots += roots_at_poles(smooth_model(rest.model, rest.x), rest.x, len(roots))
     for name in names:
         if not is_map and not any(is_printed_root(name, printed, root) for root in roots):
             roots += _further_roots(rest, printed_root(name, printed), roots, against)

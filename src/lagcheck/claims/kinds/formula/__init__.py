@@ -11,13 +11,14 @@ from lagcheck.claims.evidence.findings import Finding, Trial, Undecided
 from lagcheck.claims.kinds.formula import equilibria, quantities, solutions
 from lagcheck.claims.kinds.formula.numbers import numbers_of
 from lagcheck.claims.kinds.formula.outcomes import Outcome
-from lagcheck.claims.kinds.formula.roots import characteristic, crossings, matrices
+from lagcheck.claims.kinds.formula.roots import characteristic, crossings, larger
 from lagcheck.claims.kinds.formula.roots.spectra import CROSSING_KEYS
 from lagcheck.claims.kinds.formula.setting import KEYS, Setting
 from lagcheck.claims.kinds.options import Kind, Options
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.documents.entries import Entry
 from lagcheck.model.classes import ModelClass, refuse
+from lagcheck.model.latex import name_to_latex
 
 __all__ = ["KINDS", "check_formula"]
 
@@ -34,8 +35,8 @@ _SUBJECTS: dict[str, _Check] = {
     **_QUANTITIES,
     "equilibrium": equilibria.check_equilibrium,
     "solution": solutions.check_solution,
-    "jacobian": matrices.check_jacobian,
-    "characteristic": characteristic.check_characteristic,
+    "jacobian": larger.check_jacobian,
+    "characteristic": larger.check_characteristic,
     "coefficients": characteristic.check_coefficients,
     "frequency": crossings.check_frequency,
     "real part": crossings.check_part,
@@ -63,7 +64,9 @@ def check_formula(trial: Trial, options: Options, claim: Claim) -> Finding:
             refuse(trial.model, f"a formula under '{key}'", ModelClass.MAP)
         try:
             with entry.blamed():
-                outcome = _SUBJECTS[key](Setting(trial.model, claim, levels), entry)
+                setting = Setting(trial.model, claim, levels)
+                outcome = _SUBJECTS[key](setting, entry)
+                outcome = replace(outcome, said=outcome.said + _sizes_note(setting))
             outcomes.append(_labelled(outcome, label))
             labels.setdefault(outcome.said, []).append(label)
         except Undecided as reason:
@@ -82,6 +85,15 @@ def check_formula(trial: Trial, options: Options, claim: Claim) -> Finding:
         counterexample={"parameters": parameters} if point else None,
         corrections=[correction for each in outcomes for correction in each.corrections],
     )
+
+
+def _sizes_note(setting: Setting) -> str:
+    """A sentence, after a space, on the lags and shapes that were held at the model's values."""
+    held = [f"${name_to_latex(k.name)}$ = {float(v):g}" for k, v in setting.unnamed_sizes.items()]
+    if not held:
+        return ""
+    what = "lag" if setting.model.is_map else "kernel's shape"
+    return f" It does not name the {what}, so it was checked for {' and '.join(held)} only."
 
 
 def _formulas(options: Options) -> Iterator[tuple[str, list[Options], str]]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from lagcheck.analysis.spectrum.enlarged import enlarged_matrix
 from lagcheck.analysis.spectrum.symbolic import (
     determinant,
     difference_along,
@@ -32,8 +33,9 @@ from lagcheck.claims.kinds.formula.setting import Setting, names_in
 from lagcheck.documents.entries import Entry
 from lagcheck.documents.letters import canonical
 from lagcheck.errors import LagcheckError, unknown
-from lagcheck.model.language.nodes import Diff, Floor, Past, Quadrature, Slope, Where, symbol
+from lagcheck.model.language.nodes import TIME, Diff, Floor, Past, Quadrature, Slope, Where, symbol
 from lagcheck.model.latex import sympy_to_latex
+from lagcheck.model.maps import map_lags
 
 SIGNS = {"negative": -1, "positive": 1, "not positive": -1, "not negative": 1}
 _OF_JACOBIAN: dict[str, Callable[[sp.Matrix], sp.Expr]] = {
@@ -44,16 +46,44 @@ _OF_JACOBIAN: dict[str, Callable[[sp.Matrix], sp.Expr]] = {
 
 def check_left(setting: Setting, entry: Entry) -> Outcome:
     """`left` against `right` or `sign`. It may use the Jacobian's `trace` and `determinant`."""
-    options, states = setting.options, setting.model.state_symbols
-    entries = [options[key] for key in ("left", "right") if key in options]
-    used = {name for each in (*entries, *setting.let.values()) for name in names_in(each)}
-    derived = {
-        setting.add_variable(name): function(jacobian(setting.model))
+    model = setting.model
+    used = {name for each in (*_sides(setting), *setting.let.values()) for name in names_in(each)}
+    functions = {
+        setting.add_variable(name): function
         for name, function in _OF_JACOBIAN.items()
         if name in used and not setting.is_taken(name)
     }
-    if derived and setting.model.is_map and sp.Tuple(*setting.model.next).has(Past):
-        raise Undecided("a map with lags has no one Jacobian; give its characteristic equation")
+    if not functions:
+        return _check_sides(setting, entry, {})
+
+    def check(matrix: sp.Matrix, note: str = "") -> Outcome:
+        outcome = _check_sides(setting, entry, {k: of(matrix) for k, of in functions.items()})
+        return replace(outcome, said=outcome.said + note)
+
+    enlarged = enlarged_matrix(model, sp.S.Zero, setting.special_case)
+    if enlarged is None:
+        if model.is_map and any(setting.special(TIME - p.args[1]) != 0 for p in map_lags(model)):
+            raise Undecided("the size of the Jacobian depends on the lag; give that under `with`")
+        return check(jacobian(model))
+    further = "each step that is remembered" if model.is_map else "each link of the kernel's chain"
+    note = f" The Jacobian is taken with a row for {further}."
+    if model.is_map:
+        return check(-enlarged, note)
+    # A paper may also mean the matrix with no delay, so a claim fails only if it does for both.
+    with suppress(Undecided):
+        plain = check(jacobian(model))
+        if plain.identity or plain.holds:
+            return plain
+    return check(-enlarged, note)
+
+
+def _sides(setting: Setting) -> list[Entry]:
+    return [setting.options[key] for key in ("left", "right") if key in setting.options]
+
+
+def _check_sides(setting: Setting, entry: Entry, derived: dict[sp.Symbol, sp.Expr]) -> Outcome:
+    options, states, entries = setting.options, setting.model.state_symbols, _sides(setting)
+    used = {name for each in (*entries, *setting.let.values()) for name in names_in(each)}
     written = [setting.as_written(each) for each in entries]
     sides = [setting.read(each).xreplace(derived) for each in entries]
     stars = {star.name for star in setting.stars.values()}

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import sympy as sp
 
+from lagcheck.analysis.spectrum.enlarged import kernel_shapes
 from lagcheck.analysis.steady.equations import at_rest
 from lagcheck.analysis.steady.sensitivity import with_derivatives, written_out
 from lagcheck.claims.evidence.findings import Undecided
@@ -18,10 +19,10 @@ from lagcheck.documents.entries import Entry, items_at, mapping_at
 from lagcheck.documents.letters import canonical, in_ascii
 from lagcheck.errors import LagcheckError, unknown
 from lagcheck.model import Model
-from lagcheck.model.kernels.gamma import shape_exponents, whole_powers
 from lagcheck.model.language.functions import RESERVED
-from lagcheck.model.language.nodes import TIME, Diff, Past, endless_integrals, symbol
+from lagcheck.model.language.nodes import TIME, Diff, Past, Slope, symbol
 from lagcheck.model.language.scope import Scope
+from lagcheck.model.maps import step_parameters
 
 KEYS = ("at", "at rest", "for any", "let", "with", "if", "in", "from")
 """These hold for all the `formulas` under them."""
@@ -135,7 +136,7 @@ class Setting:
     def special_case(self) -> dict[sp.Symbol, sp.Expr]:
         """What `with` puts in for some parameters, states or free names."""
         known = [*self.model.parameters, *self.model.states, *self.free]
-        case = self._whole_shapes()
+        case = dict(self.unnamed_sizes)
         for level in self.levels:
             for name, entry in mapping_at(level, "with").items():
                 if name not in known:
@@ -147,16 +148,31 @@ class Setting:
             case = {k: value.xreplace(others) for k, value in case.items()}
         return case
 
-    def _whole_shapes(self) -> dict[sp.Symbol, sp.Expr]:
-        """A characteristic equation that does not name a kernel's whole shape is for that shape."""
-        if not {"characteristic", "coefficients"} & set(self.options):
-            return {}
-        values = self.model.parameters
+    @cached_property
+    def unnamed_sizes(self) -> dict[sp.Symbol, sp.Expr]:
+        """The model's values of a map's lags and of kernels' shapes, if the formula needs them.
+
+        They set the degree of the characteristic equation. One that names no lag, such as a cubic,
+        can only be meant for one value of it.
+        """
         entries = [*self.options.values(), *self.let.values(), *self.values.values()]
         named = {name for entry in entries for name in names_in(entry)}
-        powers = whole_powers(shape_exponents(endless_integrals(*self.model.equations)), values)
-        shapes = (shape for exponent, _ in powers for shape in exponent.free_symbols)
-        return {s: sp.nsimplify(values[s.name]) for s in shapes if s.name not in named}
+        is_needed = bool({"characteristic", "coefficients"} & set(self.options))
+        is_needed |= any(not self.is_taken(name) for name in named & {"trace", "determinant"})
+        if "jacobian" in self.options:
+            matrix = self.options["jacobian"]
+            is_by_lag = not matrix.is_text and matrix.items() == [matrix]
+            fewest = len(acting_states(self.model)) or len(self.model.states)
+            is_needed |= is_by_lag or len(matrix.items()) > fewest
+            named |= set(matrix.mapping()) if is_by_lag else set()
+        if not is_needed:
+            return {}
+        named |= {name for level in self.levels for name in mapping_at(level, "with")}
+        sizes = step_parameters(self.model) if self.model.is_map else kernel_shapes(self.model)
+        values = self.model.parameters
+        return {
+            symbol(name): sp.Rational(repr(float(values[name]))) for name in sorted(sizes - named)
+        }
 
     def special(self, formula: sp.Expr) -> sp.Expr:
         """The formula in the special case that `with` describes."""
@@ -241,6 +257,18 @@ class Setting:
 
 def _is_equality(condition: Inequality, a: sp.Expr, b: sp.Expr) -> bool:
     return (a, b) in condition.equalities or (b, a) in condition.equalities
+
+
+def acting_states(model: Model) -> list[int]:
+    """The places of the states that another's rate holds. Papers drop the rest, as R from SIR."""
+    return [
+        k
+        for k, state in enumerate(model.state_symbols)
+        if any(
+            rate.has(state) or any(past.args[0] == k for past in rate.atoms(Past, Slope))
+            for rate in (*model.equations[:k], *model.equations[k + 1 :])
+        )
+    ]
 
 
 def names_in(entry: Entry) -> list[str]:

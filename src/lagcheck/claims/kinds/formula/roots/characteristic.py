@@ -44,10 +44,11 @@ def check_characteristic(setting: Setting, entry: Entry) -> Outcome:
         return check_characteristic_matrix(setting, entry)
     printed = setting.read_equation(entry)
     spectra.require_variable(root, printed, entry)
-    return at_any_state_or_at_rest(setting, lambda at: _check_equation(printed, entry, at, root))
+    return at_any_state_or_at_rest(setting, lambda at: check_equation(printed, entry, at, root))
 
 
-def _check_equation(printed: sp.Expr, entry: Entry, place: Place, root: sp.Symbol) -> Outcome:
+def check_equation(printed: sp.Expr, entry: Entry, place: Place, root: sp.Symbol) -> Outcome:
+    """Whether the function has the model's roots at this place, but for some that papers omit."""
     what = "the characteristic equation"
     functions = in_standard_form(place.put(printed)), determinant(spectra.matrix_at(place, root))
     theirs, ours = (spectra.terms_of(spectra.numerator(f, root), root) for f in functions)
@@ -135,17 +136,16 @@ def _differ_by_poles(
     poles = [
         p.base for f in functions for p in f.atoms(sp.Pow) if p.exp.is_negative and p.base.has(root)
     ]
-    if not poles:
-        return False
-    for piece in place.region.pieces:
-        ratio, product = (
-            part.xreplace(piece.solved) for part in (sides[0] / sides[1], sp.Mul(*poles))
+    if not place.setting.model.is_map:
+        poles += spectra.kernel_poles(place, root)
+    return bool(poles) and all(
+        spectra.is_made_of(
+            (sides[0] / sides[1]).xreplace(piece.solved),
+            [pole.xreplace(piece.solved) for pole in poles],
+            root,
         )
-        allowed = [factor for factor, _ in factored(product)[1]]
-        factors = (factor for factor, _ in factored(ratio)[1] if factor.has(root))
-        if not all(factor in allowed or -factor in allowed for factor in factors):
-            return False
-    return True
+        for piece in place.region.pieces
+    )
 
 
 def by_coefficient(
@@ -211,6 +211,9 @@ def check_coefficients(setting: Setting, entry: Entry) -> Outcome:
             # It takes the second coefficient and one more to show which polynomial is meant.
             shorter = without_negative_roots(function, place, root)
             parts += [p for p in shorter if Monomial(spectra.degree(terms(p)) - 1) in theirs]
+        if "from" not in setting.options and _fits(theirs, terms(parts[0]), place) < len(theirs):
+            enlarged = spectra.enlarged_at(place, root)
+            parts += [] if enlarged is None else [Part(determinant(enlarged))]
         part = max(parts, key=lambda each: _fits(theirs, terms(each), place))
         derived = terms(part)
         pairs = {

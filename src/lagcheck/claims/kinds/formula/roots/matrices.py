@@ -14,10 +14,8 @@ from lagcheck.claims.kinds.formula.outcomes import Outcome, compared
 from lagcheck.claims.kinds.formula.places import Place, at_equilibrium, everywhere, is_located
 from lagcheck.claims.kinds.formula.roots import spectra
 from lagcheck.claims.kinds.formula.roots.spectra import Monomial
-from lagcheck.claims.kinds.formula.setting import Setting
+from lagcheck.claims.kinds.formula.setting import Setting, acting_states
 from lagcheck.documents.entries import Entry
-from lagcheck.model import Model
-from lagcheck.model.language.nodes import Past, Slope
 
 Pairs = dict[str, tuple[sp.Expr, sp.Expr]]
 
@@ -60,7 +58,7 @@ def check_jacobian(setting: Setting, entry: Entry) -> Outcome:
             summed = sp.eye(matrix.rows) - _matrix_like(matrix, place, sp.S.One)
         else:
             summed = -_matrix_like(matrix, place, sp.S.Zero)
-        return compared("the Jacobian", _entries(matrix, summed), place)
+        return compared("the Jacobian", entries(matrix, summed), place)
 
     return at_any_state_or_at_rest(setting, check)
 
@@ -78,7 +76,7 @@ def _by_lag(
         factor = delay_factor(model, root, sp.expand(place.put(lags[text])))
         [monomial] = spectra.terms_of(factor, root)
         own = sp.Matrix(*matrix.shape, [each.get(monomial, 0) for each in terms])
-        pairs |= _entries(matrix, own, f" for the delay ${in_latex(lags[text], place)}$")
+        pairs |= entries(matrix, own, f" for the delay ${in_latex(lags[text], place)}$")
     return compared("the Jacobian", pairs, place)
 
 
@@ -90,12 +88,7 @@ def is_matrix(entry: Entry) -> bool:
 def _read_matrix(setting: Setting, entry: Entry) -> sp.Matrix:
     n = len(setting.model.states)
     rows = [row.items() for row in entry.items()]
-    sizes = n, len(_acting_states(setting.model)) or n
-    if len(rows) > n and setting.model.is_map and sp.Tuple(*setting.model.next).has(Past):
-        raise Undecided(
-            "the order of the past states in a map's Jacobian is not known; give a matrix for each "
-            "lag, or the characteristic equation"
-        )
+    sizes = n, len(acting_states(setting.model)) or n
     if len(rows) not in sizes or any(len(row) != len(rows) for row in rows):
         raise entry.error(
             f"'{entry.label}' needs {n} rows of {n} entries, in the order "
@@ -104,25 +97,13 @@ def _read_matrix(setting: Setting, entry: Entry) -> sp.Matrix:
     return sp.Matrix([[setting.read_at_rest(each) for each in row] for row in rows])
 
 
-def _acting_states(model: Model) -> list[int]:
-    """The places of the states that another's rate holds. Papers drop the rest, as R from SIR."""
-    return [
-        k
-        for k, state in enumerate(model.state_symbols)
-        if any(
-            rate.has(state) or any(past.args[0] == k for past in rate.atoms(Past, Slope))
-            for rate in (*model.equations[:k], *model.equations[k + 1 :])
-        )
-    ]
-
-
 def _matrix_like(printed: sp.Matrix, place: Place, root: sp.Expr) -> sp.Matrix:
     """The characteristic matrix, for as many states as the print has."""
-    matrix, kept = spectra.matrix_at(place, root), _acting_states(place.setting.model)
+    matrix, kept = spectra.matrix_at(place, root), acting_states(place.setting.model)
     return matrix if printed.rows == matrix.rows else matrix.extract(kept, kept)
 
 
-def _entries(printed: sp.Matrix, derived: sp.Matrix, ending: str = "") -> Pairs:
+def entries(printed: sp.Matrix, derived: sp.Matrix, ending: str = "") -> Pairs:
     places = ((i, j) for i in range(printed.rows) for j in range(printed.cols))
     return {f"entry ({i + 1}, {j + 1}){ending}": (printed[i, j], derived[i, j]) for i, j in places}
 
@@ -136,10 +117,10 @@ def _closest(what: str, printed: sp.Matrix, readings: list[sp.Matrix], place: Pl
             spectra.terms_of(a - b, root).get(Monomial(1), 0)
             for a, b in zip(printed.diagonal(), reading.diagonal(), strict=True)
         )
-        same = sum(place.region.proves(*pair) for pair in _entries(printed, reading).values())
+        same = sum(place.region.proves(*pair) for pair in entries(printed, reading).values())
         return sum(slope == 0 for slope in slopes), same
 
-    return compared(what, _entries(printed, max(readings, key=fits)), place)
+    return compared(what, entries(printed, max(readings, key=fits)), place)
 
 
 def check_characteristic_matrix(setting: Setting, entry: Entry) -> Outcome:

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import sympy as sp
 
 from lagcheck.analysis import evaluate
+from lagcheck.analysis.spectrum.enlarged import enlarged_matrix
 from lagcheck.analysis.spectrum.symbolic import characteristic_matrix, determinant
 from lagcheck.claims.evidence.findings import Undecided
 from lagcheck.claims.identities.integrals import in_standard_form
+from lagcheck.claims.identities.polynomials import factored
 from lagcheck.claims.kinds.formula.places import Place
 from lagcheck.claims.kinds.formula.setting import Setting
 from lagcheck.documents.entries import Entry
@@ -166,6 +168,29 @@ def matrix_at(place: Place, root: sp.Symbol) -> sp.Matrix:
     if any(place.put(switch.args[0]) == 0 for switch in matrix.atoms(Where)):
         raise Undecided("the equilibrium lies on a switch, where the rates have no one slope")
     return matrix.applyfunc(lambda entry: in_standard_form(place.put(entry)))
+
+
+def enlarged_at(place: Place, root: sp.Expr) -> sp.Matrix | None:
+    """As `matrix_at`, with rows for a map's remembered steps or a kernel's chain, if it has any."""
+    setting = place.setting
+    matrix = enlarged_matrix(setting.model, root, setting.special_case)
+    if matrix is None:
+        return None
+    return matrix.applyfunc(lambda entry: in_standard_form(place.put(setting.special(entry))))
+
+
+def kernel_poles(place: Place, root: sp.Symbol) -> list[sp.Expr]:
+    """The denominators, such as root + a, of the model's kernels, even those with no effect."""
+    powers = characteristic_matrix(place.setting.model, root).atoms(sp.Pow)
+    poles = (p.base for p in sp.ordered(powers) if p.base.has(root) and not p.exp.is_positive)
+    return [place.put(place.setting.special(pole)) for pole in poles]
+
+
+def is_made_of(ratio: sp.Expr, parts: list[sp.Expr], root: sp.Symbol) -> bool:
+    """Whether each of its factors that holds the root is a factor of one of the parts."""
+    allowed = [factor for part in parts for factor, _ in factored(part)[1]]
+    factors = (factor for factor, _ in factored(ratio)[1] if factor.has(root))
+    return all(factor in allowed or -factor in allowed for factor in factors)
 
 
 def function_at(place: Place, root: sp.Symbol) -> sp.Expr:
