@@ -123,7 +123,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "solve.emit.step": ("solve.methods.step_code",),
     "solve.extremes": ("solve.sweeps.extremes",),
     "solve.failures": ("solve.runtime.failures",),
-    "solve.implicit": ("solve.runtime.fallback",),
+    "solve.implicit": ("solve.methods.radau",),
     "solve.impulses": ("solve.kernel.events.impulses",),
     "solve.jit": ("solve.codegen.jit",),
     "solve.layout": ("solve.state", "solve.state.fields", "solve.methods.dop853"),

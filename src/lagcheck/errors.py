@@ -108,7 +108,7 @@ class FutureDelay(SolverError):
 
 
 class Stiffness(SolverError):
-    """A delay equation is too stiff for an explicit method."""
+    """The equations are too stiff for an explicit method, and no implicit one can take over."""
 
 
 class Underflow(SolverError):

@@ -50,7 +50,8 @@ def simulate(
             evaluated, so it grows like processor time, but does not depend on the machine's speed.
         through_troughs: Whether to go on if a population comes back from below 1e-300. The run is
             then the solution of a slightly different history, and `has_lost_digits` says so.
-        method: The method that takes the steps; see `lagcheck.solve.methods`.
+        method: The method that takes the steps; see `lagcheck.solve.methods`. The default hands
+            over to the implicit `RADAU` for as long as the run is stiff.
 
     Returns:
         A `Solution`, which can be called with any time in the run.

@@ -38,6 +38,7 @@ class Solution:
         start, until: The first and the last time of the run.
         mesh: Shape (steps + 1,). The ends of the solver's steps.
         steps, rejected: How many steps were kept, and how many were tried in vain.
+        implicit_steps: How many of those kept were taken by the implicit method.
         largest: Shape (n,). Each state's greatest size at the ends of the steps.
         has_underflowed: Shape (n,). True for a state that reads as zero at the end only because
             it is too small.
@@ -67,6 +68,7 @@ class Solution:
         self.start: float = run.start
         self.until: float = run.until
         self.steps: int = run.past.steps
+        self.implicit_steps: int = run.switching.implicit_steps
         self.rejected: int = run.control.rejected
         self.work, self.has_lost_digits = problem.work, problem.has_lost_digits
         sizes = np.abs(problem.states_in("y"))[:own]

@@ -120,10 +120,8 @@ def test_it_serves_a_large_model_a_table_and_a_sweep():
     assert least == pytest.approx([0.75, 0.5])
 
 
-def test_an_implicit_method_solves_a_stiff_delay_equation_that_dop853_refuses():
+def test_an_implicit_method_solves_a_stiff_delay_equation():
     model = scalar("-1e9*(x - 2 - cos(t)) - sin(t) + x(t - 1) - 2 - cos(t - 1)", "2 + cos(t)")
-    with pytest.raises(errors.Stiffness):
-        simulate(model, 10)
     solution = simulate(model, 10, rtol=1e-5, method=IMPLICIT_EULER)
     times = np.linspace(0, 10, 101)
     assert solution(times)[:, 0] == pytest.approx(2 + np.cos(times), rel=1e-5)

@@ -1,3 +1,4 @@
+import dataclasses
 import math
 
 import pytest
@@ -5,6 +6,7 @@ from support import case, scalar
 
 from lagcheck import errors
 from lagcheck.solve import simulate
+from lagcheck.solve.methods import DOP853
 from lagcheck.solve.runtime import driving
 
 
@@ -40,9 +42,10 @@ def test_growth_past_the_largest_float_is_a_blow_up():
         simulate(scalar("x"), 1000)
 
 
-def test_a_stiff_delay_equation_is_refused():
+def test_a_stiff_equation_is_refused_if_no_implicit_method_can_take_over():
+    explicit_only = dataclasses.replace(DOP853, when_stiff=None)
     with pytest.raises(errors.Stiffness):
-        simulate(scalar("-1e9*(x - cos(t)) + x(t - 1)"), 100)
+        simulate(scalar("-1e9*(x - cos(t)) + x(t - 1)"), 100, method=explicit_only)
 
 
 def test_an_impulse_may_not_read_the_future():

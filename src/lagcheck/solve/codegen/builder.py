@@ -1,7 +1,7 @@
 """Python's operators over llvmlite's builder, so that code that emits a formula reads like it."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -9,6 +9,7 @@ from llvmlite import ir
 
 from lagcheck.solve.codegen.machine import exported
 from lagcheck.solve.state import (
+    CALLBACKS,
     FIELDS,
     FLOAT,
     FLOATS,
@@ -99,6 +100,10 @@ class Value:
     def larger(self, other: "Value") -> "Value":
         return self.compare(">", other).choose(self, other)
 
+    def or_zero(self) -> "Value":
+        """This double if it is finite, and else zero."""
+        return abs(self).compare("<", math.inf).choose(self, 0.0)
+
     def times_plus(self, factor: "Operand", addend: "Operand") -> "Value":
         """self*factor + addend, in one instruction where the processor has it."""
         return self.intrinsic("fmuladd", factor, addend)
@@ -120,6 +125,9 @@ class Value:
 
     def to_double(self) -> "Value":
         return Value(self.builder, self.builder.sitofp(self.raw, DOUBLE))
+
+    def to_integer(self) -> "Value":
+        return Value(self.builder, self.builder.fptosi(self.raw, INTEGER))
 
     def bits(self) -> "Value":
         """The 64 bits of a double, read as an integer."""
@@ -201,6 +209,23 @@ class Function:
     def number(self, value: float) -> Value:
         return Value(self.builder, DOUBLE(value))
 
+    def integer(self, value: int) -> Value:
+        return Value(self.builder, INTEGER(value))
+
+    def zeros(self, lanes: int) -> Value:
+        return vector(self.builder, [0] * lanes)
+
+    def spend(self, work: Value | int) -> None:
+        """Add to the run's count of work."""
+        self["monitor.budget"] -= work
+
+    def variable(self, first: Value) -> Value:
+        """A place for a value that a loop changes. It is read and written at the index 0."""
+        with self.builder.goto_entry_block():
+            place = Value(self.builder, self.builder.alloca(first.raw.type))
+        place[0] = first
+        return place
+
     def local(self, count: int) -> Value:
         """Room for some doubles, which LLVM keeps in registers where it can."""
         with self.builder.goto_entry_block():
@@ -208,9 +233,10 @@ class Function:
             return Value(self.builder, self.builder.bitcast(room, _TYPES[FLOATS]))
 
     def call(self, function: Any, *arguments: Operand) -> Value:
-        """Call a function, or a service of the kernel by its name, on the run."""
+        """Call a function, or by its name a callback or a service of the kernel, on the run."""
         if isinstance(function, str):
-            function = declare(self.builder.module, exported(function), SERVICES[function])
+            signature = (SERVICES | CALLBACKS)[function]
+            function = declare(self.builder.module, exported(function), signature)
         raws = [
             given.raw if isinstance(given, Value) else wanted.type(given)
             for given, wanted in zip((self.run, *arguments), function.args, strict=True)
@@ -222,6 +248,31 @@ class Function:
         """Two context managers: for the code where the test holds, and for that where it fails."""
         with self.builder.if_else(test.raw, likely=True) as both:
             yield both
+
+    @contextmanager
+    def when(self, test: Value) -> Iterator[None]:
+        """For code that runs only where the test holds."""
+        with self.builder.if_then(test.raw):
+            yield
+
+    def loop_while(self, test: Callable[[], Value]) -> Iterator[None]:
+        """The body of a `for` over this is repeated for as long as the test holds."""
+        builder = self.builder
+        head, body, after = (builder.append_basic_block() for _ in range(3))
+        builder.branch(head)
+        builder.position_at_end(head)
+        builder.cbranch(test().raw, body, after)
+        builder.position_at_end(body)
+        yield
+        builder.branch(head)
+        builder.position_at_end(after)
+
+    def span(self, start: Value, stop: Value | int) -> Iterator[Value]:
+        """As `loop`, over range(start, stop), which may be empty."""
+        index = self.variable(start)
+        for _ in self.loop_while(lambda: index[0].compare("<", stop)):
+            yield index[0]
+            index[0] += 1
 
     def loop(self, count: int) -> Iterator[Value]:
         """The body of a `for` over this becomes a loop of `count` iterations, at least one."""

@@ -9,6 +9,7 @@ import sympy as sp
 from lagcheck.model.language.cancellation import without_cancellation
 from lagcheck.solve.codegen.builder import Function
 from lagcheck.solve.codegen.expressions import Block
+from lagcheck.solve.codegen.jacobian import DIRECTIONS, Gradient
 from lagcheck.solve.codegen.machine import exported
 from lagcheck.solve.codegen.rounding import RoundingBound
 from lagcheck.solve.codegen.unit import Unit
@@ -20,10 +21,13 @@ _VALUES_PER_PART = 200
 """LLVM's time grows faster than a function's length, so long code is cut into parts."""
 
 
-def emit_callbacks(plan: Plan, row_length: int) -> tuple[Unit, Any]:
+def emit_callbacks(plan: Plan, row_length: int, with_jacobian: bool = False) -> tuple[Unit, Any]:
     """A module with all the functions of `ModelCode`, and its derivative for a method to call.
 
-    `row_length` is as for `Unit`.
+    `row_length` is as for `Unit`. Without `with_jacobian`, that function does nothing.
+
+    The derivative is written first, so it numbers its constants and integrands alike with and
+    without the Jacobian. An explicit step, which holds a copy of it, can then run with either.
     """
     unit = Unit(plan, row_length)
     # A short derivative is copied into each stage, where its states stay in registers.
@@ -36,7 +40,7 @@ def emit_callbacks(plan: Plan, row_length: int) -> tuple[Unit, Any]:
     rounding = callback(unit.module, "model.rounding")
     # An iterate is kept just as it is computed, so no part of it is put down to rounding.
     rounded = [sp.S.Zero] * len(plan.rates) if isinstance(plan, MapPlan) else plan.rates
-    for part in _parts(unit, dict(enumerate(rounded)), reads_fetched=True, of_rounding=True):
+    for part in _parts(unit, dict(enumerate(rounded)), reads_fetched=True, rule=RoundingBound):
         rounding.call(part, *rounding.arguments)
     rounding.finish()
 
@@ -45,6 +49,12 @@ def emit_callbacks(plan: Plan, row_length: int) -> tuple[Unit, Any]:
     for part in _parts(unit, dict(enumerate(watched))):
         events.call(part, *events.arguments, 0)
     events.finish()
+
+    jacobian = callback(unit.module, "model.jacobian")
+    if with_jacobian:
+        for part in _jacobian_parts(unit):
+            jacobian.call(part, *jacobian.arguments)
+    jacobian.finish()
 
     _emit_history(unit)
     _emit_groups(unit)
@@ -61,6 +71,14 @@ def emit_callbacks(plan: Plan, row_length: int) -> tuple[Unit, Any]:
 def callback(module: Any, path: str, inline: bool = False) -> Function:
     """Begin the function to which this field of the run will point."""
     return Function(module, exported(path), CALLBACKS[path], inline)
+
+
+def _jacobian_parts(unit: Unit) -> list[Any]:
+    plan = unit.plan
+    reads = enumerate(plan.delayed_reads, start=len(plan.rates))
+    times = {DIRECTIONS * row: read.args[1] for row, read in reads}
+    rates = _parts(unit, dict(enumerate(plan.rates)), reads_fetched=True, rule=Gradient)
+    return [*rates, *_parts(unit, times, reads_fetched=True)]
 
 
 def _emit_history(unit: Unit) -> None:
@@ -102,13 +120,13 @@ def _parts(
     results: Mapping[int, sp.Expr],
     reads_fetched: bool = False,
     hoists: bool = True,
-    of_rounding: bool = False,
+    rule: type[RoundingBound | Gradient] | None = None,
 ) -> list[Any]:
     """Functions of (t, y, out, node) that, called in turn, write each result into `out`.
 
     With `reads_fetched` they take the states at constant lags from `delays.values`. With `hoists`
     they take what the parameters alone decide from the constants.
-    With `of_rounding` they write a bound on each result's rounding error instead.
+    With a `rule` they write each result's rounding bound or derivatives instead.
     """
     blocks: list[Block] = []
     earlier: dict[sp.Expr, Block] = {}
@@ -129,8 +147,9 @@ def _parts(
                     earlier=earlier,
                 )
             )
-            emit = RoundingBound(blocks[-1]).of if of_rounding else blocks[-1].value
-        out[index] = emit(expression)
+            emit = rule(blocks[-1]).of if rule else blocks[-1].value
+            rows = out.as_vectors(DIRECTIONS) if rule is Gradient else out
+        rows[index] = emit(expression)
     for block in blocks:
         block.code.finish()
     return [block.code.raw for block in blocks]

@@ -23,6 +23,7 @@ class Unit:
         self.inputs, self.switches = _numbered(plan.inputs), _numbered(plan.switches)
         self.delayed_times = _numbered(plan.delayed_times)
         self.lagged_states = _numbered(plan.lagged_states)
+        self.delayed_reads = _numbered(plan.delayed_reads)
         self.floors = {u: len(plan.switches) + k for k, u in enumerate(plan.floors)}
         self.constants = [value for values in plan.constants.values() for value in values]
         self.hoisted: dict[sp.Expr, int] = {}

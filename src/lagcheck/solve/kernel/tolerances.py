@@ -34,13 +34,20 @@ def begin_tolerances(run: Run) -> None:
     tol.largest_atol, troughs.has_returned, troughs.is_watching = tol.atol, 0, 1
     for i in range(run.stride):
         tol.atols[i], troughs.back_above[i] = tol.atol, math.inf
-        troughs.peak[i] = tol.rate_noise[i] = 0.0
+        troughs.peak[i] = tol.rate_noise[i] = tol.damping[i] = 0.0
 
 
 @compiled
 def _own_tolerance(run: Run, state: int) -> float:
     """A small share of the tolerance that the state had at its greatest."""
     return float(_SHARE_OF_PEAK * run.tol.rtol * max(run.troughs.peak[state], abs(run.y[state])))
+
+
+@compiled
+def _lasting(run: Run, state: int, h: float) -> float:
+    """The part of a step over which an error in a rate adds up. A stiff state soon forgets it."""
+    damping = run.tol.damping[state]
+    return float(h / (1 + h * damping) if damping > 0 else h)
 
 
 @compiled
@@ -61,8 +68,9 @@ def measure_noise(run: Run, node: int, h: float) -> None:
                 if i >= run.model.states:  # a noisy carried integral must give way to quadrature
                     size = min(size, _own_tolerance(run, i) / (h * ROUNDING))
                 tol.rate_noise[i] = ROUNDING * size
-                if h * tol.rate_noise[i] > 0.01 * tol.rtol * abs(run.y[i]) > 0:
-                    tol.state_noise[i], has_spread = h * size, True
+                lasting = _lasting(run, i, h)
+                if lasting * tol.rate_noise[i] > 0.01 * tol.rtol * abs(run.y[i]) > 0:
+                    tol.state_noise[i], has_spread = lasting * size, True
         if not has_spread:
             break
 
@@ -85,7 +93,7 @@ def set_tolerances(run: Run, h: float) -> None:
         tol.zero_below = RESOLVED * tol.atol
     is_sliver, tol.largest_atol = _is_sliver(run, h), 0.0
     for i in range(run.n):
-        size, atol = abs(run.y[i]), tol.atol + h * tol.rate_noise[i]
+        size, atol = abs(run.y[i]), tol.atol + _lasting(run, i, h) * tol.rate_noise[i]
         # Just after it leaves zero, a state feels the rounding of the delayed times.
         if run.troughs.peak[i] <= size < 1e-6 * abs(run.slope[i] * run.t) and not run.model.is_ode:
             atol += abs(run.slope[i]) * resolution(run, run.t)

@@ -113,6 +113,12 @@ class Plan:
         return sorted((delays[time], int(state)) for state, time in reads if time in delays)
 
     @cached_property
+    def delayed_reads(self) -> list[Past]:
+        """Each delayed state in the rates whose time does not vary under an integral."""
+        reads = (part for part in self._parts if isinstance(part, Past))
+        return [read for read in reads if self._is_closed(read.args[1])]
+
+    @cached_property
     def history_gaps(self) -> list[sp.Expr]:
         """What changes sign where the history has a switch."""
         parts = list(subexpressions(*self.history))

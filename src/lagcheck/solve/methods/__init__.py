@@ -2,17 +2,19 @@
 
 `interface` defines what a method is. A method writes the machine code of one step with the help
 of `step_code`, and chooses the next step's length with a `controller`. `dop853` solves differential
-equations, and `iteration` maps. docs/solver.md shows how to add another.
+equations, `radau` stiff ones, with the algebra of `linear`, and `iteration` maps. docs/solver.md
+shows how to add another.
 """
 
 from lagcheck.solve.methods.controller import Controller, FixedStep, PIController
 from lagcheck.solve.methods.dop853 import DOP853
 from lagcheck.solve.methods.interface import Method
 from lagcheck.solve.methods.iteration import ITERATION
+from lagcheck.solve.methods.radau import RADAU
 from lagcheck.solve.methods.sizes import MAX_NODES, MAX_TERMS
 from lagcheck.solve.methods.step_code import StepCode
 
-METHODS: tuple[Method, ...] = (DOP853, ITERATION)
+METHODS: tuple[Method, ...] = (DOP853, RADAU, ITERATION)
 """The methods in this package. Their compiled steps are found in the cache by their names."""
 
 __all__ = [
@@ -21,6 +23,7 @@ __all__ = [
     "MAX_NODES",
     "MAX_TERMS",
     "METHODS",
+    "RADAU",
     "Controller",
     "FixedStep",
     "Method",

@@ -14,6 +14,7 @@ from lagcheck.solve.codegen.builder import Value, combination
 from lagcheck.solve.codegen.cache import cached
 from lagcheck.solve.methods.controller import PIController
 from lagcheck.solve.methods.interface import Method
+from lagcheck.solve.methods.radau import RADAU
 from lagcheck.solve.methods.step_code import Index, StepCode
 
 STAGES = 16
@@ -115,4 +116,5 @@ DOP853 = Method(
         alpha=Fraction(3, 32), beta=Fraction(1, 32), rejection=Fraction(1, 8), safety=0.87
     ),
     stiff_above=1.5,  # steps near the bound of stability, about 6, are not limited by accuracy
+    when_stiff=RADAU,
 )

@@ -38,6 +38,9 @@ class Method:
         memory: From the number of states, how many doubles the method wants in
             `method.memory`, as for a Jacobian. They last from step to step, but hold the numbers
             of an earlier run at the start.
+        is_implicit: Whether the method uses `model.jacobian`, and solves by itself for the delayed
+            states that lie within its step. It finds a guess in the step's stored polynomial.
+        when_stiff: The implicit method that takes over for as long as the run is stiff.
 
     Raises:
         ValueError: The nodes or the stages do not meet these conditions.
@@ -52,6 +55,8 @@ class Method:
     controller: Controller
     stiff_above: float = math.inf
     memory: Callable[[int], int] = _no_memory
+    is_implicit: bool = False
+    when_stiff: "Method | None" = None
 
     def __post_init__(self) -> None:
         is_rising = all(before < after for before, after in pairwise((0, *self.nodes)))

@@ -108,6 +108,15 @@ class StepCode:
         """One block of each stage."""
         return _at(self.k, i)
 
+    def stored_terms_at(self, i: Index) -> list[Value]:
+        """One block of each coefficient of the stored polynomial, the constant first."""
+        return _at(self._stored_terms, i)
+
+    def require_finite(self, row: Value) -> None:
+        """Have the step fail if this row holds anything but finite numbers."""
+        for i in self.blocks():
+            self._nan_check[0] += row[i] * 0.0
+
     def set_weights(self) -> None:
         """Set `weights` to one over each state's tolerance. It needs `y_new`."""
         for i in self.blocks():
@@ -143,7 +152,7 @@ class StepCode:
             if len(terms) > MAX_TERMS:
                 raise ValueError(f"a dense output may have at most {MAX_TERMS} terms")
             terms += [self.zero] * (MAX_TERMS - len(terms))
-            before = _at(self._stored_terms, i)
+            before = self.stored_terms_at(i)
             changes = [new - old for new, old in zip(terms, before, strict=True)]
             for theta in (0.5, 1.0):
                 change = combination([theta**power for power in range(1, MAX_TERMS)], changes[1:])

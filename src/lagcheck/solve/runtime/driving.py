@@ -11,10 +11,8 @@ from lagcheck.solve.state import Action, Status
 
 MAX_STEPS = 2_000_000
 MAX_PAST_BYTES = 2**29
-_STEPS_WORTH_AN_IMPLICIT_METHOD = 500_000
 _WORK_PER_CALL = 500_000
 """In evaluations of one subexpression at each stage: some milliseconds."""
-_WORK_OF_AN_IMPLICIT_STEP = 100_000
 
 
 def solve_problem(
@@ -41,19 +39,17 @@ def drive(
         InputError: The model's start or impulses are impossible with these parameters.
     """
     monitor, past = problem.run.monitor, problem.run.past
-    enter, fallback = load_kernel().enter, None
+    enter, first_action, work_before = load_kernel().enter, action, problem.work
     step_limit = min(MAX_STEPS, MAX_PAST_BYTES // problem.step_bytes)
-    monitor.fallback_steps = min(_STEPS_WORTH_AN_IMPLICIT_METHOD, step_limit / 4)
     while not monitor.cancelled:
         monitor.budget = _WORK_PER_CALL
         status, action = enter(problem.address, action), Action.RESUME
         problem.work += _WORK_PER_CALL - monitor.budget
         if status == Status.STIFF:
-            from lagcheck.solve.runtime.fallback import ImplicitStepper  # scipy is slow to import
-
-            fallback = fallback or ImplicitStepper(problem)
-            status = fallback.step()
-            problem.work += _WORK_OF_AN_IMPLICIT_STEP
+            # Starting again makes the run just what it is when the method was there already.
+            problem.add_implicit_method()
+            action, problem.work = first_action, work_before
+            continue
         if past.dropped + past.steps > max_steps or problem.work > max_work:
             raise failures.out_of_steps(problem, bool(monitor.is_stiff))
         if status == Status.DONE:

@@ -97,7 +97,7 @@ def out_of_steps(problem: Problem, is_stiff: bool) -> errors.SolverError:
     progress = f"at t = {run.t:.8g}, after {steps:,} steps, the step size is {run.control.h:.2g}"
     if is_stiff:
         return errors.Stiffness(
-            f"{file}: the delay equation is too stiff for an explicit method: {progress}; "
+            f"{file}: the equations are too stiff for the solver: {progress}; "
             "shorten the run, or replace the fastest state by its steady value",
             run.t,
         )

@@ -33,7 +33,8 @@ class Problem(Workspace):
 
     @property
     def is_reusable(self) -> bool:
-        return self.run.past.capacity * self.step_bytes <= _MAX_IDLE_BYTES
+        matrix = self.arrays.get("spare.memory", np.empty(0))
+        return self.run.past.capacity * self.step_bytes + matrix.nbytes <= _MAX_IDLE_BYTES
 
     def __enter__(self) -> Self:
         return self

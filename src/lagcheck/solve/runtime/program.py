@@ -42,7 +42,7 @@ def compile_plan(plan: Plan, method: Method = DOP853) -> Program:
 def compiled_program(plan: Plan, method: Method, /) -> Program:
     """As `compile_plan`. Its arguments have only one spelling, so each program is kept once."""
     load_kernel()  # a model's code calls it
-    unit, derivative = emit_callbacks(plan, MAX_NODES)
+    unit, derivative = emit_callbacks(plan, MAX_NODES, with_jacobian=method.is_implicit)
     # Writing out a step takes time. The cache's folder already depends on the source of our own
     # methods, so their name is enough to find their code. Any other is known only by its code.
     is_known_by_name = method in METHODS

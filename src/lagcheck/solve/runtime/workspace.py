@@ -1,6 +1,7 @@
 """The memory of a run. Python owns every array and grows them; compiled code allocates nothing."""
 
 import ctypes
+import math
 from collections.abc import Mapping
 from itertools import accumulate
 from typing import Any
@@ -9,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lagcheck.model.language.nodes import Past
-from lagcheck.solve.methods import MAX_NODES, MAX_TERMS
+from lagcheck.solve.codegen.jacobian import DIRECTIONS
+from lagcheck.solve.methods import MAX_NODES, MAX_TERMS, Method
 from lagcheck.solve.methods.step_code import stride_for
-from lagcheck.solve.runtime.program import Program
+from lagcheck.solve.runtime.program import Program, compile_plan
 from lagcheck.solve.state import (
     FIELDS,
     HISTORY_SAMPLES,
@@ -31,7 +33,7 @@ _ELEMENT_TYPES: dict[str, Any] = {
 }
 _ROWS_OF_STATES = (
     *("y", "y_start", "y_scratch", "f_scratch", "trial.y_new"),
-    *("tol.atols", "tol.weights", "tol.rate_noise", "tol.state_noise"),
+    *("tol.atols", "tol.weights", "tol.rate_noise", "tol.state_noise", "tol.damping"),
     *("troughs.peak", "troughs.sunk_at", "troughs.back_above"),
 )
 _ONE_FOR_EACH_DELAY = (
@@ -47,6 +49,10 @@ _ONE_FOR_EACH_THRESHOLD = (
     *("thresholds.shrinking_since", "thresholds.closings"),
 )
 _FIRST_FIRINGS = 256
+_STEPS_WORTH_AN_IMPLICIT_METHOD = 2000
+_WORK_PER_ENTRY = 30
+"""Roughly what a stretch of implicit steps costs, for each entry of Newton's matrix."""
+_MAX_MATRIX_ENTRIES = 2**26
 
 
 class Memory:
@@ -82,11 +88,14 @@ class Workspace(Memory):
 
     def __init__(self, program: Program) -> None:
         super().__init__(_counts(program) | program.library.addresses)
-        self.program = program
-        for path, size in self._sizes().items():
+        self.program = self._code = program
+        for path, size in (self._sizes() | self._sizes_for_code()).items():
             self.resize(path, size)
         self._attach_plan()
-        self._attach_method()
+        self._attach_method("method", program.method)
+        self.attach("slope", self.arrays["method.stages"][: self.run.stride])
+        self.attach("trial.slope_new", self.arrays["method.end_slope"])
+        self.run.switching.least_steps = self._steps_worth_a_change()
         self.reserve(max(_LEAST_STEPS, _FIRST_PAST_BYTES // self.step_bytes))
 
     @property
@@ -111,6 +120,22 @@ class Workspace(Memory):
         panels = run.quadrature.capacity = steps + breakpoints + 2 * MAX_BISECTIONS
         self.resize("quadrature.panels", self.program.levels * panels * PANEL_COLUMNS)
 
+    def add_implicit_method(self) -> None:
+        """Compile the method for stiff stretches, and make it the spare. The run must start again.
+
+        The model's functions become those of the implicit program, which include the Jacobian.
+        """
+        method = self.program.method.when_stiff
+        assert method is not None  # or the kernel would not have asked
+        self._code = compile_plan(self.program.plan, method)
+        for path, address in self._code.library.addresses.items():
+            setattr(self._fields, path.replace("method.", "spare."), address)
+        for path, size in self._sizes_for_code().items():
+            self.resize(path, size)
+        self._attach_plan()
+        self._attach_method("spare", method)
+        self.run.switching.is_compiled = 1
+
     def lengthen_log(self) -> None:
         """Make room for more firings of the impulses at a threshold."""
         thresholds = self.run.thresholds
@@ -121,15 +146,13 @@ class Workspace(Memory):
     def _sizes(self) -> dict[str, int]:
         """The lengths of the arrays that never grow."""
         program, plan, run = self.program, self.program.plan, self.run
+        stages = max(each.stages for each in (program.method, program.method.when_stiff) if each)
         return {
             **dict.fromkeys(_ROWS_OF_STATES, run.stride),
             **dict.fromkeys(_ONE_FOR_EACH_DELAY, run.delays.count),
             **dict.fromkeys(_ONE_FOR_EACH_THRESHOLD, run.thresholds.count),
             "model.parameters": len(plan.inputs),
-            "model.constants": program.constants,
-            "model.shared": program.shared,
-            "method.stages": program.method.stages * run.stride,
-            "method.memory": program.method.memory(run.n),
+            "method.stages": stages * run.stride,
             "delays.values": MAX_NODES * len(plan.lagged_states),
             "breakpoints.gaps": 3 * run.breakpoints.history_switches,
             "events.mode": run.events.switches,
@@ -138,9 +161,27 @@ class Workspace(Memory):
             "pulses.values": 4 * max(run.pulses.tests, run.pulses.history_tests),
             "quadrature.panel_count": program.levels,
             "quadrature.variables": program.levels,
-            "quadrature.noise": program.integrands,
             "chains.peak": len(plan.links),
         }
+
+    def _sizes_for_code(self) -> dict[str, int]:
+        """The lengths of those that depend on whether the model's code has a Jacobian."""
+        code, inputs = self._code, self.run.model.jacobian_inputs
+        by_direction = DIRECTIONS * (inputs + DIRECTIONS) if code.method.is_implicit else 0
+        return {
+            "model.constants": code.constants,
+            "model.shared": code.shared,
+            "model.seeds": by_direction,
+            "model.derivatives": by_direction,
+            "quadrature.noise": code.integrands,
+        }
+
+    def _steps_worth_a_change(self) -> float:
+        """The explicit steps that the implicit method must be able to save."""
+        implicit, run = self.program.method.when_stiff, self.run
+        if implicit is None or (entries := implicit.memory(run.n)) > _MAX_MATRIX_ENTRIES:
+            return math.inf
+        return max(_STEPS_WORTH_AN_IMPLICIT_METHOD, _WORK_PER_ENTRY * entries / run.model.step_cost)
 
     def _attach_plan(self) -> None:
         plan = self.program.plan
@@ -153,19 +194,22 @@ class Workspace(Memory):
         first_rows = np.searchsorted(delays, np.arange(self.run.delays.count + 1))
         self.attach("delays.first_row", first_rows)
         self.attach("delays.row_state", states)
+        self.attach("model.read_state", [int(read.args[0]) for read in plan.delayed_reads])
         self.attach("impulses.first_timing", [0, *accumulate(map(len, plan.timing))])
         self.attach("impulses.is_periodic", [each.every is not None for each in plan.impulses])
         self.attach("thresholds.impulse", [each.impulse for each in plan.thresholds])
         self.attach("thresholds.is_kept", [each.is_kept for each in plan.thresholds])
 
-    def _attach_method(self) -> None:
-        method, known = self.program.method, self.run.method
+    def _attach_method(self, group: str, method: Method) -> None:
+        """Fill in the group `method` or `spare`. The two share their stages."""
+        known = getattr(self.run, group)
         known.order, known.node_count = method.order, len(method.nodes)
         known.stiff_above, known.fixed_step = method.stiff_above, method.controller.fixed_step
-        self.attach("method.nodes", [*method.nodes, *[1.0] * (MAX_NODES - len(method.nodes))])
-        stages = self.arrays["method.stages"].reshape(method.stages, -1)
-        self.attach("slope", stages[0])
-        self.attach("trial.slope_new", stages[method.end_stage])
+        known.is_implicit = method.is_implicit
+        self.attach(f"{group}.nodes", [*method.nodes, *[1.0] * (MAX_NODES - len(method.nodes))])
+        self.resize(f"{group}.memory", method.memory(self.run.n))
+        stages = self.arrays["method.stages"].reshape(-1, self.run.stride)
+        self.attach(f"{group}.end_slope", stages[method.end_stage])
 
 
 def _counts(program: Program) -> dict[str, int]:
@@ -175,6 +219,7 @@ def _counts(program: Program) -> dict[str, int]:
         "n": len(plan.rates),
         "stride": stride_for(len(plan.rates)),
         "model.states": len(plan.states),
+        "model.jacobian_inputs": len(plan.rates) + len(plan.delayed_reads),
         "model.is_forced": plan.is_forced,
         "model.step_cost": plan.size + _WORK_OF_AN_EMPTY_STEP,
         "delays.count": len(plan.delayed_times),

@@ -4,8 +4,8 @@
 each part of the solver. A group is set up before the run, and is then kept by its owner.
 
     module       groups                                  their owner
-    calls        model, method                           codegen/, methods/
-    stepping     trial, control, monitor                 kernel/stepping/
+    calls        model, method, spare                    codegen/, methods/
+    stepping     trial, control, monitor, switching      kernel/stepping/
     tolerances   tol, troughs                            kernel/tolerances.py
     history      past, delays                            kernel/past.py, kernel/derivative.py
     events       breakpoints, events, impulses,          kernel/events/

@@ -11,6 +11,7 @@ from lagcheck.solve.state.fields import (
     VOID,
     Flag,
     Floats,
+    Ints,
     RunPointer,
     Signature,
 )
@@ -24,6 +25,9 @@ class ModelCode:
     `delays.values`."""
     rounding: Callable[[RunPointer, float, Floats, Floats, int], None]
     """With the same arguments, it writes a bound on each rate's rounding error."""
+    jacobian: Callable[[RunPointer, float, Floats, Floats, int], None]
+    """With the same arguments, it writes a row of `derivatives` for each input; see
+    codegen/jacobian.py. It is compiled only for an implicit method."""
     event_functions: Callable[[RunPointer, float, Floats, Floats], None]
     """(t, y, out) writes each delayed time, what decides each switch, and each threshold's gap."""
     group: Callable[[RunPointer, int, float, Floats, Floats], None]
@@ -37,6 +41,10 @@ class ModelCode:
     parameters: Floats
     constants: Floats  # what the parameters alone decide; the start time comes first
     shared: Floats  # values that pass between the parts of a large model's code
+    jacobian_inputs: int  # the states, and then the delayed states that the rates read
+    read_state: Ints  # (those delayed states,) the state that each reads
+    seeds: Floats  # (inputs, DIRECTIONS) the derivative of each input in each direction
+    derivatives: Floats  # (inputs, DIRECTIONS) of each rate; then each delayed state's time
     is_forced: Flag  # whether t enters other than through the solution's own past
     is_ode: Flag  # whether every lag is zero
     step_cost: int  # the work of one step, which grows with the size of the equations
@@ -56,7 +64,9 @@ class MethodCode:
     node_count: int
     nodes: Floats  # (MAX_NODES,) the last one, which is 1, is repeated to fill the row
     stages: Floats  # (the method's stages, stride)
+    end_slope: Floats  # (stride,) the stage that holds the derivative at the step's end
     memory: Floats  # whatever else the method keeps
+    is_implicit: Flag
     stiff_above: float
     fixed_step: float  # 0 if the step's length follows its error
 
@@ -77,6 +87,7 @@ class Group(IntEnum):
 SERVICES: dict[str, Signature] = {
     "enter": (INT, RUN, INT),
     "write_outputs": (VOID, RUN, FLOAT),
+    "fetch_for_step": (VOID, RUN),
     "past_at_delay": (FLOAT, RUN, INT, INT, FLOAT, FLOAT, FLOAT),
     "past_anywhere": (FLOAT, RUN, INT, FLOAT, FLOAT),
     "begin": (VOID, RUN, INT, FLOAT, FLOAT),
@@ -93,9 +104,6 @@ class Action(IntEnum):
     SOLVE = 0
     RESUME = 1
     SWEEP = 2  # solve each point from `sweep.point` to `sweep.end_point`
-    KEEP_STEP = 3  # add a step that Python took: `trial.t_new`, `trial.y_new` and its polynomial
-    EVALUATE = 4  # write the derivative at (`trial.t_new`, `y_scratch`) into `f_scratch`
-    PLAN_STEP = 5  # for a step of `control.h`, set `trial.t_new` and the tolerances
 
 
 class Status(IntEnum):
@@ -106,7 +114,7 @@ class Status(IntEnum):
     RETURNED = 2  # a state has come back from below its tolerance
     LOG_FULL = 3  # the list of firings needs more memory
     FULL = 4  # the stored past needs more memory
-    STIFF = 5  # Python should take the next step, with scipy's Radau
+    STIFF = 5  # the run needs the implicit method, which has yet to be compiled
     DONE = 6
     COLLAPSED = 7  # no step is short enough
     CHATTERING = 8  # a switch flips endlessly

@@ -48,5 +48,9 @@ _BY_PATH = [(path, as_ctype(kind)) for path, (kind, _) in FIELDS.items()]
 FlatLayout: Any = type("Flat", (ctypes.Structure,), {"_fields_": _BY_PATH, "__slots__": ()})
 """The same memory with no groups, in which `setattr` takes a field's whole path."""
 
-CALLBACKS = {path: kind for path, (kind, _) in FIELDS.items() if isinstance(kind, tuple)}
+CALLBACKS = {
+    path: kind
+    for path, (kind, _) in FIELDS.items()
+    if isinstance(kind, tuple) and not path.startswith("spare.")
+}
 """The signatures of the functions that are compiled for each model and method, by their path."""

@@ -6,7 +6,7 @@ from lagcheck.solve.state.fields import Floats
 from lagcheck.solve.state.history import Delays, StoredPast
 from lagcheck.solve.state.integrals import CarriedIntegrals, Panels
 from lagcheck.solve.state.outputs import Outputs, SweepPoints
-from lagcheck.solve.state.stepping import Monitor, StepControl, TrialStep
+from lagcheck.solve.state.stepping import Monitor, StepControl, Switching, TrialStep
 from lagcheck.solve.state.tolerances import Tolerances, Troughs
 
 
@@ -30,6 +30,8 @@ class Run:
 
     model: ModelCode
     method: MethodCode
+    spare: MethodCode  # the method that is not in use, of an explicit and an implicit one
+    switching: Switching
     trial: TrialStep
     control: StepControl
     monitor: Monitor

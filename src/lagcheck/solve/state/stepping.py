@@ -35,8 +35,22 @@ class Monitor:
     budget: int  # the work left before the kernel returns to Python, which can then see Ctrl-C
     cancelled: Flag
     stiffness: float  # the steps' own, summed since the last check
-    is_stiff: Flag
-    uses_fallback: Flag  # whether Python takes the steps, with scipy's Radau
-    fallback_steps: float  # a stiff ODE passes to it if it would take more steps than this
+    work: int  # theirs, likewise
+    is_stiff: Flag  # whether stability keeps an explicit method's steps short
     checked_at: float  # the time of the last check
+    checked_step: int  # the steps that had been taken by then
     milestone_at: float  # the time of the last long-range estimate of the steps that are left
+
+
+class Switching:
+    """The changes between an explicit method and the implicit one that is its spare."""
+
+    least_steps: float  # a stiff run changes if it would take more steps than this; inf if it can't
+    is_compiled: Flag  # whether `spare` has been filled in
+    is_on_spare: Flag  # whether the implicit method has taken over
+    implicit_steps: int  # those that have been kept
+    since: float  # the time at which it last took over
+    work: int  # its work since then
+    explicit_pace: float  # the time that the explicit method had covered with each unit of work
+    wait: int  # the explicit steps that must pass, because the last change did not pay
+    not_before: int  # the step at which that wait is over

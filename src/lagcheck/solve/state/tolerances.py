@@ -23,6 +23,7 @@ class Tolerances:
     largest_atol: float
     zero_below: float  # a state smaller than this is reported as zero
     rate_noise: Floats  # (stride,) a bound on each rate's rounding error
+    damping: Floats  # (stride,) the rate at which a state forgets an error, from an implicit step
     state_noise: Floats  # (stride,) the size of the terms behind a state that is mostly such error
 
 

@@ -3,6 +3,7 @@
 A step that is longer than a delay overlaps itself: it reads its own dense output. That is guessed
 from the step before, and the step is repeated until it settles. This is the iteration for short
 delays of Shampine and Thompson, "Solving DDEs in MATLAB", Appl. Numer. Math. 37 (2001) 441-458.
+An implicit method starts from the same guess, and settles the step by itself.
 """
 
 import math
@@ -15,6 +16,9 @@ from lagcheck.solve.state import Run
 MAX_ITERATIONS = 10
 _SETTLED = 0.05
 """The iteration ends when the polynomial has less than this share of the tolerance left to move."""
+_STIFFNESS_OF_NOT_SETTLING = 10.0
+"""The method's own estimate does not see a fast rate that acts through a short delay."""
+_ERROR_OF_A_BAD_GUESS = 100.0
 
 
 @compiled
@@ -35,7 +39,9 @@ def _guess_polynomial(run: Run, h: float) -> None:
             for power in range(MAX_TERMS):
                 terms[first + power * stride] *= scale
                 scale *= ratio
-        terms[first], terms[first + stride] = run.y[i], h * run.slope[i]
+        terms[first] = run.y[i]
+        if not run.method.is_implicit:  # a stiff state's slope says nothing of a long step
+            terms[first + stride] = h * run.slope[i]
 
 
 @compiled
@@ -75,7 +81,18 @@ def _settled_error(run: Run, is_guessed: bool) -> float:
             break
         last_correction = trial.correction
     trial.iterations = MAX_ITERATIONS
+    run.monitor.stiffness += _STIFFNESS_OF_NOT_SETTLING
     return math.inf
+
+
+@compiled
+def _implicit_error(run: Run) -> float:
+    _guess_polynomial(run, run.trial.t_new - run.t)
+    _iterate_once(run)
+    run.trial.iterations = 1
+    if not run.trial.error < _ERROR_OF_A_BAD_GUESS:
+        run.past.can_extrapolate = 0
+    return run.trial.error
 
 
 @compiled
@@ -84,7 +101,10 @@ def try_step(run: Run) -> float:
     h = run.past.width[run.past.steps] = run.trial.t_new - run.t
     for locked in (1, 0):  # as in derivative.evaluate
         run.events.locked = locked
-        error = _settled_error(run, run.trial.overlaps != 0 or h > 1.01 * run.delays.shortest)
+        if run.method.is_implicit:
+            error = _implicit_error(run)
+        else:
+            error = _settled_error(run, run.trial.overlaps != 0 or h > 1.01 * run.delays.shortest)
         if run.trial.error < math.inf or run.delays.count + run.events.switches == 0:
             break
     run.events.locked = 1

@@ -6,6 +6,7 @@ from lagcheck.solve.codegen.jit import compiled
 from lagcheck.solve.kernel.derivative import evaluate
 from lagcheck.solve.kernel.events.breakpoints import SMOOTH_ORDER, next_landing, restart
 from lagcheck.solve.kernel.events.conditions import note_crossings
+from lagcheck.solve.kernel.events.echoes import end_before_echoes
 from lagcheck.solve.kernel.events.firing import fire
 from lagcheck.solve.kernel.events.impulses import apply_impulses
 from lagcheck.solve.kernel.events.location import first_crossing, future_begins, is_clear
@@ -16,6 +17,7 @@ from lagcheck.solve.kernel.stepping.attempt import try_step
 from lagcheck.solve.kernel.stepping.control import accept_step, allowed_step, reject_step
 from lagcheck.solve.kernel.stepping.monitor import after_step
 from lagcheck.solve.kernel.stepping.starting import begin_run
+from lagcheck.solve.kernel.stepping.switching import turn_explicit
 from lagcheck.solve.kernel.tolerances import (
     keep_signs,
     measure_noise,
@@ -30,6 +32,7 @@ _STALL = 1e-9
 """A step has stalled if an event leaves only this share of it, or of the time."""
 _MAX_STRETCH = 1.01
 """A step may be so much longer than allowed, if it then reaches its landing."""
+_RESOLUTIONS_TO_RETRY = 1e3
 
 
 @compiled
@@ -61,7 +64,7 @@ def _keep_step(run: Run, landing: float) -> int:
     """Add the step to the past, as far as its first event."""
     end, is_cut, events = run.trial.t_new, False, run.events
     if events.needs_search:
-        is_suspect = run.monitor.uses_fallback or not is_clear(run)
+        is_suspect = not is_clear(run)
         crossing = first_crossing(run) if is_suspect else math.inf
         end, is_cut = min(crossing, end), crossing < math.inf
         future = future_begins(run, end) if is_suspect or run.trial.overlaps else math.inf
@@ -84,9 +87,22 @@ def _keep_step(run: Run, landing: float) -> int:
 @compiled
 def _plan_step(run: Run, end: float) -> None:
     """Set the step's end, which is `end` unless a pulse comes first, and its tolerances."""
+    if run.method.is_implicit and not run.model.is_ode:
+        end = end_before_echoes(run, end)
     run.trial.t_new = end_before_pulses(run, end) if run.model.is_forced else end
     if run.tol.is_relative:
         set_tolerances(run, run.trial.t_new - run.t)
+
+
+@compiled
+def _after_collapse(run: Run) -> int:
+    """A run fails only if its own method fails too: that needs no Jacobian, for one thing."""
+    if not run.switching.is_on_spare:
+        return Status.COLLAPSED.value
+    turn_explicit(run)
+    run.control.h = _RESOLUTIONS_TO_RETRY * max(resolution(run, run.t), 1e-300)
+    run.control.has_jumped = 0
+    return Status.SMOOTH.value
 
 
 @compiled
@@ -96,20 +112,24 @@ def _take_step(run: Run) -> int:
     if landing - run.t <= _MAX_STRETCH * allowed:
         end = landing
     elif allowed <= max(resolution(run, run.t), 1e-300):
-        return Status.COLLAPSED.value
+        return _after_collapse(run)
     elif is_adaptive:  # two halves, rather than a whole step and a sliver
         end = run.t + min(allowed, (landing - run.t) / 2)
     else:
         end = run.t + allowed
     _plan_step(run, end)
     h, t_new = run.trial.t_new - run.t, run.trial.t_new
+    budget = run.monitor.budget
     error = try_step(run)
+    run.monitor.work += budget - run.monitor.budget
+    run.switching.work += budget - run.monitor.budget
     if is_adaptive and run.tol.is_relative and error <= 1 and overshoots_zero(run):
         error = math.inf
     if error > 1:
         reject_step(run, h, error)
         return Status.SMOOTH.value if is_adaptive else Status.COLLAPSED.value
     run.monitor.stiffness += run.trial.stiffness
+    run.switching.implicit_steps += run.method.is_implicit
     status = _keep_step(run, landing)
     accept_step(run, h, allowed, error, run.t < t_new)
     return status or after_step(run)
@@ -129,7 +149,7 @@ def _advance(run: Run) -> int:
         return make_room(run)
     if run.monitor.budget <= 0:
         return Status.PAUSED.value
-    return Status.STIFF.value if run.monitor.uses_fallback else _take_step(run)
+    return _take_step(run)
 
 
 @compiled
@@ -156,13 +176,6 @@ def _solve(run: Run, from_start: bool) -> int:
 @compiled
 def enter(run: Run, action: int) -> int:
     """Do an Action. There is one entry point, because each would hold a copy of the kernel."""
-    if action == Action.KEEP_STEP.value:
-        return _keep_step(run, next_landing(run))
-    if action == Action.EVALUATE.value:
-        return int(evaluate(run, run.trial.t_new, run.y_scratch, run.f_scratch))
-    if action == Action.PLAN_STEP.value:
-        _plan_step(run, min(run.t + run.control.h, run.impulses.next_stop))
-        return Status.SMOOTH.value
     sweep = run.sweep
     while True:
         if action == Action.SWEEP.value:

@@ -3,9 +3,14 @@
 from lagcheck.solve.codegen.jit import compiled
 from lagcheck.solve.kernel.events.breakpoints import SMOOTH_ORDER, restart
 from lagcheck.solve.kernel.integrals.chains import chain_rate, needs_reset, reset_chains
+from lagcheck.solve.kernel.stepping.switching import begin_window, review_implicit, turn_implicit
 from lagcheck.solve.state import Run, Status
 
 _STEPS_PER_CHECK = 256
+_IMPLICIT_STEPS_PER_CHECK = 32
+_CRAWLING_STIFFNESS, _CRAWLING_CHANGE = 0.1, 1e-3
+"""At a tight tolerance a fast rate limits the step well before stability does. The run is then
+stiff at this share of the method's mark, if no state changes by more than that share in a step."""
 _MILESTONE_STEPS = 2**21
 _HOPELESS_STEPS = 1e9
 _HOPELESS_STIFF_STEPS = 2e8
@@ -25,21 +30,35 @@ def _steps_left(run: Run, steps: int, since: float) -> float:
 
 
 @compiled
+def _is_stiff(run: Run, stiffness: float, mean_step: float) -> bool:
+    """Whether steps of this mean stiffness and length are kept short by a fast rate."""
+    is_crawling = stiffness > _CRAWLING_STIFFNESS * run.method.stiff_above
+    for i in range(run.n):
+        size = abs(run.y[i]) + run.tol.atols[i] / run.tol.rtol
+        is_crawling &= mean_step * abs(run.slope[i]) <= _CRAWLING_CHANGE * size
+    return is_crawling or stiffness > run.method.stiff_above
+
+
+@compiled
 def _check_progress(run: Run, taken: int) -> int:
-    """Hand a stiff ODE to the implicit method, and give up early on a hopeless run."""
-    monitor, chains = run.monitor, run.chains
-    steps_left = _steps_left(run, _STEPS_PER_CHECK, monitor.checked_at)
-    mean_step = (run.t - monitor.checked_at) / _STEPS_PER_CHECK
-    is_stiff = monitor.stiffness > run.method.stiff_above * _STEPS_PER_CHECK
-    monitor.is_stiff, monitor.checked_at, monitor.stiffness = is_stiff, run.t, 0.0
-    if is_stiff and run.model.is_ode and steps_left > monitor.fallback_steps:
-        monitor.uses_fallback = 1
-    elif is_stiff and taken > _STEPS_TO_TRUST_STIFFNESS and steps_left > _HOPELESS_STIFF_STEPS:
-        return Status.HOPELESS.value
-    if taken % _MILESTONE_STEPS == 0:
-        if taken + _steps_left(run, _MILESTONE_STEPS, monitor.milestone_at) > _HOPELESS_STEPS:
+    """Change the method if the other would be cheaper, and give up early on a hopeless run."""
+    monitor, chains, switching = run.monitor, run.chains, run.switching
+    steps, elapsed = taken - monitor.checked_step, run.t - monitor.checked_at
+    steps_left, mean_step = _steps_left(run, steps, monitor.checked_at), elapsed / steps
+    stiffness, pace = monitor.stiffness / steps, elapsed / monitor.work
+    begin_window(run)
+    if switching.is_on_spare:
+        review_implicit(run, stiffness, pace)
+        return Status.SMOOTH.value
+    monitor.is_stiff = not run.method.is_implicit and _is_stiff(run, stiffness, mean_step)
+    if monitor.is_stiff:
+        may_change = steps_left > switching.least_steps
+        if may_change and taken >= switching.not_before:
+            monitor.is_stiff = 0
+            return turn_implicit(run, pace)
+        stiff_steps = switching.wait if may_change else taken
+        if stiff_steps > _STEPS_TO_TRUST_STIFFNESS and steps_left > _HOPELESS_STIFF_STEPS:
             return Status.HOPELESS.value
-        monitor.milestone_at = run.t
     # A carried integral with a narrow weight may keep the steps short. Quadrature is tried, once.
     may_try = chains.are_carried and not chains.given_up_step
     is_long = steps_left > _STEPS_WORTH_TRYING_QUADRATURE
@@ -60,4 +79,10 @@ def after_step(run: Run) -> int:
         status = reset_chains(run) or restart(run, SMOOTH_ORDER)
         if status:
             return status
-    return _check_progress(run, taken) if taken % _STEPS_PER_CHECK == 0 else Status.SMOOTH.value
+    if taken % _MILESTONE_STEPS == 0:
+        if taken + _steps_left(run, _MILESTONE_STEPS, run.monitor.milestone_at) > _HOPELESS_STEPS:
+            return Status.HOPELESS.value
+        run.monitor.milestone_at = run.t
+    window = _IMPLICIT_STEPS_PER_CHECK if run.switching.is_on_spare else _STEPS_PER_CHECK
+    is_due = taken - run.monitor.checked_step >= window
+    return _check_progress(run, taken) if is_due else Status.SMOOTH.value

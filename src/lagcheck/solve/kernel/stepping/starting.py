@@ -11,6 +11,7 @@ from lagcheck.solve.kernel.integrals.chains import reset_chains
 from lagcheck.solve.kernel.outputs import begin_outputs
 from lagcheck.solve.kernel.past import count_below
 from lagcheck.solve.kernel.stepping.control import begin_control
+from lagcheck.solve.kernel.stepping.switching import begin_switching, begin_window
 from lagcheck.solve.kernel.tolerances import begin_tolerances
 from lagcheck.solve.state import HISTORY_SAMPLES, ROUNDING, Group, Run, Status
 
@@ -27,7 +28,7 @@ def _clear(run: Run) -> None:
     run.start = 0.0
     past.steps = past.dropped = past.last_read = past.has_missed = 0
     past.horizon = math.inf
-    monitor.uses_fallback, monitor.is_stiff, monitor.stiffness = 0, 0, 0.0
+    monitor.is_stiff = 0
     run.trial.overlaps, run.trial.iterations = 1, _EXPECTED_ITERATIONS
     run.breakpoints.count = run.breakpoints.in_history = events.stalls = events.locked = 0
     run.chains.are_carried = run.chains.given_up_step = run.quadrature.has_failed = 0
@@ -158,12 +159,14 @@ def _set_initial_state(run: Run) -> int:
 def begin_run(run: Run) -> int:
     """Make the run ready for its first step, and return a Status."""
     _clear(run)
+    begin_switching(run)
     begin_control(run)
     begin_tolerances(run)
     begin_conditions(run)
     run.model.group(run, Group.CONSTANTS.value, 0.0, run.y, run.model.constants)
     run.start = run.t = run.past.mesh[0] = run.model.constants[0]
-    run.monitor.checked_at = run.monitor.milestone_at = run.start
+    run.monitor.milestone_at = run.start
+    begin_window(run)
     run.past.width[0] = 1.0
     span, control = run.until - run.start, run.control
     if not 0 <= span < math.inf:
