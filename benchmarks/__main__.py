@@ -11,7 +11,7 @@ from importlib.metadata import version
 from benchmarks import RESULTS
 from benchmarks.tables import Findings, targets_table
 
-PARTS = ("precision", "startup", "scaling", "checking", "workflow", "orbit", "verdicts")
+PARTS = ("precision", "stiff", "startup", "scaling", "checking", "workflow", "orbit", "verdicts")
 
 
 def main() -> None:

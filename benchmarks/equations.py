@@ -19,6 +19,7 @@ class Equations:
     lags: tuple[float, ...] = ()  # for a lag that varies, its bounds
     impulse: tuple[float, ...] = ()  # added to the states at t = 1, 2, ...
     varying_lag: Callable[[Sequence[Any], Exp], Any] | None = None
+    jacobian: Callable[[Sequence[float]], list[list[float]]] | None = None  # of a stiff ODE
 
 
 def _closure(now: Sequence[Any], past: Past, exp: Exp) -> list[Any]:
@@ -110,6 +111,26 @@ def _kermack_mckendrick(now: Sequence[Any], past: Past, exp: Exp) -> list[Any]:
     return [waning - infections, infections - infected, infected - waning]
 
 
+def _robertson(now: Sequence[Any], past: Past, exp: Exp) -> list[Any]:
+    x, y, z = now
+    return [-0.04 * x + 1e4 * y * z, 0.04 * x - 1e4 * y * z - 3e7 * y**2, 3e7 * y**2]
+
+
+def _robertson_jacobian(now: Sequence[float]) -> list[list[float]]:
+    _, y, z = now
+    return [[-0.04, 1e4 * z, 1e4 * y], [0.04, -1e4 * z - 6e7 * y, -1e4 * y], [0, 6e7 * y, 0]]
+
+
+def _van_der_pol(now: Sequence[Any], past: Past, exp: Exp) -> list[Any]:
+    x, y = now
+    return [y, 1000 * (1 - x**2) * y - x]
+
+
+def _van_der_pol_jacobian(now: Sequence[float]) -> list[list[float]]:
+    x, y = now
+    return [[0, 1], [-2000 * x * y - 1, 1000 * (1 - x**2)]]
+
+
 CLOSURE = Equations(_closure, (1.0, 1.0))
 GESTATION = Equations(_gestation, (1.0, 0.5, 0.5, 3.0), (1.2,))
 MATURATION = Equations(
@@ -119,3 +140,5 @@ STOCKING = Equations(_stocking, (1.0, _survivors(0.5, 0.5, 1), 0.5), (1.0,), (3.
 FOOD_CHAIN = Equations(_food_chain, _chain_start(), (_CHAIN_LAG,))
 MACKEY_GLASS = Equations(_mackey_glass, (1.2,), (17.0,))
 KERMACK_MCKENDRICK = Equations(_kermack_mckendrick, (5.0, 0.1, 1.0), (1.0, 10.0))
+ROBERTSON = Equations(_robertson, (1.0, 0.0, 0.0), jacobian=_robertson_jacobian)
+VAN_DER_POL = Equations(_van_der_pol, (2.0, 0.0), jacobian=_van_der_pol_jacobian)

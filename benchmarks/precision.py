@@ -92,7 +92,7 @@ def _solve_with_scipy(problem: Problem, times: Array, rtol: float, atol: float) 
 
 
 def _rows(comparison: Comparison) -> Iterator[Row]:
-    targets = {LOOSE: 70, TIGHT: 300} if comparison.problem is GESTATION else {TIGHT: 50}
+    targets = {LOOSE: 130, TIGHT: 600} if comparison.problem is GESTATION else {TIGHT: 50}
     for error, target in targets.items():
         row = partial(_speed_up, comparison, error)
         yield row(JITCDDE, target)

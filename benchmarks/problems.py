@@ -48,3 +48,8 @@ PROBLEMS = (
     _classic("Mackey-Glass", equations.MACKEY_GLASS, 500),
     _classic("Kermack-McKendrick", equations.KERMACK_MCKENDRICK, 40),
 )
+
+STIFF_PROBLEMS = (
+    _classic("Robertson", equations.ROBERTSON, 1e5),
+    _classic("van-der-Pol", equations.VAN_DER_POL, 3000),
+)

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from support import case, scalar, system
@@ -30,7 +30,7 @@ def relatively(expected, share):
 
 def by_scipy(rates, start, times, atol):
     span = (0, times[-1])
-    return solve_ivp(lambda _, y: rates(*y), span, start, "Radau", times, rtol=1e-9, atol=atol).y.T
+    return solve_ivp(lambda _, y: rates(*y), span, start, "Radau", times, rtol=1e-8, atol=atol).y.T
 
 
 def assert_is_the_cosine(solution, most_steps=1000):
@@ -58,15 +58,15 @@ def test_a_stiff_ode_keeps_its_impulses_and_switches():
 
 def test_a_fast_prey_keeps_its_digits_in_a_deep_trough():
     model = system(
-        {"x": "2000*x*(1 - x - y/(0.3 + x))", "y": "y*(x/(0.3 + x) - 0.4)"}, {"x": 1, "y": 0.1}
+        {"x": "2000*x*(1 - x - y/(0.3 + x))", "y": "y*(x/(0.3 + x) - 0.4)"}, {"x": 1, "y": 1e-15}
     )
 
     def in_logarithms(u, v):
         x, y = math.exp(u), math.exp(v)
         return [2000 * (1 - x - y / (0.3 + x)), x / (0.3 + x) - 0.4]
 
-    times = np.linspace(0, 7, 29)
-    solution, right = simulate(model, 7), by_scipy(in_logarithms, np.log([1, 0.1]), times, 1e-10)
+    times = np.linspace(0, 94, 377)
+    solution, right = simulate(model, 94), by_scipy(in_logarithms, np.log([1, 1e-15]), times, 1e-10)
     assert right.min() < -200
     assert solution(times) == relatively(np.exp(right), 1e-4)
     assert 0 < solution.implicit_steps < solution.steps
@@ -149,6 +149,7 @@ def test_the_explicit_method_comes_back_when_the_stiffness_ends():
     model = scalar("-where(5 < t < 400, 1, 1e8)*(x - 2 - cos(t)) - sin(t)", "3")
     solution = simulate(model, 405)
     assert_is_the_cosine(solution, most_steps=2500)
+    # The 395 units of time in the middle would take a thousand of them.
     assert solution.implicit_steps < 250
 
 
@@ -188,9 +189,12 @@ def test_a_stiff_run_that_blows_up_says_so():
 
 
 def test_diffusion_among_many_patches():
-    count, until = 60, 2.0
+    count, until = 60, 20.0
     names = [f"x{i}" for i in range(count)]
-    rates = {x: f"1e4*({names[i - 1]} - 2*{x} + {names[(i + 1) % count]}) - {x}" for i, x in enumerate(names)}
+    rates = {
+        x: f"1e4*({names[i - 1]} - 2*{x} + {names[(i + 1) % count]}) - {x}"
+        for i, x in enumerate(names)
+    }
     wave = np.cos(2 * np.pi * np.arange(count) / count)
     solution = simulate(system(rates, dict(zip(names, (2 + wave).tolist(), strict=True))), until)
     for time in (0.02, until):
@@ -206,8 +210,9 @@ FAST_FOOD = system(
 )
 
 
-@given(st.floats(2, 7), st.lists(st.floats(-2, 1), min_size=3, max_size=3), st.integers(2, 9))
+@example(5, [0, 0, -1], 2)
+@given(st.floats(2, 7), st.lists(st.floats(-2, 1), min_size=3, max_size=3), st.integers(1, 9))
 def test_populations_stay_positive(speed, decades, digits):
-    numbers = dict(zip(["k", "a", "K", "d"], 10 ** np.array([speed, *decades]), strict=True))
+    numbers = dict(zip(["k", "a", "K", "d"], 10.0 ** np.array([speed, *decades]), strict=True))
     run = simulate(FAST_FOOD.with_parameters(numbers), 30, rtol=10.0**-digits, through_troughs=True)
     assert run(np.union1d(run.mesh, np.linspace(0, run.until, 4001))).min() >= 0

@@ -46,7 +46,7 @@ def test_it_has_impulses_varying_delays_integrals_and_short_delays(name):
     "term",
     [
         "X^p + p^X + sqrt(X)/(1 + X) + exp(X)*log(1 + X) + tanh(X) + max(X^2, 1)",
-        "X*integral(X*exp(-s^2), s, 0, X)",
+        "p*X*integral(X*exp(-s^2), s, 0, X)",
     ],
 )
 def test_the_jacobian_is_right_or_the_steps_would_be_short(term):

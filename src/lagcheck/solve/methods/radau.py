@@ -136,11 +136,11 @@ class _Step:
         for i in code.loop(step.states):
             for j, rise in enumerate(self.rises):
                 rises[i + j * step.states] = rise.as_doubles()[i]
-        for j in code.loop(STAGES):
+        for number in code.loop(STAGES):
             for i in code.loop(step.states):
-                rise = rises[j * step.states + i]
-                step.point.as_doubles()[i] = step.y.as_doubles()[i] + rise
-            self._subtract_jacobian(j)
+                own = rises[number * step.states + i]
+                step.point.as_doubles()[i] = step.y.as_doubles()[i] + own
+            self._subtract_jacobian(number)
 
     def _subtract_jacobian(self, j: Value) -> None:
         """Complete the rows of point j, whose state is in `step.point`."""
@@ -151,8 +151,8 @@ class _Step:
         inputs, seeds = code["model.jacobian_inputs"], code["model.seeds"]
         for group in code.span(code.integer(0), (inputs + (DIRECTIONS - 1)) // DIRECTIONS):
             first = group * DIRECTIONS
-            for lane in range(DIRECTIONS):
-                seeds[(first + lane) * DIRECTIONS + lane] = code.number(1)
+            for k in range(DIRECTIONS):
+                seeds[(first + k) * DIRECTIONS + k] = code.number(1)
             point, out = step.point.as_doubles(), code["model.derivatives"]
             code.call("model.jacobian", time, point, out, node)
             self._spend(2)
@@ -215,7 +215,7 @@ class _Step:
 
     def _iterate(self) -> tuple[Value, Value]:
         """Newton's method. It gives its iterations, and the share of the tolerance left to move."""
-        step, code = self.step, self.code
+        code = self.code
         count, limit = code.variable(code.integer(0)), code.variable(code.integer(_MAX_ITERATIONS))
         left, last = code.variable(code.number(math.inf)), code.variable(code.number(math.inf))
         for _ in code.loop_while(

@@ -44,6 +44,8 @@ def held_at_start(problem: Problem) -> tuple[int, ...]:
 def warn_of_start(*problems: Problem) -> None:
     """Warn of each condition that held at a start, since many papers would fire there."""
     model = problems[0].model
+    if not model.impulses:
+        return
     for number in sorted({number for problem in problems for number in held_at_start(problem)}):
         cause = (
             "this impulse's condition already holds at the start, so it has not turned true, and "

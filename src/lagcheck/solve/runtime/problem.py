@@ -33,8 +33,8 @@ class Problem(Workspace):
 
     @property
     def is_reusable(self) -> bool:
-        matrix = self.arrays.get("spare.memory", np.empty(0))
-        return self.run.past.capacity * self.step_bytes + matrix.nbytes <= _MAX_IDLE_BYTES
+        past, matrix = self.arrays["past.polynomials"], self.arrays["spare.memory"]
+        return past.nbytes + matrix.nbytes <= _MAX_IDLE_BYTES
 
     def __enter__(self) -> Self:
         return self
@@ -79,7 +79,7 @@ def loaded(
         problem = Problem(program)
     problem.model, problem.given, run = model, given, problem.run
     problem.arrays["model.parameters"][:] = inputs
-    run.until, run.tol.rtol, run.control.max_step = until, rtol, max_step
+    run.until, run.tol.given_rtol, run.control.max_step = until, rtol, max_step
     run.tol.is_relative, run.tol.atol = atol is None, max(atol or 0.0, 1e-300)
     run.past.may_forget = 1
     if run.thresholds.count:

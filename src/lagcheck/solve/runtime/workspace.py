@@ -49,7 +49,8 @@ _ONE_FOR_EACH_THRESHOLD = (
     *("thresholds.shrinking_since", "thresholds.closings"),
 )
 _FIRST_FIRINGS = 256
-_STEPS_WORTH_AN_IMPLICIT_METHOD = 2000
+_STEPS_WORTH_AN_IMPLICIT_METHOD = 20_000
+"""Fewer take some milliseconds, which is far less than compiling it."""
 _WORK_PER_ENTRY = 30
 """Roughly what a stretch of implicit steps costs, for each entry of Newton's matrix."""
 _MAX_MATRIX_ENTRIES = 2**26
@@ -153,6 +154,7 @@ class Workspace(Memory):
             **dict.fromkeys(_ONE_FOR_EACH_THRESHOLD, run.thresholds.count),
             "model.parameters": len(plan.inputs),
             "method.stages": stages * run.stride,
+            "spare.memory": 0,
             "delays.values": MAX_NODES * len(plan.lagged_states),
             "breakpoints.gaps": 3 * run.breakpoints.history_switches,
             "events.mode": run.events.switches,

@@ -114,7 +114,7 @@ class Status(IntEnum):
     RETURNED = 2  # a state has come back from below its tolerance
     LOG_FULL = 3  # the list of firings needs more memory
     FULL = 4  # the stored past needs more memory
-    STIFF = 5  # the run needs the implicit method, which has yet to be compiled
+    STIFF = 5  # it must start again for the implicit method, which Python may have to compile
     DONE = 6
     COLLAPSED = 7  # no step is short enough
     CHATTERING = 8  # a switch flips endlessly

@@ -15,7 +15,8 @@ BACK_FROM_UNDERFLOW = 1e-200
 class Tolerances:
     """A step may leave an error of atols[i] + rtol*|y[i]| in state i."""
 
-    rtol: float
+    given_rtol: float  # the caller's
+    rtol: float  # that, or less in a stiff run
     atol: float  # the caller's, or else the level of underflow
     is_relative: Flag  # whether the caller has left atol out
     atols: Floats  # (stride,) each state's, in the step being tried

@@ -156,14 +156,14 @@ def _advance(run: Run) -> int:
 def _solve(run: Run, from_start: bool) -> int:
     """Step until there is something to report. A run starts again if a shortcut has failed."""
     if from_start:
-        run.chains.are_allowed, run.past.reach = 1, 0.0
+        run.chains.are_allowed, run.past.reach, run.tol.rtol = 1, 0.0, run.tol.given_rtol
     while True:
         status = begin_run(run) if from_start else Status.SMOOTH.value
         while not (status or run.past.has_missed):
             status = _advance(run)
         # A failure with carried integrals may be theirs: their weight can overflow, for one.
         has_chain_failed = status > Status.DONE.value and run.chains.are_carried
-        if run.past.has_missed:
+        if run.past.has_missed or (status == Status.STIFF.value and run.switching.is_compiled):
             from_start = True
         elif has_chain_failed and not run.monitor.cancelled:
             from_start, run.chains.are_allowed = True, 0

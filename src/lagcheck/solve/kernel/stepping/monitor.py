@@ -3,7 +3,12 @@
 from lagcheck.solve.codegen.jit import compiled
 from lagcheck.solve.kernel.events.breakpoints import SMOOTH_ORDER, restart
 from lagcheck.solve.kernel.integrals.chains import chain_rate, needs_reset, reset_chains
-from lagcheck.solve.kernel.stepping.switching import begin_window, review_implicit, turn_implicit
+from lagcheck.solve.kernel.stepping.switching import (
+    begin_window,
+    is_worth_a_change,
+    review_implicit,
+    turn_implicit,
+)
 from lagcheck.solve.state import Run, Status
 
 _STEPS_PER_CHECK = 256
@@ -52,7 +57,7 @@ def _check_progress(run: Run, taken: int) -> int:
         return Status.SMOOTH.value
     monitor.is_stiff = not run.method.is_implicit and _is_stiff(run, stiffness, mean_step)
     if monitor.is_stiff:
-        may_change = steps_left > switching.least_steps
+        may_change = is_worth_a_change(run, steps_left)
         if may_change and taken >= switching.not_before:
             monitor.is_stiff = 0
             return turn_implicit(run, pace)

@@ -10,6 +10,11 @@ _LEAST_STIFFNESS = 1.0
 """Where the implicit steps are no longer than this over the fastest rate, explicit ones will do."""
 _FIRST_WAIT = 256
 _FIRST_GROWTH = 4.0
+_LOOSEST_RTOL = 1e-4
+"""At a looser one, a state that collapses can pass below zero inside a step. A fast state that
+reads it through a delay would follow it there."""
+_SHARE_FOR_A_RETURN = 0.05
+"""Once the implicit method has been used, this share of `least_steps` is worth a change."""
 
 
 @compiled
@@ -48,10 +53,20 @@ def begin_window(run: Run) -> None:
 
 
 @compiled
+def is_worth_a_change(run: Run, steps_left: float) -> bool:
+    """Whether the implicit method should spare the run so many explicit steps."""
+    share = _SHARE_FOR_A_RETURN if run.switching.implicit_steps else 1.0
+    return steps_left > share * run.switching.least_steps
+
+
+@compiled
 def turn_implicit(run: Run, pace: float) -> int:
     """Leave the explicit method, whose work has bought `pace` units of time each."""
     switching = run.switching
     if not switching.is_compiled:
+        return Status.STIFF.value
+    if run.tol.is_relative and run.tol.rtol > _LOOSEST_RTOL:
+        run.tol.rtol = _LOOSEST_RTOL
         return Status.STIFF.value
     exchange_methods(run)
     switching.explicit_pace, switching.since, switching.work = pace, run.t, 0
