@@ -34,7 +34,7 @@ _REACH_BELOW, _REACH_ABOVE = 0.6, 0.3
 """How far a diagram goes past its points, as a share of the largest. Far cycles are slow."""
 _SAME_POINT = 1e-5
 """As a share of the range."""
-_INSIDE, _FEWEST_ITERATES = 0.1, 50
+_INSIDE, _FEWEST_ITERATES = 0.1, 100
 
 
 class Point(NamedTuple):
@@ -121,7 +121,7 @@ def show_diagram(report: Report, variations: list[Variation], name: str) -> None
     if not (has_cycles or is_driven(model)):
         caption += " Cycles are left out."
     if diagram.notes:
-        caption += " It may be incomplete, as `lagcheck branch` explains."
+        caption += " Some branches may be missing or cut short."
     if until := _run_length(diagram):
         caption += " Under it is the run from the model's history at one value."
         explorer = Explorer(diagram, until, _states(diagram), stops)
@@ -152,7 +152,7 @@ def _stops(points: list[Point]) -> dict[str, float]:
     for ordinal, point in zip(_ORDINALS, points, strict=False):
         named = {"printed": point.printed, "computed": point.computed}
         if point.agrees:
-            named = {"as printed": point.computed}
+            named = {"printed ≈ computed": point.computed}
         for word, value in named.items():
             if value is not None:
                 stops[f"{ordinal}, {word}" if len(points) > 1 else word] = value

@@ -10,7 +10,7 @@ from lagcheck.drawing import label
 from lagcheck.model import Model
 from lagcheck.report.notebooks.article import Report
 from lagcheck.report.notebooks.diagrams import Variation, show_diagram, variations_of
-from lagcheck.report.notebooks.parts import course_height, or_why_not, say, with_inferred
+from lagcheck.report.notebooks.parts import course_height, escaped, or_why_not, say, with_inferred
 from lagcheck.report.notebooks.pictures import picture_of
 
 _MOST_FINDINGS, _MOST_FAULTS_FIRST = 6, 4
@@ -102,7 +102,7 @@ class Gallery:
         name = f"{owner}-diagram-{place + 1}" if place else f"{owner}-diagram"
         exhibits[owner].pictures.append(partial(show_diagram, self.report, group, name))
         for other in others:
-            link = f"The {what} is [with `{owner}`](#claim-{owner})."
+            link = f"The {what} is that of [{escaped(self.record[owner].where)}](#{name})."
             exhibits[other].pictures.append(partial(say, link))
 
     def _height(self, record: ClaimRecord) -> float:
