@@ -32,7 +32,7 @@ _ORDINALS = ("1st", "2nd", "3rd", "4th")
 _MOST_STATES_FOR_CYCLES = 4
 _REACH_BELOW, _REACH_ABOVE = 0.6, 0.3
 """How far a diagram goes past its points, as a share of the largest. Far cycles are slow."""
-_SAME_POINT = 1e-5
+_SAME_POINT = 1e-3
 """As a share of the range."""
 _INSIDE, _FEWEST_ITERATES = 0.1, 100
 
@@ -162,7 +162,7 @@ def _stops(points: list[Point]) -> dict[str, float]:
 def _diagram(variation: Variation, lo: float, hi: float, has_cycles: bool) -> Diagram:
     """All the positive branches say more than the one `near`, if they have the claim's points."""
     model, name, near = variation.model, variation.parameter, variation.near
-    if near and not (is_driven(model) or model.threshold_impulses):
+    if near:
         with suppress(LagcheckError):
             whole = bifurcation_diagram(model, name, lo, hi, cycles=has_cycles)
             special = np.array([each.value for each in (*whole.crossings, *whole.events)])

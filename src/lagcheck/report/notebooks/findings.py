@@ -54,8 +54,8 @@ class Gallery:
 
     def findings(self, room: float) -> list[ClaimRecord]:
         """The claims for a main text of so many pixels. The first or second has a diagram."""
-        ranked = by_weight(self.record)
         holding = [claim for claim in self.record.claims if claim.is_positive and not claim.ours]
+        ranked = by_weight(self.record) or holding
         if varying := [claim for claim in (*ranked, *holding) if self.variations[claim.id]]:
             others = [claim for claim in ranked if claim is not varying[0]]
             place = 0 if ranked and ranked[0] is varying[0] else 1
@@ -63,7 +63,7 @@ class Gallery:
         elif any(self.variations.values()):
             room -= _DIAGRAM  # which then stands without its claim
         chosen: list[ClaimRecord] = []
-        for claim in (ranked or holding)[:_MOST_FINDINGS]:
+        for claim in ranked[:_MOST_FINDINGS]:
             room -= self._height(claim)
             if room < 0 and len(chosen) >= 2:
                 break
