@@ -44,7 +44,7 @@ def test_of_forty_claims_the_gravest_come_first_and_the_slider_second(tmp_path, 
         (VALUE, {"verdict": "reproduced", "main": True}),
         (HOPF, {"verdict": "reproduced", **FOUND}),
     )
-    assert [c.id for c in gallery.findings(9000)] == ["c37", "c39", "c20", "c21", "c22", "c38"]
+    assert [c.id for c in gallery.findings(9000)] == ["c37", "c39", "c20", "c21", "c38", "c22"]
     assert [c.id for c in gallery.findings(1000)] == ["c37", "c39"]
 
 

@@ -79,6 +79,8 @@ def topic_of(claim: Claim) -> str:
         which = options["type"].text().capitalize() if "type" in options else "Hopf"
         name = hopf if which == "Hopf" else f"{which} bifurcation"
         return f"{name} in ${name_to_latex(next(iter(options['vary'].mapping()), ''))}$"
+    if kind == "extinction" and "survives" in options:
+        return "Extinction and survival" if "dies" in options else "Survival"
     return _OF_KINDS.get(kind, "")
 
 

@@ -112,8 +112,10 @@ def show_diagram(report: Report, variations: list[Variation], name: str) -> None
         hi = min(hi, max(stops.values()) + _REACH_ABOVE * size)
     has_cycles = model.is_map or len(model.states) <= _MOST_STATES_FOR_CYCLES
     diagram = _diagram(variations[0], lo, hi, has_cycles)
-    caption = f"The {'orbit' if model.is_map else 'bifurcation'} diagram in {label(parameter)}. "
-    caption += "Solid branches are stable, and dashed ones unstable."
+    caption = f"The {'orbit' if model.is_map else 'bifurcation'} diagram in {label(parameter)}"
+    caption += (
+        f"{_setting(report, variations[0])}. Solid branches are stable, and dashed ones unstable."
+    )
     if model.is_map:
         caption += " The dots are late iterates."
     elif any(stretch.periods is not None for stretch in diagram.stretches):
@@ -129,8 +131,19 @@ def show_diagram(report: Report, variations: list[Variation], name: str) -> None
     report.show_figure(diagram_figure(diagram), name, f"{caption} The model could not be run.")
 
 
+def _setting(report: Report, variation: Variation) -> str:
+    """A clause on the other parameters that are not those of the model file."""
+    usual = report.paper.model().parameters
+    changed = [
+        f"{label(name)} = {value:.7g}"
+        for name, value in variation.model.parameters.items()
+        if name != variation.parameter and usual.get(name) != value
+    ]
+    return f", with {', '.join(changed)}" if changed else ""
+
+
 def _distinct(points: Iterable[Point]) -> list[Point]:
-    """The first few, without those that only repeat a computed value."""
+    """The first few in rising order, without those that only repeat a computed value."""
     kept: list[Point] = []
     for point in points:
         same = [other for other in kept if _is_same(point.computed, other.computed)]
@@ -139,7 +152,7 @@ def _distinct(points: Iterable[Point]) -> list[Point]:
             kept.append(point)
         elif is_news:
             kept.append(point._replace(computed=None))
-    return kept[: len(_ORDINALS)]
+    return sorted(kept[: len(_ORDINALS)], key=lambda point: point.computed or point.printed or 0)
 
 
 def _is_same(first: float | None, second: float | None) -> bool:

@@ -8,17 +8,18 @@ from lagcheck.claims.papers.claim import Claim, load_claims
 from lagcheck.claims.records.record import ClaimRecord, PaperRecord
 from lagcheck.drawing import label
 from lagcheck.model import Model
+from lagcheck.report.figures.searches import has_picture
 from lagcheck.report.notebooks.article import Report
 from lagcheck.report.notebooks.diagrams import Variation, show_diagram, variations_of
 from lagcheck.report.notebooks.parts import course_height, escaped, or_why_not, say, with_inferred
 from lagcheck.report.notebooks.pictures import picture_of
 
-_MOST_FINDINGS, _MOST_FAULTS_FIRST = 6, 4
+_MOST_FINDINGS, _MOST_FAULTS_FIRST = 6, 3
 _MOST_DIAGRAMS = 6
 """Each takes a continuation and some forty runs."""
 
 # Generous estimates of heights on the page, in pixels, at a width of 1440.
-_CARD, _ROW, _FORMULA, _SEARCH, _DIAGRAM, _CAPTION = 230, 38, 75, 520, 850, 110
+_CARD, _ROW, _FORMULA, _SEARCH, _DIAGRAM, _CAPTION = 190, 38, 75, 650, 800, 80
 _LINE, _LETTERS_IN_A_LINE, _PIXELS_PER_INCH = 28, 75, 100
 
 
@@ -88,6 +89,9 @@ class Gallery:
             groups.setdefault(variation.key, []).append(variation)
         for number, group in enumerate(groups.values()):
             self._add_diagram(exhibits, group, is_drawn=number < _MOST_DIAGRAMS)
+        for claim in first:
+            if not exhibits[claim.id].pictures and has_picture(claim):
+                exhibits[claim.id].pictures.append(partial(self.report.show_search, claim.id))
         return exhibits
 
     def _add_diagram(
@@ -107,9 +111,12 @@ class Gallery:
 
     def _height(self, record: ClaimRecord) -> float:
         claim: Claim = self.claims[record.id]
-        height = _card_height(record) + _DIAGRAM * len(self.variations[record.id])
+        diagrams = {variation.key for variation in self.variations[record.id]}
+        height = _card_height(record) + _DIAGRAM * len(diagrams)
         if picture_of(self.report, claim, claim.model):
             height += _CAPTION + _PIXELS_PER_INCH * max(4.3, course_height(len(claim.model.states)))
+        elif has_picture(record) and not diagrams:
+            height += _SEARCH
         return height
 
 
@@ -129,8 +136,7 @@ def _card_height(claim: ClaimRecord) -> float:
     example = claim.counterexample or {}
     texts = [claim.says, claim.cause, example.get("seen") or claim.evidence, *claim.assumes]
     texts += [str(example.get(key, "")) for key in ("parameters", "history")]
-    lines = sum(1.5 + len(text) / _LETTERS_IN_A_LINE for text in texts if text)
+    lines = sum(1 + len(text) / _LETTERS_IN_A_LINE for text in texts if text)
     formulas = 3 * len(claim.corrections) or min(6, len(claim.formulas))
     rows = len(claim.printed) + 1 if claim.printed else 0
-    search = _SEARCH if claim.search else 0
-    return _CARD + _LINE * lines + _FORMULA * formulas + _ROW * rows + search
+    return _CARD + _LINE * lines + _FORMULA * formulas + _ROW * rows
