@@ -170,8 +170,8 @@ def _cycles(model: Model, span: tuple[str, float, float], point: Crossing, claim
         raise Undecided(f"the cycles are wanted at {name} = {own:g}, which is outside the range")
     branch = branch_from_hopf(model, name, lo, hi, point)
     cycles = branch.at(own)
-    place = f"${name_to_latex(name)}$ = {own:g}"
-    said = f"At {place}, the number of cycles on the branch born there is {len(cycles)}."
+    there = f"${name_to_latex(name)}$ = {own:g}"
+    said = f"At {there}, the number of cycles on the branch born there is {len(cycles)}."
     is_whole = branch.values[-1] in (lo, hi) or any(AT_HOPF in end for end in branch.ends)
     wanted = max(*places.values(), 1 if asked & {*_OF_A_CYCLE} else 0)
     if len(cycles) < wanted or ("cycles" in asked and not is_whole):

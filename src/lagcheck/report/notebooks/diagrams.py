@@ -178,7 +178,7 @@ def _diagram(variation: Variation, lo: float, hi: float, has_cycles: bool) -> Di
     if near:
         with suppress(LagcheckError):
             whole = bifurcation_diagram(model, name, lo, hi, cycles=has_cycles)
-            special = np.array([each.value for each in (*whole.crossings, *whole.events)])
+            special = np.array([c.value for c in whole.crossings] + [e.value for e in whole.events])
             found = [point.computed for point in variation.points if point.computed is not None]
             if found and all(any(abs(special - v) < _SAME_POINT * (hi - lo)) for v in found):
                 return whole
