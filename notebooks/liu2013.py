@@ -39,8 +39,8 @@ report.show_model()
 report.show_symbols()
 
 # %% [markdown]
-# The values are those of the paper's example. It names three equilibria: $P_0$ with nothing alive, $P_1$ with the predator alone, and $P^*$ with
-# both species. Our copy of the paper is machine-read, so a fault in one symbol may be the copy's.
+# The values are those of the example. The paper names three equilibria: $P_0$ with nothing alive, $P_1$ with the predator alone, and $P^*$ with
+# both species. Our copy of it is machine-read, so a fault in one symbol may be the copy's.
 #
 # ## Coexistence can cycle with no delay
 #
@@ -127,7 +127,7 @@ report.show_claims("theorem-1")
 #
 # A longer delay keeps more prey young, and so can raise the total density, which in turn lengthens the delay.
 # If the delay rises steeply enough, the two agree at three densities, against Theorem 4. The paper's
-# hypotheses allow such a delay, though its example uses a gentler one.
+# hypotheses allow such a delay, though the one in its example is all but flat at these densities.
 
 # %%
 steep = report.paper.model(file="steep.yaml")
