@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from lagcheck import load_model, simulate
+from lagcheck import load_model, parse_model, simulate
+from lagcheck.claims.papers.latex_formulas import without_latex
 from lagcheck.cli import main
+from lagcheck.documents.entries import parse_document
 
 
 @pytest.fixture(autouse=True)
@@ -88,6 +90,13 @@ def test_mistakes_in_latex_have_their_line(written, cause, capsys):
     said = capsys.readouterr().err
     assert "claims.yaml:7: " in said
     assert cause in said
+
+
+@pytest.mark.parametrize("prose", ["$x_1$", "$5 or $6", r"C:\\runs", r"$\oops$ and $r/2K$"])
+def test_prose_stays_as_written_under_any_key(prose):
+    entry = parse_document(f"any key: '{prose}'", "claims.yaml")
+    model = parse_model("{equations: {x_1: -x_1}, history: {x_1: 1}}")
+    assert without_latex(entry, lambda: model).mapping()["any key"].text() == prose
 
 
 def test_what_a_name_means_is_prose(capsys):

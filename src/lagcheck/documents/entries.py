@@ -22,6 +22,17 @@ from lagcheck.errors import InputError, unknown, warn
 _UNWRITABLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\ud800-\udfff\ufffe\uffff]")
 
 
+class TranslatedNode(yaml.ScalarNode):
+    """A value that, if it is asked for as a formula, is another text or an error.
+
+    As prose it stays as it was written, so no translation can spoil it.
+    """
+
+    def __init__(self, node: yaml.ScalarNode, formula: str = "", fault: str = "") -> None:
+        super().__init__(node.tag, node.value, node.start_mark, node.end_mark, node.style)
+        self.formula, self.fault = formula, fault
+
+
 @dataclass(frozen=True)
 class Entry:
     """One value in a YAML file. `label` is its key and `line` the line of that key."""
@@ -67,7 +78,14 @@ class Entry:
         return " ".join(self.node.value.split())
 
     def formula(self) -> str:
-        """As `text`, but a formula in square brackets is not taken for a list."""
+        """As `text`, but a formula in square brackets is not taken for a list.
+
+        A `TranslatedNode` gives its translation, or raises the InputError that it holds.
+        """
+        if isinstance(self.node, TranslatedNode):
+            if self.node.fault:
+                raise InputError(self.node.fault, self.file, self.node.start_mark.line + 1)
+            return self.node.formula
         if isinstance(self.node, yaml.SequenceNode) and self.node.flow_style:
             inside = self.items()
             if len(inside) == 1 and re.search(r"\w.*[^\w.]", inside[0].formula()):
@@ -75,8 +93,10 @@ class Entry:
         return self.text()
 
     def texts(self) -> Iterator[str]:
-        """Every value inside, at any depth."""
-        if self.is_text:
+        """Every value inside, at any depth, and translated if it can be."""
+        if isinstance(self.node, TranslatedNode) and not self.node.fault:
+            yield self.node.formula
+        elif self.is_text:
             yield self.node.value
         else:
             is_list = isinstance(self.node, yaml.SequenceNode)

@@ -1,38 +1,25 @@
 """Formulas that a claim writes in LaTeX, put into the model file's language as the claim is read.
 
-No later stage sees any LaTeX, so each check and each report treats both forms alike.
+A translation shows only when a value is asked for as a formula. So each check and each report
+treats both forms alike, and prose keeps its dollar signs under whatever key it stands.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 import yaml
 
-from lagcheck.documents.entries import Entry
+from lagcheck.documents.entries import Entry, TranslatedNode
 from lagcheck.documents.letters import canonical
-from lagcheck.errors import InputError, Mistakes
+from lagcheck.errors import InputError
 from lagcheck.model import Model
 from lagcheck.model.importers.latex.inline import formula_from_latex
 from lagcheck.model.language.nodes import TIME
 from lagcheck.model.model import uses_states
 
-_PROSE_KEYS = (
-    *("id", "where", "says", "title", "cause", "assumes", "covers", "repairs", "follows"),
-    *(
-        "command",
-        "certificate",
-        "reason",
-        "function",
-        "second",
-        "means",
-        "model",
-        "set",
-        "run",
-        "runs",
-    ),
-)
 _NAMING_KEYS = ("values", "let", "over", "relations", "adjoint", "printed", "in", "for any")
 """Those under which a claim brings in names of its own."""
 _FORMULAS_BY_NAME = (*_NAMING_KEYS, "parameters", "with", "recorded")
@@ -61,25 +48,30 @@ def without_latex(entry: Entry, model: Callable[[], Model], *others: Entry | Non
         model: Gives the model whose names the formulas use.
         others: Further entries that declare names.
 
-    Raises:
-        InputError: Formulas cannot be read. Each is named with its line.
+    Returns:
+        The entry, whose `formula()` at each such value gives the translation or raises InputError.
     """
     found = [(key, node) for key, node in _scalars(entry.node, "") if is_latex(node.value)]
     if not found:
         return entry
-    scope = model().scope
-    own = [name for each in (entry, *others) if each for name in _own_names(each.node, False)]
-    declared, varying = {*scope.declared, *own}, list(_varying(model()))
-    mistakes, texts = Mistakes(), {}
-    for key, node in found:
-        with mistakes.noted(), Entry(node, entry.file, key, node.start_mark.line + 1).blamed():
+
+    @cache
+    def names() -> tuple[set[str], Collection[str], list[str]]:
+        own = [name for each in (entry, *others) if each for name in _own_names(each.node, False)]
+        scope = model().scope
+        return {*scope.declared, *own}, scope.states, list(_varying(model()))
+
+    def translated(key: str, node: yaml.ScalarNode) -> TranslatedNode:
+        try:
             latex = _unwrapped(node)
             if key in ("printed", "recorded"):
-                texts[id(node)] = _printed_number(latex)
-            else:
-                texts[id(node)] = formula_from_latex(latex, declared, scope.states, varying)
-    mistakes.raise_any()
-    return replace(entry, node=_rewritten(entry.node, texts))
+                return TranslatedNode(node, _printed_number(latex))
+            return TranslatedNode(node, formula_from_latex(latex, *names()))
+        except InputError as error:
+            return TranslatedNode(node, fault=error.cause)
+
+    nodes = {id(node): translated(key, node) for key, node in found}
+    return replace(entry, node=_rewritten(entry.node, nodes))
 
 
 def _scalars(node: yaml.Node, key: str) -> Iterator[tuple[str, yaml.ScalarNode]]:
@@ -94,7 +86,7 @@ def _scalars(node: yaml.Node, key: str) -> Iterator[tuple[str, yaml.ScalarNode]]
             if key in _FORMULAS_BY_NAME:
                 has_options = isinstance(value, yaml.MappingNode)  # as a name under `let` may
                 yield from _scalars(value, "" if has_options else key)
-            elif isinstance(label, yaml.ScalarNode) and label.value not in _PROSE_KEYS:
+            elif isinstance(label, yaml.ScalarNode):
                 yield from _scalars(value, label.value)
 
 
@@ -143,12 +135,12 @@ def _printed_number(latex: str) -> str:
     return text.replace("{i}", "i")
 
 
-def _rewritten(node: yaml.Node, texts: dict[int, str]) -> yaml.Node:
+def _rewritten(node: yaml.Node, nodes: dict[int, TranslatedNode]) -> yaml.Node:
     marks = node.start_mark, node.end_mark
     if isinstance(node, yaml.SequenceNode):
-        items = [_rewritten(item, texts) for item in node.value]
+        items = [_rewritten(item, nodes) for item in node.value]
         return yaml.SequenceNode(node.tag, items, *marks, node.flow_style)
     if isinstance(node, yaml.MappingNode):
-        pairs = [(label, _rewritten(value, texts)) for label, value in node.value]
+        pairs = [(label, _rewritten(value, nodes)) for label, value in node.value]
         return yaml.MappingNode(node.tag, pairs, *marks, node.flow_style)
-    return yaml.ScalarNode(node.tag, texts[id(node)], *marks) if id(node) in texts else node
+    return nodes.get(id(node), node)

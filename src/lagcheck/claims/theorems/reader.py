@@ -89,7 +89,7 @@ class Reader:
         lo, hi = map(self.formula, parts[:2])
         if lo.is_number and hi.is_number and not lo < hi:
             raise entry.error(f"the range of '{entry.label}' must rise")
-        return Range(lo, hi, not is_linear, f"{parts[0].text()} to {parts[1].text()}")
+        return Range(lo, hi, not is_linear, f"{parts[0].formula()} to {parts[1].formula()}")
 
     def tie(self, entry: Entry, histories: dict[str, Entry]) -> sp.Expr:
         """A history as a formula in the parameters and in the histories that are not tied."""

@@ -144,7 +144,7 @@ def _limit(entry: Entry, reader: Reader) -> TendsTo | TendsToOrbit:
         if len(ends) not in (1, 2):
             raise target.error("a limit is a value, or the [least, greatest] of an orbit")
         targets[name] = reader.formula(ends[0]), reader.formula(ends[-1])
-        lo, hi = (expression_to_latex(end.text()) for end in (ends[0], ends[-1]))
+        lo, hi = (expression_to_latex(end.formula()) for end in (ends[0], ends[-1]))
         slack[name] = max(_slack(end, reader) for end in ends)
         state = name_to_latex(name)
         swing = f"${state}$ swinging from ${lo}$ to ${hi}$"
@@ -154,7 +154,7 @@ def _limit(entry: Entry, reader: Reader) -> TendsTo | TendsToOrbit:
 
 def _slack(target: Entry, reader: Reader) -> float:
     """How far a limit may lie from a decimal, by its digits. A whole number is exact here."""
-    if not (reader.formula(target).is_number and "." in target.text()):
+    if not (reader.formula(target).is_number and "." in target.formula()):
         return 0.0
     lo, hi = target_window(target, reader.model)
     return (hi - lo) / 1.5
