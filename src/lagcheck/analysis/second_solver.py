@@ -88,7 +88,7 @@ class SecondSolution:
 
     def _solve(self) -> None:
         model = self._solved
-        timing = [e for i in model.impulses for e in (i.at if i.every is None else [i.every])]
+        timing = [e for i in model.impulses for e in i.timing]
         schedule = impulse_times(model, [evaluate(e, self._parameters) for e in timing], self.until)
         y = self._at(as_joint_function(model.initial), self._t, self._y)
         self._holds = self._at(self._gaps, self._t, y) > 0

@@ -117,6 +117,8 @@ def model_to_latex(model: WrittenModel) -> list[tuple[str, str]]:
         fields = impulse.mapping()
         if "every" in fields:
             when = rf"\text{{every}}\ {typeset(fields['every'].formula())}"
+            if "first" in fields:
+                when += rf"\ \text{{from}}\ t = {typeset(fields['first'].formula())}"
         elif "when" in fields:
             when = rf"\text{{when}}\ {typeset(fields['when'].formula())}"
         else:

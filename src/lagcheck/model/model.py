@@ -24,10 +24,11 @@ class Impulse:
     Attributes:
         values: Each state's value after the jump, in the order of the model's states.
         at: The times of the jumps, if they are listed.
-        every: The period, if there is one. The first jump comes one period after the start.
+        every: The period, if there is one.
         line: The impulse's line in the model file.
         when: For a jump at a threshold, an expression that is positive where its condition holds.
             The jump comes each time that this turns positive.
+        first: The time of the first periodic jump. If None, that comes one period after the start.
     """
 
     values: tuple[sp.Expr, ...]
@@ -35,6 +36,14 @@ class Impulse:
     every: sp.Expr | None = None
     line: int | None = field(default=None, compare=False)
     when: sp.Expr | None = None
+    first: sp.Expr | None = None
+
+    @property
+    def timing(self) -> tuple[sp.Expr, ...]:
+        """The listed times; or else the period, followed by `first` if that is given."""
+        if self.every is None:
+            return self.at
+        return (self.every,) if self.first is None else (self.every, self.first)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -45,6 +45,8 @@ def _impulse(entry: Entry) -> Iterator[str]:
     fields = entry.mapping()
     if "every" in fields:
         yield f"  - every: {quoted(fields['every'].formula())}"
+        if "first" in fields:
+            yield f"    first: {quoted(fields['first'].formula())}"
     elif "when" in fields:
         yield f"  - when: {quoted(fields['when'].formula())}"
     else:

@@ -245,8 +245,10 @@ def _parameter(entry: Entry, scope: Scope) -> float:
 
 
 def _impulse(entry: Entry, scope: Scope) -> Impulse:
-    fields = entry.fields(["set"], ["at", "every", "when"])
-    if len(fields) != 2:
+    fields = entry.fields(["set"], ["at", "every", "first", "when"])
+    if "first" in fields and "every" not in fields:
+        raise fields["first"].error("'first' goes with 'every'; for one time alone, write 'at'")
+    if len(fields.keys() - {"first"}) != 2:
         raise entry.error("an impulse needs either 'every: T' or 'at: [times]' or 'when: x > h'")
     times = fields["at"].numbers() if "at" in fields else []
     return Impulse(
@@ -255,4 +257,5 @@ def _impulse(entry: Entry, scope: Scope) -> Impulse:
         every=read_constant(scope, fields["every"]) if "every" in fields else None,
         line=entry.line,
         when=scope.read_condition(fields["when"]) if "when" in fields else None,
+        first=read_constant(scope, fields["first"]) if "first" in fields else None,
     )

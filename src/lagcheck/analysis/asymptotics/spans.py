@@ -45,6 +45,7 @@ def _times(plan: Plan) -> _Times:
     lines = (affine(gap, TIME) for gap in gaps)
     dates = [-offset / slope for offset, slope in filter(None, lines)]
     dates += [time for impulse in plan.impulses for time in impulse.at]
+    dates += [each.first - each.every for each in plan.impulses if each.first is not None]
     known = {*plan.inputs, *plan.states, TIME}
     lists = [TIME - time for time in plan.delayed_times], periods, dates
     resting = ([at_rest(time, plan.states) for time in times] for times in lists)

@@ -10,6 +10,7 @@ from numpy.polynomial.legendre import leggauss
 
 from lagcheck.analysis.asymptotics import Limit
 from lagcheck.analysis.expressions.numeric import PATH, Array, as_function, evaluate
+from lagcheck.analysis.periodic.timetable import head_start
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.language.nodes import TIME, Past
@@ -57,10 +58,11 @@ def mean_in_limit(
         return _mean_of_iterates(model, objective, limit)
     every = model.periodic_impulses[0].every if at_impulses else None
     spacing = None if every is None else evaluate(every, model.parameters)
+    offset = head_start(model, model.periodic_impulses[0]) % spacing if spacing else 0.0
     orbit = limit.orbit
     if orbit and not _depends_on_time(objective):
         if spacing:
-            times = spacing * np.arange(1, round(orbit.period / spacing) + 1, dtype=float)
+            times = offset + spacing * np.arange(1, round(orbit.period / spacing) + 1, dtype=float)
             return _mean(model, objective, orbit, times, np.ones(len(times)))
         return _mean(model, objective, orbit, *_gauss(orbit.profile.mesh * orbit.period))
 
@@ -71,9 +73,8 @@ def mean_in_limit(
         half = period * max(_LEAST_PERIODS, round(half / period))
     run = simulate(model, start + 2 * half, rtol=_RTOL, through_troughs=True)
     if spacing:
-        times = start + spacing * np.arange(
-            np.ceil(half / spacing), 2 * half // spacing, dtype=float
-        )
+        counts = np.arange(np.ceil(half / spacing), 2 * half // spacing, dtype=float)
+        times = start + offset + spacing * counts
         weights = np.ones(len(times))
     else:
         times, weights = _gauss(np.append(start + half, run.mesh[run.mesh > start + half]))

@@ -57,6 +57,7 @@ class Profile:
     """`series` has shape (intervals, n, DEGREE + 1): Legendre coefficients. They may jump.
 
     The `firings` are in order, and each lies on the mesh. If the period is free, the first is at 0.
+    The `marks` are the phases above 0 of the periodic impulses, if a parameter can move any.
     """
 
     mesh: Array
@@ -64,6 +65,7 @@ class Profile:
     period: float
     coordinates: Coordinates
     firings: tuple[Firing, ...] = ()
+    marks: tuple[float, ...] = ()
 
     @classmethod
     def fitted(
@@ -82,11 +84,23 @@ class Profile:
             return self
         else:
             moved = Profile.fitted(self.stored, mesh, self.period, self.coordinates)
-        return replace(moved, firings=self.firings)
+        return replace(moved, firings=self.firings, marks=self.marks)
 
     def like(self, other: "Profile") -> "Profile":
-        """On the other's mesh and in its coordinates, and firing when it does."""
-        return self.firing_at(other.firing_phases).on(other.mesh, other.coordinates)
+        """On the other's mesh and in its coordinates, and jumping when it does."""
+        return self.jumping_like(other).on(other.mesh, other.coordinates)
+
+    def jumping_like(self, other: "Profile") -> "Profile":
+        """The same shapes, stretched in time so that they jump when the other's do."""
+        return self.firing_at(other.firing_phases).marked_at(other.marks)
+
+    def marked_at(self, marks: tuple[float, ...]) -> "Profile":
+        """With these marks. It is stretched onto them, unless jumps meet or change places."""
+        old, new = (np.append(each, self.firing_phases) for each in (self.marks, marks))
+        if marks == self.marks or not np.array_equal(old.argsort(), new.argsort()):
+            return replace(self, marks=marks)
+        mesh = np.interp(self.mesh, np.union1d(old, [0, 1]), np.union1d(new, [0, 1]))
+        return replace(self, mesh=mesh, marks=marks)
 
     def towards(self, other: "Profile", share: float) -> "Profile":
         """The profile this share of the way to the other, on the other's mesh."""
@@ -94,7 +108,12 @@ class Profile:
         period = self.period * (other.period / self.period) ** share
         blend = replace(other, series=series + share * (other.series - series), period=period)
         phases = self.firing_phases + share * (other.firing_phases - self.firing_phases)
-        return blend.firing_at(phases) if are_in_order(phases) else blend
+        blend = blend.firing_at(phases) if are_in_order(phases) else blend
+        if len(self.marks) != len(other.marks):
+            return blend
+        marks = self.marks + share * np.subtract(other.marks, self.marks)
+        is_inside = are_in_order(np.append(0, marks))
+        return blend.marked_at(tuple(marks.tolist())) if is_inside else blend
 
     @property
     def firing_phases(self) -> Array:
@@ -104,9 +123,11 @@ class Profile:
         """The same shapes, stretched in time between the firings so that these have moved."""
         if np.array_equal(phases, self.firing_phases):
             return self
-        mesh = np.interp(self.mesh, [0, *self.firing_phases, 1], [0, *phases, 1])
+        old, new = [0, *self.firing_phases, 1], [0, *phases, 1]
+        mesh, marks = np.interp(self.mesh, old, new), np.interp(self.marks, old, new).tolist()
         pairs = zip(phases.tolist(), self.firings, strict=True)
-        return replace(self, mesh=mesh, firings=tuple(Firing(p, old.impulses) for p, old in pairs))
+        firings = tuple(Firing(phase, firing.impulses) for phase, firing in pairs)
+        return replace(self, mesh=mesh, firings=firings, marks=tuple(marks))
 
     def locate(self, phase: Array) -> tuple[NDArray[np.intp], Array]:
         """The interval, counted on through other periods, and the polynomials' values there.

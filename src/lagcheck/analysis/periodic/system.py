@@ -4,7 +4,6 @@ import math
 from bisect import bisect, insort
 from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -21,6 +20,7 @@ from lagcheck.analysis.periodic.seasons import (
     resolving_phases,
     switch_phases,
 )
+from lagcheck.analysis.periodic.timetable import SAME_PHASE, Moment, timetable
 from lagcheck.analysis.periodic.totals import Levels, levels_of
 from lagcheck.analysis.spectrum.linearise import linear_terms
 from lagcheck.analysis.steady.equations import at_rest, looking_back
@@ -36,7 +36,7 @@ _MAX_JUMPS, _MAX_ANCHORS = 64, 200
 _INTERVALS_IN_A_PANEL = 8
 _ECHO_DEPTH = 7
 """The highest derivative whose jumps are put on the mesh."""
-_SAME_PHASE, _APART = 1e-9, 1e-6
+_APART = 1e-6
 
 
 @dataclass(frozen=True)
@@ -75,9 +75,10 @@ def _echo_lags(rates: tuple[sp.Expr, ...]) -> dict[sp.Expr, int]:
 class PeriodicSystem:
     """`period` is `multiple` times that of the seasons and impulses, or None if there are neither.
 
-    `jumps` holds the rule for each phase, from 0 to 1, at which impulses fall. Some may be
-    the `firings` of impulses at a threshold, and for those `thresholds` holds the condition's gap.
-    Where their echoes lie depends on the period, so if that is free, `length` is its present value.
+    `jumps` holds the rule for each phase, from 0 to 1, at which impulses fall. Those are the
+    `moments` of the periodic impulses and the `firings` of impulses at a threshold. For the latter,
+    `thresholds` holds the condition's gap. Where their echoes lie depends on the period, so if that
+    is free, `length` is its present value.
     """
 
     def __init__(
@@ -90,6 +91,7 @@ class PeriodicSystem:
         self.model, self.multiple, self.firings = model, multiple, firings
         self.period: float | None = None
         self.jumps: dict[float, Rule] = {}
+        self.moments: list[Moment] = []
         self.switches = np.empty(0)
         self._season = season_period(model) if has_seasons(model) else None
         self.rates = _rule(
@@ -99,10 +101,9 @@ class PeriodicSystem:
             periods = [evaluate(impulse.every, model.parameters) for impulse in impulses]
             period, counts = self._common_period(periods)
             self.period, counts = multiple * period, [multiple * count for count in counts]
-            for phase in sorted({Fraction(k, count) for count in counts for k in range(count)}):
-                pairs = zip(impulses, counts, strict=True)
-                due = (impulse for impulse, count in pairs if (phase * count).denominator == 1)
-                self.jumps[float(phase)] = _jump_rule(model, due)
+            self.moments = timetable(model, self.period, counts)
+            self.jumps = {phase: _jump_rule(model, due) for phase, due in self.moments}
+        self._movable = [moment.phase for moment in self.moments if moment.can_move]
         if self._season:
             self.switches = self._in_each_season(switch_phases(model, self._season))
         self.length = self.period or length
@@ -112,7 +113,7 @@ class PeriodicSystem:
         self._require_crossings()
 
     def _add_firing(self, firing: Firing) -> None:
-        if any(abs(firing.phase - phase) <= _SAME_PHASE for phase in (*self.jumps, 1)):
+        if any(abs(firing.phase - phase) <= SAME_PHASE for phase in (*self.jumps, 1)):
             raise NumericalError("a threshold is reached just when another impulse falls")
         states = self.model.state_symbols
         due = [self.model.threshold_impulses[number] for number in firing.impulses]
@@ -125,7 +126,7 @@ class PeriodicSystem:
             for time in edge_times(gap.expressions[0]):
                 shift = evaluate(TIME - time, self.model.parameters) / self.length
                 misses = (phase - shift - np.array([*self.jumps]) + 0.5) % 1 - 0.5
-                if shift > _SAME_PHASE and np.abs(misses).min() < _SAME_PHASE:
+                if shift > SAME_PHASE and np.abs(misses).min() < SAME_PHASE:
                     raise NumericalError(
                         "a delayed jump sets off an impulse, and such cycles are not solved for"
                     )
@@ -170,6 +171,11 @@ class PeriodicSystem:
         return np.union1d(corners, more[is_apart])
 
     @property
+    def marks(self) -> tuple[float, ...]:
+        """What a profile of this system holds as its `marks`."""
+        return tuple(each.phase for each in self.moments if each.phase) if self._movable else ()
+
+    @property
     def _has_corners(self) -> bool:
         return bool(self.jumps) or len(self.switches) > 0
 
@@ -193,7 +199,7 @@ class PeriodicSystem:
     def carried(self, mesh: Array, other: "PeriodicSystem") -> Array | None:
         """A mesh through these anchors, stretched so that they lie where the other system has them.
 
-        The echoes move with a delay, the period, the firings and the switches of season. None if
+        The echoes move with a delay, the period, the impulses and the switches of season. None if
         two of them would change places.
         """
         if len(other._shifts) != len(self._shifts):
@@ -208,27 +214,31 @@ class PeriodicSystem:
     def _lags(self) -> dict[sp.Expr, int]:
         return _echo_lags(self.rates.expressions) if self._has_corners else {}
 
+    @property
+    def _moving_phases(self) -> list[float]:
+        return [*self._movable, *self.thresholds, *self.switches]
+
     @cached_property
     def _shifts(self) -> Array:
-        """The delays that carry echoes, as shares of the period, then firings and switches."""
+        """The delays that carry echoes, as shares of the period, then the phases that move."""
         lags = [evaluate(lag, self.model.parameters) / self.length for lag in self._lags]
-        return np.array([*lags, *(firing.phase for firing in self.firings), *self.switches])
+        return np.array([*lags, *self._moving_phases])
 
     @cached_property
     def _echoes(self) -> tuple[Array, Array]:
         """The anchors in order, and how often each holds each of the `_shifts`."""
         once, delays = np.eye(len(self._shifts)), len(self._lags)
-        moving = dict(zip([*self.thresholds, *self.switches], once[delays:], strict=True))
+        moving = dict(zip(self._moving_phases, once[delays:], strict=True))
         phases = sorted({0.0, *self.jumps, 1.0})
         sources = set(self.jumps)
         for switch in self.switches.tolist():
             nearest = min(phases[:-1], key=lambda phase: abs(phase - switch))
-            if abs(nearest - switch) > _SAME_PHASE:
+            if abs(nearest - switch) > SAME_PHASE:
                 insort(phases, switch)
                 sources.add(switch)
             else:  # it falls with the start or an impulse, which stays where it is
                 sources.add(nearest)
-                if nearest not in self.thresholds:
+                if nearest not in (*self.thresholds, *self._movable):
                     moving.pop(nearest, None)
         counts = [moving.get(phase, np.zeros(len(once))) for phase in phases]
         most = _MAX_ANCHORS * max(self.multiple, len(self.firings))
@@ -239,7 +249,7 @@ class PeriodicSystem:
                 for phase, count in by_depth[depth - gain] if gain <= depth else ():
                     echo = (phase + shift) % 1
                     k = min(bisect(phases, echo), len(phases) - 1)
-                    is_new = min(echo - phases[k - 1], phases[k] - echo) > _SAME_PHASE
+                    is_new = min(echo - phases[k - 1], phases[k] - echo) > SAME_PHASE
                     if len(phases) < most and is_new:
                         phases.insert(k, echo)
                         counts.insert(k, count + more)

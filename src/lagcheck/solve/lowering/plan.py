@@ -128,8 +128,8 @@ class Plan:
 
     @cached_property
     def timing(self) -> list[list[sp.Expr]]:
-        """Each impulse's period, or its times."""
-        return [[*i.at] if i.every is None else [i.every] for i in self.impulses]
+        """Each impulse's times, or its period and perhaps its first time."""
+        return [[*impulse.timing] for impulse in self.impulses]
 
     @cached_property
     def constants(self) -> dict[str, list[sp.Expr]]:

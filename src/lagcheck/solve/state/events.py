@@ -42,7 +42,7 @@ class Impulses:
     """The schedule of the impulses."""
 
     count: int
-    timing: Floats  # each impulse's period, or its times
+    timing: Floats  # each impulse's times, or its period and perhaps its first time
     first_timing: Ints  # (count + 1,) where each impulse's numbers begin in `timing`
     is_periodic: Ints  # (count,)
     applied: Ints  # (count,) how often so far

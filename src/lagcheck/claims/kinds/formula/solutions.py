@@ -1,5 +1,7 @@
 """Solutions in closed form, also those that impulses interrupt at equal intervals."""
 
+from itertools import pairwise
+
 import sympy as sp
 
 from lagcheck.claims.evidence.findings import Undecided
@@ -8,6 +10,7 @@ from lagcheck.claims.kinds.formula.corrections import Correction, slip_in
 from lagcheck.claims.kinds.formula.outcomes import Outcome
 from lagcheck.claims.kinds.formula.places import Place, everywhere, listed
 from lagcheck.claims.kinds.formula.setting import Setting
+from lagcheck.claims.kinds.formula.stretches import stretches_of
 from lagcheck.claims.kinds.options import states_in
 from lagcheck.documents.entries import Entry
 from lagcheck.model.language.nodes import TIME, Floor, Past, symbol
@@ -16,8 +19,8 @@ _COUNT = symbol("_count")
 """How many periods have passed."""
 _FIRST_PERIODS = (0, 1, 2)
 
-Residuals = dict[tuple[str, sp.Symbol], sp.Expr]
-"""For each state's "equation" and "impulse", what must be zero."""
+Residuals = dict[tuple[str, sp.Symbol, int], sp.Expr]
+"""For each state's "equation" and "impulse" in each stretch of the period, what must be zero."""
 
 
 def check_solution(setting: Setting, entry: Entry) -> Outcome:
@@ -49,7 +52,8 @@ def check_solution(setting: Setting, entry: Entry) -> Outcome:
         return _of_periods(setting, formulas, entry, period, counted)
 
     def unmet_from(first: int) -> list[tuple[str, sp.Symbol]]:
-        return [k for k, r in residuals(written, first).items() if not _is_zero(r, place, period)]
+        found = residuals(written, first).items()
+        return [*dict.fromkeys(k[:2] for k, r in found if not _is_zero(r, place, period))]
 
     # Papers count the periods from 0, as in t - n*T, or from 1, as in t - (n - 1)*T.
     has_counter = counter is not None and any(each.has(counter) for each in written.values())
@@ -107,7 +111,7 @@ def _of_equations(
 ) -> Residuals:
     equations = dict(zip(setting.model.state_symbols, setting.model.equations, strict=True))
     return {
-        ("equation", state): formula.diff(TIME)
+        ("equation", state, 0): formula.diff(TIME)
         - _put_in(equations[state], setting, now, ever or now, entry)
         for state, formula in now.items()
     }
@@ -124,32 +128,48 @@ def _of_steps(
     for state, formula in now.items():
         gap = formula.xreplace({TIME: TIME + 1}) - _put_in(rules[state], setting, now, now, entry)
         gap = gap.xreplace({TIME: _COUNT + model.start})
-        residuals["equation", state] = sp.expand_power_exp(gap)
+        residuals["equation", state, 0] = sp.expand_power_exp(gap)
     return residuals
 
 
 def _of_periods(
     setting: Setting, formulas: Formulas, entry: Entry, period: sp.Expr, counter: Formulas
 ) -> Residuals:
-    """A formula with neither n nor floor(t/T) is in the time since the last impulse."""
-    passed = Floor(TIME / period)
+    """A formula with neither n nor floor(t/T) is in the time since the last impulse.
+
+    If the impulses fall at several moments, that time counts from the beginning of the period.
+    """
+    origin, stretches = stretches_of(setting, period)
+    passed = Floor((TIME - origin) / period)
     counted = {passed: _COUNT} | dict(counter)
     now = {state: formula.xreplace(counted) for state, formula in formulas.items()}
-    if not any(formula.has(_COUNT) for formula in now.values()):
-        now = {k: formula.xreplace({TIME: TIME - _COUNT * period}) for k, formula in now.items()}
+    begin = origin + _COUNT * period
+    if not any(
+        formula.has(_COUNT) or (origin != 0 and formula.has(Floor)) for formula in now.values()
+    ):
+        now = {k: formula.xreplace({TIME: TIME - begin}) for k, formula in now.items()}
     ever = {state: formula.xreplace({_COUNT: passed}) for state, formula in now.items()}
-    # Each positive value of t then stands for one time between two impulses.
-    between = {TIME: period * (_COUNT + TIME / (1 + TIME))}
-    residuals = {
-        k: r.xreplace(between) for k, r in _of_equations(setting, now, entry, ever).items()
-    }
-    states, values = setting.model.state_symbols, dict(now)
-    for impulse in setting.model.periodic_impulses:
-        after = dict(zip(states, impulse.values, strict=True))
-        values = {state: _put_in(after[state], setting, values, ever, entry) for state in now}
-    for state, formula in now.items():
-        gap = formula.xreplace({_COUNT: _COUNT + 1}) - values[state]
-        residuals["impulse", state] = gap.xreplace({TIME: period * (_COUNT + 1)})
+    pieces = [now]
+    if len(stretches) > 1 or origin != 0:
+        pieces = [{k: each.piece_of(f, begin) for k, f in now.items()} for each in stretches]
+    pieces.append({k: formula.xreplace({_COUNT: _COUNT + 1}) for k, formula in pieces[0].items()})
+    residuals: Residuals = {}
+    for place, (stretch, (own, following)) in enumerate(
+        zip(stretches, pairwise(pieces), strict=True)
+    ):
+        # Each positive value of t then stands for one time between two impulses.
+        between = {TIME: begin + stretch.begin + (stretch.end - stretch.begin) * TIME / (1 + TIME)}
+        for (what, state, _), residual in _of_equations(setting, own, entry, ever).items():
+            residuals[what, state, place] = residual.xreplace(between)
+        values = dict(own)
+        for impulse in stretch.impulses:
+            after = dict(zip(setting.model.state_symbols, impulse.values, strict=True))
+            values = {state: _put_in(after[state], setting, values, ever, entry) for state in own}
+        for state, formula in following.items():
+            gap = formula - values[state]
+            residuals["impulse", state, place] = gap.xreplace({TIME: begin + stretch.end})
+    if len(stretches) > 1 and any(each.has(Floor) for each in residuals.values()):
+        raise Undecided("with impulses at several moments, a delay reads across them")
     return {key: _with_whole_periods(each) for key, each in residuals.items()}
 
 

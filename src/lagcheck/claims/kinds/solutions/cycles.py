@@ -3,13 +3,11 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from itertools import compress
 
 import numpy as np
 import sympy as sp
 
-from lagcheck.analysis import evaluate
 from lagcheck.analysis.asymptotics.cycles import is_at_rest
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.orbits import NoCycle, Settles, find_orbit, orbit_of_impulses
@@ -233,11 +231,7 @@ def _largest_multiplier(orbit: Orbit) -> float:
 
 def _impulse_times(orbit: Orbit) -> Array:
     """The times in one period, from 0, at which any impulse acts."""
-    model = orbit.model
-    spacings = (evaluate(each.every, model.parameters) for each in model.periodic_impulses)
-    counts = [round(orbit.period / spacing) for spacing in spacings]
-    shares = {Fraction(k, count) for count in counts for k in range(count)}
-    return np.array([orbit.period * float(share) for share in sorted(shares)])
+    return orbit.period * np.array([moment.phase for moment in orbit.system.moments])
 
 
 KINDS = {

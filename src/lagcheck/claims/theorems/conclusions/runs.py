@@ -13,6 +13,7 @@ from lagcheck.analysis.asymptotics.extremes import extremes
 from lagcheck.analysis.asymptotics.judge import QUICK
 from lagcheck.analysis.asymptotics.spans import driving_period
 from lagcheck.analysis.asymptotics.troughs import troughs_deepen
+from lagcheck.analysis.periodic.timetable import head_start
 from lagcheck.claims.evidence.limits import described
 from lagcheck.claims.theorems.cases import Cases, Space
 from lagcheck.claims.theorems.conclusions.consequences import local_margins
@@ -168,7 +169,7 @@ def _starts_beyond(limit: Limit) -> bool:
 
 def _last_impulse(model: Model, before: float) -> float:
     """A time just after the last impulse before this one, from which a run may fail at once."""
-    timing = [e for i in model.impulses for e in (i.at if i.every is None else [i.every])]
+    timing = [e for i in model.impulses for e in i.timing]
     times = impulse_times(model, [evaluate(e, model.parameters) for e in timing], before)
     last = max((time for time, _ in times), default=model.start_time)
     return last + _JUST_AFTER * (last - model.start_time)
@@ -181,7 +182,9 @@ def leaves_the_model(model: Model, limit: Limit | None) -> bool:
     if limit and limit.ending and not limit.error:
         run = limit.ending.run
     else:
-        until = model.start_time + (1 + _JUST_AFTER) * (driving_period(model) or 0.0)
+        waits = [head_start(model, impulse) for impulse in model.periodic_impulses]
+        span = max([driving_period(model) or 0.0, *waits])
+        until = model.start_time + (1 + _JUST_AFTER) * span
         if limit and isinstance(limit.error, SolverError):
             until = _last_impulse(model, limit.error.time)
             if model.threshold_impulses:  # only the run itself can tell when these fire

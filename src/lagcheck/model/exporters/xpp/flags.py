@@ -46,8 +46,13 @@ class Flags:
             self._at_threshold(impulse.when, changes, place)
         if impulse.every is not None:
             jumps = draft.add_state(f"jumps{place}", 0)
-            due = self._after(draft.model.start + (jumps + 1) * impulse.every, place)
-            self._flag(due, [*changes, (jumps, jumps + 1)])
+            if impulse.first is None:
+                time = draft.model.start + (jumps + 1) * impulse.every
+            else:
+                time = impulse.first + jumps * impulse.every
+                if draft.value(impulse.first) < draft.model.start_time:
+                    raise UnsupportedModel("the first of these impulses comes before the start")
+            self._flag(self._after(time, place), [*changes, (jumps, jumps + 1)])
         for time in impulse.at:
             made = draft.add_state(f"made{place}", 0)
             due = f"if({draft.names[made]})then(1)else({self._after(time, place)})"

@@ -36,6 +36,8 @@ def _next_time(run: Run, impulse: int) -> float:
     impulses = run.impulses
     first, count = impulses.first_timing[impulse], impulses.applied[impulse]
     if impulses.is_periodic[impulse]:
+        if first + 1 < impulses.first_timing[impulse + 1]:  # its first time follows its period
+            return float(impulses.timing[first + 1] + count * impulses.timing[first])
         return float(run.start + (count + 1) * impulses.timing[first])
     if first + count < impulses.first_timing[impulse + 1]:
         return float(impulses.timing[first + count])
@@ -60,13 +62,13 @@ def begin_schedule(run: Run) -> int:
         first = impulses.first_timing[impulse]
         for k in range(first, impulses.first_timing[impulse + 1]):
             time, place = timing[k], k
-            if impulses.is_periodic[impulse]:
+            if impulses.is_periodic[impulse] and k == first:
                 is_valid = 0 < time < math.inf and (run.until - run.start) / time <= MAX_IMPULSES
             else:
                 is_valid = time >= run.start
             if not is_valid:
                 return Status.BAD_SCHEDULE.value
-            while place > first and timing[place - 1] > time:
+            while not impulses.is_periodic[impulse] and place > first and timing[place - 1] > time:
                 timing[place] = timing[place - 1]
                 place -= 1
             timing[place] = time
