@@ -102,6 +102,8 @@ def _system(imported: ImportedModel) -> Iterator[str]:
 
 
 def _timing(impulse: ImportedImpulse) -> str:
+    if impulse.first is not None:
+        return f"every {impulse.every} from t = {impulse.first}"
     if impulse.every is not None:
         return f"every {impulse.every}"
     return f"when {impulse.when}" if impulse.when else f"at t = {', '.join(impulse.at)}"

@@ -23,12 +23,16 @@ _COMMENT_WIDTH = 96
 
 @dataclass(frozen=True)
 class ImportedImpulse:
-    """One entry of `impulses`. It has exactly one of `every`, `at` and `when`."""
+    """One entry of `impulses`. It has exactly one of `every`, `at` and `when`.
+
+    `first` goes with `every`.
+    """
 
     set: dict[str, str]
     every: str | None = None
     at: tuple[str, ...] = ()
     when: str | None = None
+    first: str | None = None
 
 
 @dataclass(frozen=True)
@@ -167,6 +171,8 @@ class ImportedModel:
 def _impulse_lines(impulse: ImportedImpulse) -> Iterator[str]:
     if impulse.every is not None:
         yield f"  - every: {quoted(impulse.every)}"
+        if impulse.first is not None:
+            yield f"    first: {quoted(impulse.first)}"
     elif impulse.when is not None:
         yield f"  - when: {quoted(impulse.when)}"
     else:

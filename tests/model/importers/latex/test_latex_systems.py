@@ -159,7 +159,7 @@ def test_two_timings_in_nested_arrays():
         t = nT, n = 1,2,\ldots
         \end{array}\right.\end{equation}""")
     assert model.impulses == (
-        ImportedImpulse({"x": "x - p*x"}, when="sin(2*pi*(t - (T*l))/T) > 0"),
+        ImportedImpulse({"x": "x - p*x"}, every="T", first="T*l"),
         ImportedImpulse({"y": "y + mu"}, every="T"),
     )
     assert list(model.parameters) == ["a", "p", "l", "T", "mu"]
@@ -176,6 +176,13 @@ def test_two_timings_in_nested_arrays():
         (r"\\ \Delta x = -px, t = (n+1)T, n = 0, 1, \dots", [{"every": "T"}]),
         (r"\\ \Delta x = -px, t = nT, n = 0, 1, \dots", [{"at": ("0",)}, {"every": "T"}]),
         (r"\\ \Delta x = -px, t = nT, n = 1, 2", [{"at": ("T", "2*T")}]),
+        (r"\\ \Delta x = -px, t = nT, n = 3, 4, \dots", [{"every": "T", "first": "3*T"}]),
+        (r"\\ \Delta x = -px, t = (n+l)T", [{"every": "T", "first": "T*l"}]),
+        (r"\\ \Delta x = -px, t = (n-l)T", [{"every": "T", "first": "T*(1 - l)"}]),
+        (r"\\ \Delta x = -px, t = (n+l)T, n = 1, 2, \dots", [{"every": "T", "first": "T*(l + 1)"}]),
+        (r"\\ \Delta x = -px, t = (n+l-1)T, n = 0, 1, \dots", [{"every": "T", "first": "T*l"}]),
+        (r"\\ \Delta x = -px, t = nT + \tau", [{"every": "T", "first": "tau"}]),
+        (r"\\ \Delta x = -px, t = 2n - 1", [{"every": "2", "first": "1"}]),
         (r"\\ \Delta x = -px, t = 2, 5", [{"at": ("2", "5")}]),
         (r"x < h \\ \Delta x = -px, \text{ if } x = h", [{"when": "x > h"}]),
         (r"x(t) > h \\ \Delta x = -px & x = h", [{"when": "x < h"}]),

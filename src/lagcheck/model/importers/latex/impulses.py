@@ -172,22 +172,18 @@ class Impulses:
         if numbers and numbers[-1] is not None:
             return [ImportedImpulse({}, at=tuple(_text(formula.subs(counter, n)) for n in numbers))]
         if (offset / period).is_Integer:
-            first = (offset / period) + numbers[0] if numbers else 1
-            if first not in (0, 1):
-                raise time.error(
-                    "impulses in each period must begin at the start or a period later"
-                )
-            at_start = [ImportedImpulse({}, at=("0",))] if first == 0 else []
-            return [*at_start, ImportedImpulse({}, every=_text(period))]
-        phase = sp.Add(
-            *(term for term in sp.Add.make_args(offset) if not (term / period).is_Integer)
-        )
-        self.notes.append(
-            f"The impulses at t = {_text(formula)} fire when a sine of that period and phase turns "
-            "positive, which it does at each such time after the start."
-        )
-        angle = f"2*pi*(t - {_text(phase, is_factor=True)})/{_text(period, is_factor=True)}"
-        return [ImportedImpulse({}, when=f"sin({angle}) > 0")]
+            count = (offset / period) + numbers[0] if numbers else 1
+            if count < 0:
+                raise time.error("the first of these impulses comes before the start")
+            at_start = [ImportedImpulse({}, at=("0",))] if count == 0 else []
+            first = _text(count * period) if count > 1 else None
+            return [*at_start, ImportedImpulse({}, every=_text(period), first=first)]
+        whole, share = _whole_and_share(offset / period)
+        if numbers:
+            share += max(whole + numbers[0], 0)
+        first = _text(sp.factor_terms(sp.expand(share * period)))
+        self.notes.append(f"The first impulse at t = {_text(formula)} is taken to be at {first}.")
+        return [ImportedImpulse({}, every=_text(period), first=first)]
 
     def _as_factors(self, time: Node) -> str:
         """In a time such as T(n + 1), brackets can only be a factor."""
@@ -215,6 +211,17 @@ class Impulses:
         return []
 
 
-def _text(formula: sp.Expr, is_factor: bool = False) -> str:
-    text = str(formula).replace("**", "^")
-    return f"({text})" if is_factor and not text.isalnum() else text
+def _whole_and_share(periods: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """A number of periods, split as papers mean it: a letter stands for less than one period.
+
+    >>> [_whole_and_share(sp.sympify(text)) for text in ("l - 1", "-l", "3/2")]
+    [(-1, l), (-1, 1 - l), (1, 1/2)]
+    """
+    number, rest = sp.expand(periods).as_coeff_Add()
+    is_taken_off = rest != 0 and all(t.could_extract_minus_sign() for t in sp.Add.make_args(rest))
+    whole = sp.ceiling(number) - 1 if is_taken_off else sp.floor(number)
+    return whole, number - whole + rest
+
+
+def _text(formula: sp.Expr) -> str:
+    return str(formula).replace("**", "^")

@@ -53,6 +53,7 @@ _SPELLINGS = {
     ">": r"\gt",
     "*": r"\ast \star",
     "/": r"\div",
+    "d": r"\dd \dif \ud \rmd",
     "'": r"\prime ′ ’",
 }
 _USUAL = {other: usual for usual, others in _SPELLINGS.items() for other in others.split()}
@@ -60,12 +61,16 @@ _SIZE = re.compile(r"\\(?:left|right|middle|[bB]igg?[lrm]?)")
 _UNSEEN = re.compile(
     r"\\(?:(?:display|text|script)style|(?:no)?limits|nonumber|notag|!|allowbreak|displaybreak"
     r"|noindent|small|footnotesize|normalsize|relax|hline|protect|mathstrut|strut|ensuremath"
-    r"|mathop|mathit|it|lefteqn|boxed|eqalign|xspace|smallskip|medskip|bigskip|/)"
+    r"|mathop|mathit|it|lefteqn|boxed|eqalign|xspace|smallskip|medskip|bigskip|/"
+    r"|IEEE(?:yes|no)(?:sub)?number)"
 )
 _UNSEEN_WITH_ARGUMENT = re.compile(r"\\(?:label|tag|[hv]?phantom|vspace|noalign|color)")
 _UPRIGHT = (r"\mathrm", r"\operatorname", r"\mathsf")
 _PROSE = re.compile(r"\\(?:text(?:rm|it|bf|normal|up)?|[mh]box|(?:short)?intertext)")
 _WITH_COLUMNS = re.compile(r"\\begin\{(?:array|alignat|alignedat|IEEEeqnarray)\*?\}")
+_DERIVATIVES = {r"\dv": "d", r"\odv": "d", r"\pdv": r"\partial"}
+"""The commands of the packages physics and derivative, with the sign of each."""
+_PLAIN_ARRAYS = {r"\cases": r"\begin{cases}", r"\matrix": r"\begin{matrix}"}
 _LENGTH = re.compile(r"\[-?[\d.]+[a-z]{2}\]|\[[tbc]\]")
 _LONGEST_LENGTH = 10
 
@@ -167,6 +172,12 @@ def tidied(tokens: Tokens) -> list[Token]:
             if waiting and waiting[-1].text in ("_", "^"):
                 argument(waiting, waiting.pop())  # its caption
             waiting += reversed(inside)
+        elif text in _DERIVATIVES and waiting and waiting[-1].text == "{":
+            waiting += reversed(_derivative(token, waiting))
+        elif text in _PLAIN_ARRAYS:
+            found += _group(
+                replace(token, text=_PLAIN_ARRAYS[text], parts=tuple(argument(waiting, token)))
+            )
         elif text == r"\eqno":
             found.append(replace(token, text=WIDE))
         elif text == "{" or token.is_environment:
@@ -193,10 +204,24 @@ def _usual(text: str) -> str:
     return r"\cdot" if text in "×·⋅" else plain if len(plain) == 1 and not is_lowered else text
 
 
+def _derivative(command: Token, waiting: list[Token]) -> list[Token]:
+    r"""\dv{x}{t} or \dv{t} as a fraction. The arguments are taken off `waiting`."""
+    sign, given = replace(command, text=_DERIVATIVES[command.text]), argument(waiting, command)
+    has_two = bool(waiting) and waiting[-1].text == "{"
+    above, below = (given, argument(waiting, command)) if has_two else ((), given)
+    halves = (replace(command, text="{", parts=(sign, *half)) for half in (above, below))
+    return [replace(command, text=r"\frac"), *halves]
+
+
 def _group(token: Token) -> list[Token]:
     waiting = list(reversed(token.parts))
     if token.is_environment:
         _skip_length(waiting)
+    if token.text.startswith(r"\begin{empheq"):  # its options, and then the inner layout's name
+        if waiting and waiting[-1].text == "[":
+            while waiting and waiting.pop().text != "]":
+                pass
+        _skip(waiting, "{")
     if _WITH_COLUMNS.fullmatch(token.text) and waiting:
         waiting.pop()
     parts = tidied(waiting[::-1])

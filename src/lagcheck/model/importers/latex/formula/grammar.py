@@ -204,6 +204,10 @@ class _Parser(Cursor):
                 raise self.error(f"'{symbol}' has two of '{sign}'")
             elif text in ("+", "-"):
                 side = text
+            elif text[:1] + text[-1:] == "()" and text[1:-1].isdigit():
+                raise self.error(
+                    f"'{symbol}^{text}' may be a label or a power; make a label an index"
+                )
             elif mark := _mark(script):
                 symbol = symbol._replace(marks=(*symbol.marks, mark))
             else:
@@ -310,13 +314,13 @@ def _is_variable_of(letter: str, integrand: Tokens) -> bool:
 
 
 def _mark(raised: Tokens) -> str:
-    """The name of a raised mark that is no power, such as a star or the word max."""
+    """The name of a raised mark that is no power, such as a star, the word max, or a zero."""
     text = spelled(raised)
     if set(text) == {"*"}:
         return "star" * len(text)
     only: Token | None = raised[0] if len(raised) == 1 else None
     is_word = only and len(only.text) > 1 and only.text.isalnum()
-    return text if is_word or text in ("max", "min") else ""
+    return text if is_word or text in ("max", "min", "0") else ""
 
 
 def _refuse_run_together(before: Node, after: Node) -> None:

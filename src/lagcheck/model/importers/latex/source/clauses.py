@@ -182,7 +182,17 @@ def _runs(placed: list[_Placed]) -> Iterator[list[_Placed]]:
             run = []
         else:
             run.append(each)
+            if _ends_a_list(run, after):
+                yield run
+                run = []
     yield from [run] if run else []
+
+
+def _ends_a_list(run: list[_Placed], after: _Placed | None) -> bool:
+    r"""Whether this is the last item of a list such as n = 1, 2, \dots, at the end of its row."""
+    if after is None or after.gap != ROW or after.token.text in _OPERATORS:
+        return False
+    return all(each.token.text.isdigit() or each.token.text == r"\dots" for each in run)
 
 
 def _is_stop(each: _Placed, after: _Placed | None) -> bool:

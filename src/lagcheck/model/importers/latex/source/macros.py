@@ -1,4 +1,4 @@
-r"""A manuscript's own commands, from \newcommand, \def and \DeclareMathOperator."""
+r"""A manuscript's own commands, from \newcommand, \def, \let and \DeclareMathOperator."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -12,6 +12,7 @@ _DEFINITION = re.compile(
     r"(?:\{\s*(?P<braced>\\[A-Za-z]+)\s*\}|(?P<bare>\\[A-Za-z]+))\s*"
     r"(?:\[(?P<count>\d)\]\s*(?:\[(?P<default>[^\]\n]{0,200})\]\s*)?|(?P<marks>(?:#\d){1,9}))?\{"
 )
+_LET = re.compile(r"\\let\s*(\\[A-Za-z]+)\s*=?\s*(\\[A-Za-z]+)")
 _BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
 _READS_A_FILE = (r"\input", r"\include")
 
@@ -28,8 +29,23 @@ class Macro:
     end: int
 
 
-def macros_in(text: str) -> Iterator[Macro]:
-    """The definitions in a text that has no comments, in order."""
+def macros_in(text: str) -> list[Macro]:
+    r"""The definitions in a text that has no comments, in order.
+
+    A \let is left out if it keeps or swaps a meaning that the file changes, or is inside a macro.
+    """
+    defined = list(_definitions_in(text))
+    outside = zip(
+        [0, *(m.end for m in defined)], [*(m.start for m in defined), len(text)], strict=True
+    )
+    lets = [found for start, end in outside for found in _LET.finditer(text, start, end)]
+    changed = {macro.name: macro.start for macro in defined} | {let[1]: len(text) for let in lets}
+    steady = (let for let in lets if changed.get(let[2], -1) < let.start())
+    aliases = [Macro(let[1], let[2], 0, None, let.start(), let.end()) for let in steady]
+    return sorted([*defined, *aliases], key=lambda macro: macro.start)
+
+
+def _definitions_in(text: str) -> Iterator[Macro]:
     position = 0
     while found := _DEFINITION.search(text, position):
         depth = 1

@@ -8,12 +8,14 @@ from dataclasses import dataclass, field
 
 from lagcheck.errors import InputError
 from lagcheck.model.importers.latex.source.clauses import Clause, clauses_of
+from lagcheck.model.importers.latex.source.columns import with_columns_opened
 from lagcheck.model.importers.latex.source.macros import Expansion, Macro, macros_in
 from lagcheck.model.importers.latex.source.recognising import compact, is_equation
 from lagcheck.model.importers.latex.tokens import MAX_TOKENS, ROW, Token, shown, tidied, tokens_of
 
 _ENVIRONMENTS = (
-    r"(?:equation|align|alignat|flalign|gather|multline|eqnarray|IEEEeqnarray|displaymath|dmath)\*?"
+    r"(?:equation|align|alignat|flalign|gather|multline|eqnarray|IEEEeqnarray|displaymath|dmath"
+    r"|empheq|numcases|subnumcases)\*?"
 )
 _OPENING = re.compile(rf"\\begin\{{({_ENVIRONMENTS})\}}|\\\[|\$\$|\\\(|\$|\\.", re.DOTALL)
 _CLOSING = {r"\[": r"\]", "$$": "$$", r"\(": r"\)", "$": "$"}
@@ -31,10 +33,13 @@ _LEADS_ON = re.compile(
     r"(?:where|with|and|here|subject to|together with)\b[A-Za-z ,-]{0,50}:?", re.I
 )
 _WHERE = re.compile(r"(?:where|with|here)\b", re.I)
+_SENTENCE_END = re.compile(r"\.\s+[A-Z\\]|\w\.?\s*\n\s*\n")
 _LONGEST_SENTENCE = 600
-_MOST_LISTED = 30
+_MOST_LISTED, _MOST_PLACES = 30, 1000
 # Only a display with one of these can be a system, so no other is split into tokens first.
-_MAY_MOVE = re.compile(r"dot|frac|over|['′’]|prime|partial|dt|d\}? ?t|[-+] ?1|D|_\{?t")
+_MAY_MOVE = re.compile(
+    r"dot|frac|over|dv|matrix|array|['′’]|prime|partial|dt|d\}? ?t|[-+] ?1|D|_\{?t"
+)
 _LOOKS_LIKE_A_RATE = re.compile(
     r"\\dot\b|\\input|d\}? ?t\s*\}|/dt|(?:'|\+ ?1[})])(?:\(t\))?[\s&]*="
 )
@@ -80,7 +85,7 @@ class Manuscript:
         comment = r"\\.|(%.*)" if is_tex else r"^[ \t]*(%.*)"  # in Markdown, 5% is prose
         text = re.sub(comment, lambda m: " " * len(m[0]) if m[1] else m[0], text, flags=re.M)
         text = _with_wrappers_written_out(_printed(text))
-        macros = list(macros_in(text))
+        macros = macros_in(text)
         self.text = _blanked(text, [(macro.start, macro.end) for macro in macros])
         self._expansion, self._names = Expansion(macros), {macro.name for macro in macros}
         self._breaks = [found.start() for found in re.finditer("\n", self.text)]
@@ -121,7 +126,7 @@ class Manuscript:
 
     def _tokens(self, formula: _Formula) -> list[Token]:
         tokens = tokens_of(formula.body, self.line_at(formula.start))
-        return tidied(self._expansion.of(tokens, formula.end))
+        return with_columns_opened(tidied(self._expansion.of(tokens, formula.end)))
 
     def _blocks(self, formulas: Sequence[_Formula]) -> list[System]:
         blocks: list[System] = []
@@ -189,10 +194,25 @@ class Manuscript:
         if not (named or places):
             raise InputError(f"the text '{near}' of --near is not in the file")
         holding = named or [b for b in blocks if any(b.start <= p < b.end for p in places)]
+        if not holding:
+            meant = {self._in_sentence(p, p + len(wanted), blocks) for p in places[:_MOST_PLACES]}
+            holding = [block for block in blocks if block in meant]
         if holding and not any(block.subjects or block.fault for block in holding):
             cause = f"the display at '{near}' is no system: no equation there gives a derivative"
             raise InputError(cause, None, holding[0].line)
         return [block for block in holding if block in systems] or _nearest(places, systems)
+
+    def _in_sentence(self, start: int, end: int, blocks: list[System]) -> System | None:
+        """The display that these words explain, as "where ..." does, or that they lead into."""
+        count = bisect_right(blocks, start, key=lambda block: block.start)
+        if count and start - (last := blocks[count - 1]).end < _LONGEST_SENTENCE:
+            said = _BETWEEN.sub("", self.text[last.end : end]).lstrip(", \n\t")
+            if _WHERE.match(said) and not _SENTENCE_END.search(said):
+                return last
+        if count < len(blocks) and blocks[count].start - end < _LONGEST_SENTENCE:
+            rest = self.text[end - 1 : blocks[count].start].rstrip()
+            return None if _SENTENCE_END.search(rest) else blocks[count]
+        return None
 
     def _labels(self, system: System) -> list[str]:
         text = self.text[system.start : system.end]
@@ -211,7 +231,9 @@ def _nearest(places: Sequence[int], systems: Sequence[System]) -> list[System]:
     def distance(system: System, place: int) -> int:
         return max(system.start - place, place - system.end, 0)
 
-    starts = {min(systems, key=lambda s: distance(s, place)).start for place in places[:1000]}
+    starts = {
+        min(systems, key=lambda s: distance(s, place)).start for place in places[:_MOST_PLACES]
+    }
     return [system for system in systems if system.start in starts]
 
 

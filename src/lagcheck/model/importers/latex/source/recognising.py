@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from lagcheck.errors import UnsupportedModel
 from lagcheck.model.importers.latex.source.clauses import Clause
 from lagcheck.model.importers.latex.symbols import Symbol
-from lagcheck.model.importers.latex.tokens import Tokens, flattened
+from lagcheck.model.importers.latex.tokens import THIN, Tokens, flattened
 from lagcheck.model.uncovered import Uncovered, not_covered
 
 # These match LaTeX with no spaces and no braces.
@@ -26,7 +26,7 @@ _BROWNIAN = re.compile(r"d(?:[WBZw]|\\(?:omega|xi) )")
 
 def compact(tokens: Tokens) -> str:
     """The tokens as text with no braces, and no space but one after each command."""
-    texts = (token.text for token in flattened(tokens) if token.text != "{")
+    texts = (token.text for token in flattened(tokens) if token.text not in ("{", THIN))
     return "".join(text + " " if re.fullmatch(r"\\[A-Za-z]+", text) else text for text in texts)
 
 
