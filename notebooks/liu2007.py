@@ -64,7 +64,10 @@ report.show_explorer(
 # after each stocking, and (4.1) reads
 #
 # $$
-# E > r e^{-w\tau_1} + k\beta\left(1 - e^{-\theta\rho}\right) - d_3, \qquad
+# E > r e^{-w\tau_1} + k\beta\left(1 - e^{-\theta\rho}\right) - d_3,
+# $$
+#
+# $$
 # \rho = \frac{a v^* e^{a\tau}}{a - b v^* + b v^* e^{a\tau}}.
 # $$
 #
