@@ -18,8 +18,10 @@ def presented(record: ClaimRecord, claim: Claim) -> ClaimRecord:
     """The record with all that its claim's entry adds for a reader."""
     texts = list(claim.entry.texts())
     example = record.counterexample
-    if example and _is_about_its_own_run(claim) and "history" not in example:
-        example = {**example, "history": claim.model.texts("history")}
+    if example and "history" not in example:
+        run = example.get("run", {})
+        if _is_about_its_own_run(claim) or ("until" in run and not run.get("history")):
+            example = {**example, "history": claim.model.texts("history")}
     return replace(
         record,
         counterexample=example,

@@ -22,7 +22,7 @@ def outcome_text(claim: ClaimRecord) -> str:
     return {
         "reproduced": "identity",
         "differs": "another formula",
-        "supported": "holds in the example",
+        "supported": "holds in the case tested",
         "refuted": "counterexample",
     }.get(claim.verdict, "")
 

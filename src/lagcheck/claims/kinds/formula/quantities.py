@@ -132,6 +132,7 @@ def check_jump(setting: Setting, entry: Entry) -> Outcome:
     places = [str(k) for k in range(1, len(impulses) + 1)]
     impulse = impulses[int(place.choice("impulse", places)) - 1 if place else 0]
     jump = jump_at(setting.model, impulse, setting.read(entry))
+    jump = min(jump, sp.expand_mul(jump), key=sp.count_ops)
     return _against_right("the jump at an impulse", jump, setting)
 
 
