@@ -231,7 +231,7 @@ def _largest_multiplier(orbit: Orbit) -> float:
 
 def _impulse_times(orbit: Orbit) -> Array:
     """The times in one period, from 0, at which any impulse acts."""
-    return orbit.period * np.array([moment.phase for moment in orbit.system.moments])
+    return np.array([orbit.period * moment.phase for moment in orbit.system.moments])
 
 
 KINDS = {
