@@ -12,15 +12,24 @@ from lagcheck.analysis.asymptotics.returns import Returns, shortest_round
 from lagcheck.analysis.asymptotics.suggestions import suggested_absences
 from lagcheck.analysis.periodic.maps import solve_cycle
 from lagcheck.analysis.periodic.maps.seasons import seasons_of
-from lagcheck.analysis.periodic.newton import TOLERANCE, solve_orbit, verified
+from lagcheck.analysis.periodic.newton import (
+    TOLERANCE,
+    resolves_absent_states,
+    solve_orbit,
+    verified,
+)
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.switches import ActiveSwitch
 from lagcheck.analysis.periodic.system import PeriodicSystem, require_covered
 from lagcheck.errors import InputError, LagcheckError, NumericalError, UnsupportedModel
 from lagcheck.model import Model
 from lagcheck.model.seasons import drivers, is_driven
+from lagcheck.solve import simulate
 
 _CLOSE_RETURNS, _PATIENT_ITERATIONS = 6, 60
+_EARLY_PERIODS = (0, 1, 4)
+_TRACE = 1e-7
+"""A state below this share of its size in the run may be what Newton's method leaves of zero."""
 
 
 class NoCycle(NumericalError):
@@ -102,15 +111,43 @@ def orbit_of_impulses(model: Model, tolerance: float = TOLERANCE) -> Orbit:
         return verified(limit, tolerance)
     if isinstance(limit, ActiveSwitch):
         raise limit
+    cause = "the run does not lead to one, and Newton's method finds none near it"
+    advice = ". Try another history"
     for guess in _close_returns(ending):
-        with suppress(NumericalError):
+        try:
             orbit = solve_orbit(guess, tolerance, None, _PATIENT_ITERATIONS)
             if _is_within_reach(orbit, ending):
                 return verified(orbit, tolerance)
+        except NumericalError:
+            if guess.profile.is_absent.any() and not resolves_absent_states(guess):
+                cause, advice = "an absent state changes too fast, beside that, to resolve", ""
     raise NoCycle(
-        f"{model.file}: found no orbit with the {drivers(model)}' period, {ending.period:g}: the "
-        "run does not lead to one, and Newton's method finds none near it. Try another history"
+        f"{model.file}: found no orbit with the {drivers(model)}' period, {ending.period:g}: "
+        f"{cause}{advice}"
     )
+
+
+def orbit_without_losses(model: Model) -> Orbit | None:
+    """An orbit of the seasons' or impulses' period that lacks no state which the run begins with.
+
+    Such an orbit lies between two competitors that each exclude the other, or at the threshold of
+    an Allee effect. It repels, so it is sought by Newton's method from the first periods of the
+    run. The result is None if that fails.
+    """
+    system = PeriodicSystem(model)
+    if not (period := system.period):
+        raise InputError("this model has no periodic impulses or seasons", model.file)
+    with suppress(NumericalError):
+        run = simulate(model, model.start_time + (max(_EARLY_PERIODS) + 1) * period)
+        is_zero = run.largest == 0
+        for count in _EARLY_PERIODS:
+            with suppress(NumericalError, ActiveSwitch):
+                guess = guess_from_run(run, system, run.start + count * period, period, is_zero)
+                orbit = verified(solve_orbit(guess, TOLERANCE, None, _PATIENT_ITERATIONS))
+                lowest, highest = (np.array([*ends.values()]) for ends in (orbit.min, orbit.max))
+                if np.all(is_zero | ((lowest >= 0) & (highest > _TRACE * run.largest))):
+                    return orbit
+    return None
 
 
 def simplest_cycle(model: Model, tolerance: float = TOLERANCE) -> Orbit:
@@ -198,8 +235,9 @@ def _limit(model: Model, tolerance: float) -> tuple[Orbit | LagcheckError, Endin
         return _settles(model, limit.equilibrium.state), limit.ending
     if isinstance(limit.error, ActiveSwitch):
         return limit.error, limit.ending
+    instead = "quasi-periodic" if system.period else "quasi-periodic, or one of a family of cycles"
     told = {
-        "cycle": f"the run repeats, but {limit.reason}; it may be one of a family of cycles",
+        "cycle": f"the run's extremes have settled, but {limit.reason}; it may be {instead}",
         "irregular": "the run keeps swinging irregularly; it may be chaotic or quasi-periodic",
     }.get(limit.kind, limit.reason)
     if limit.has_lost_digits:

@@ -155,13 +155,18 @@ class Collocation:
         return out
 
     def _responses(
-        self, rule: Rule, times: Array, per: Callable[[int], Any]
+        self, rule: Rule, times: Array, per: Callable[[int], Any], among: Mask | None = None
     ) -> Iterator[tuple[int, int, Array, Array]]:
-        """(row, column's state, lags, weights): by the stored state, and over per(row)."""
+        """(row, column's state, lags, weights): by the stored state, and over per(row).
+
+        With `among`, only the responses of those states to each other are worked out.
+        """
         values = self.values_at(times, lifted=True)
         for i, terms in enumerate(rule.terms):
             stretch = per(i)
             for term in terms:
+                if among is not None and not (among[i] and among[term.state]):
+                    continue
                 lags, weights = sample_term(
                     term, values, self.path.frequency if term.ranges else 0.0
                 )
@@ -174,9 +179,9 @@ class Collocation:
                     weights * self.path.stretch(term.state, times - lags) / stretch,
                 )
 
-    def _rate_responses(self) -> Iterator[tuple[int, int, Array, Array]]:
+    def _rate_responses(self, among: Mask | None = None) -> Iterator[tuple[int, int, Array, Array]]:
         return self._responses(
-            self.system.rates, self.times, lambda i: self.path.stretch(i, self.times)
+            self.system.rates, self.times, lambda i: self.path.stretch(i, self.times), among
         )
 
     def _jump_responses(self, k: int) -> Iterator[tuple[int, int, Array, Array]]:
@@ -256,10 +261,9 @@ class Collocation:
         is_absent = self.profile.is_absent
         rates = np.zeros((len(is_absent),) * 2)
         with np.errstate(all="ignore"):
-            for i, j, _, weights in self._rate_responses():
-                if is_absent[i] and is_absent[j]:
-                    largest = np.abs(weights).reshape(-1, self.times.size).sum(axis=0).max()
-                    rates[i, j] = max(rates[i, j], largest)
+            for i, j, _, weights in self._rate_responses(is_absent):
+                largest = np.abs(weights).reshape(-1, self.times.size).sum(axis=0).max()
+                rates[i, j] = max(rates[i, j], largest)
         if not np.isfinite(rates).all():
             raise NumericalError("an equation has no finite slope where a state is zero")
         # Unlike the entries, the eigenvalues do not depend on the states' units.

@@ -4,6 +4,7 @@ That map is the monodromy operator. The linearised collocation equations give it
 one is solved densely, and a large one by Arnoldi's method (scipy's `eigs`, which calls ARPACK).
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,12 @@ from lagcheck.analysis.spectrum.roots import Roots, leading
 from lagcheck.errors import NumericalError
 
 _DENSE_LIMIT = 250
+_LOG_OF_LARGEST = float(np.log(np.finfo(float).max))
+_E_FOLDS_AT_A_TIME, _MOST_DAMPINGS = 500.0, 10
+
+
+class _Overflow(NumericalError):
+    """A small change grows past the largest float within one period."""
 
 
 def multipliers_by_group(jacobian: Jacobian, absent: Mask, count: int) -> list[tuple[Mask, Roots]]:
@@ -42,7 +49,33 @@ def _balanced(jacobian: Jacobian) -> Jacobian:
 
 
 def multipliers(jacobian: Jacobian, count: int) -> Roots:
-    """The `count` largest, by falling modulus; more if that many are not inside the unit circle."""
+    """The `count` largest, by falling modulus; more if that many are not inside the unit circle.
+
+    One that passes the largest float, as that of measles does in a year, is infinite and stands
+    alone.
+    """
+    try:
+        return _multipliers(jacobian, count)
+    except _Overflow:
+        # The change may also have passed that size only to shrink again, so it is measured.
+        for e_folds in _E_FOLDS_AT_A_TIME * np.arange(1, _MOST_DAMPINGS + 1):
+            with suppress(_Overflow):
+                largest = _multipliers(_damped(jacobian, e_folds), 1)[0]
+                if abs(largest) > 0 and np.log(abs(largest)) + e_folds > _LOG_OF_LARGEST:
+                    return np.array([np.inf], complex)
+                break
+        raise
+
+
+def _damped(jacobian: Jacobian, e_folds: float) -> Jacobian:
+    """In units that grow from each interval to the next, which divides each multiplier alike."""
+    intervals = jacobian.shape[0]
+    in_each = jacobian.size // intervals
+    back = jacobian.rows // in_each - jacobian.columns // in_each
+    return replace(jacobian, entries=jacobian.entries * np.exp(-e_folds * back / intervals))
+
+
+def _multipliers(jacobian: Jacobian, count: int) -> Roots:
     size, is_past = jacobian.size, jacobian.columns < 0
     if not is_past.any():  # an impulse resets these states, and they remember nothing
         return np.zeros(1, complex)
@@ -65,7 +98,7 @@ def multipliers(jacobian: Jacobian, count: int) -> Roots:
     def one_period(change: Array) -> Array:
         newest = -present.solve(past @ change)[later[later >= 0]]
         if not np.isfinite(newest).all():
-            raise NumericalError("a Floquet multiplier is too large to compute")
+            raise _Overflow("a Floquet multiplier is too large to compute")
         return np.concatenate([change[still_past], newest])
 
     while True:

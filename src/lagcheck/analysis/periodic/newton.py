@@ -22,7 +22,7 @@ from lagcheck.model import Model
 TOLERANCE = 1e-9
 _MAX_INTERVALS, _MORE_FOR_EACH_PERIOD = 1500, 300
 _MAX_ITERATIONS, _MAX_MESHES = 14, 8
-_LONGEST_STEP = 0.7
+_LONGEST_STEP, _E_FOLDS_IN_AN_INTERVAL = 0.7, 1.5
 _DIFFERENCE = 1e-7
 """The step for a derivative by a parameter, by the log period, or by the phase of a firing."""
 
@@ -80,8 +80,7 @@ def solve_orbit(
     for attempt in range(_MAX_MESHES):
         system, profile = orbit.system, orbit.profile
         anchors = system.anchors()
-        rate = Collocation(system, profile).absent_rate() if profile.is_absent.any() else 0.0
-        least = rate * profile.period / 1.5
+        least = _intervals_for_absent_states(orbit)
         is_fit = _holds(profile.mesh, anchors) and np.diff(profile.mesh).max() * least <= 1.5
         if attempt and is_fit and profile.errors.max() <= tolerance:
             require_true_firings(orbit)
@@ -93,6 +92,18 @@ def solve_orbit(
         orbit = _newton(orbit, 0.03 * math.sqrt(tolerance), direction, iterations)
         require_smooth(orbit)
     raise NotConverged("the orbit is too sharp to resolve")
+
+
+def _intervals_for_absent_states(orbit: Orbit) -> float:
+    """How many intervals the multipliers of the absent states need."""
+    profile = orbit.profile
+    rate = Collocation(orbit.system, profile).absent_rate() if profile.is_absent.any() else 0.0
+    return rate * profile.period / _E_FOLDS_IN_AN_INTERVAL
+
+
+def resolves_absent_states(orbit: Orbit) -> bool:
+    """Whether the largest mesh would do for the multipliers of the absent states."""
+    return _intervals_for_absent_states(orbit) < _most_intervals(orbit.multiple)
 
 
 def _most_intervals(multiple: int) -> int:

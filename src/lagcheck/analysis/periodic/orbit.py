@@ -98,7 +98,7 @@ class Orbit:
         """The largest Floquet multipliers, as a complex array by falling modulus.
 
         The trivial ones are among them. An orbit without seasons or periodic impulses has one at 1,
-        and each conserved total adds another.
+        and each conserved total adds another. One that passes the largest float is infinite.
         """
         values = self._spectrum[0]
         count = max(_MULTIPLIERS, 1 + int(np.sum(np.abs(values) >= 0.99)))
@@ -123,7 +123,8 @@ class Orbit:
         values, owners = self._spectrum
         values, cluster = values.copy(), self._nearest_to_one[: self._trivial_count + 1]
         # Multipliers that meet at 1 scatter by a root of the error, but their product does not.
-        product = values[cluster].prod()
+        with np.errstate(invalid="ignore"):  # one may be infinite
+            product = values[cluster].prod()
         is_close = len(cluster) > self._trivial_count and abs(values[cluster[-1]] - 1) < 0.1
         is_coupled = is_close and (owners[cluster[:-1]] & owners[cluster[-1]]).any()
         if is_coupled and abs(product.imag) < 1e-12:

@@ -9,7 +9,7 @@ environments", Journal of Dynamics and Differential Equations 20.
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import scipy
@@ -23,6 +23,7 @@ from lagcheck.analysis.periodic import Orbit, floquet
 from lagcheck.analysis.periodic.collocation import Collocation, Mask
 from lagcheck.analysis.periodic.histories import starting_near
 from lagcheck.analysis.periodic.maps import Cycle
+from lagcheck.analysis.periodic.memory import multiplier_groups
 from lagcheck.analysis.periodic.profile import phases_in
 from lagcheck.analysis.periodic.seasons import coefficients_of
 from lagcheck.analysis.periodic.system import PeriodicSystem
@@ -30,7 +31,7 @@ from lagcheck.analysis.reproduction.flows import NO_WAY_OUT, Flows, Split
 from lagcheck.analysis.reproduction.generations import require_cooperation, require_infected
 from lagcheck.errors import InputError, NumericalError, UnsupportedModel
 from lagcheck.model import Model
-from lagcheck.model.language.nodes import TIME, Past, affine, symbol
+from lagcheck.model.language.nodes import TIME, Past, affine, endless_integrals, symbol
 
 _DIVISOR = "_divisor"
 _NODES, _WEIGHTS = leggauss(8)
@@ -56,8 +57,13 @@ class PeriodicGeneration:
 
     @property
     def multiplier(self) -> float:
-        """The factor by which a rare infection grows in one period."""
+        """The factor by which a rare infection grows in one period. It may be infinite."""
         return math.exp(self._growth(0.0))
+
+    @property
+    def multiplier_text(self) -> str:
+        multiplier = self.multiplier
+        return f"the factor {multiplier:.8g}" if math.isfinite(multiplier) else "more than 1e308"
 
     @cached_property
     def value(self) -> float:
@@ -65,10 +71,11 @@ class PeriodicGeneration:
         if self.averaged == 0:
             return 0.0
         near = math.log(self.averaged) if math.isfinite(self.averaged) else 0.0
-        step = math.copysign(math.log(2), self._growth(near))
+        growth = cache(self._growth)  # Brent's method asks for the two ends again
+        step = math.copysign(math.log(2), growth(near))
         for _ in range(_MOST_DOUBLINGS):
-            if self._growth(near + step) * step <= 0:
-                root = scipy.optimize.brentq(self._growth, near, near + step, xtol=_ACCURACY)
+            if growth(near + step) * step <= 0:
+                root = scipy.optimize.brentq(growth, near, near + step, xtol=_ACCURACY)
                 return math.exp(root)
             near += step
         raise NumericalError(f"{self.free.model.file}: {NO_WAY_OUT}")
@@ -97,8 +104,13 @@ class PeriodicGeneration:
         if places[-1] > _MOST_INTERVALS:
             raise NumericalError("the infection is too fast, beside the period, to resolve")
         profile = profile.on(np.interp(np.arange(places[-1] + 1), places, profile.mesh))
-        jacobian = Collocation(system, profile).jacobian().among(_mask(self.free, self.infected))
-        groups = floquet.multipliers_by_group(jacobian, np.ones(len(self.infected), bool), 1)
+        is_infected = _mask(self.free, self.infected)
+        if endless_integrals(*system.model.equations):  # a kernel that is cut adds false ones
+            every = multiplier_groups(system, profile, 1)
+            groups = [(group, values) for group, values in every if is_infected[group].any()]
+        else:
+            jacobian = Collocation(system, profile).jacobian().among(is_infected)
+            groups = floquet.multipliers_by_group(jacobian, np.ones(len(self.infected), bool), 1)
         return math.log(max(np.abs(values).max(initial=1e-300) for _, values in groups))
 
 
@@ -187,7 +199,8 @@ def _free_orbit(model: Model, infected: Sequence[str], near: Mapping[str, float]
     orbit = orbit_of_impulses(start)
     is_infected, is_absent = _mask(orbit, infected), orbit.profile.is_absent
     if not is_absent[is_infected].all():
-        raise UnsupportedModel("no orbit is free of infection: it arises from none", model.file)
+        cause = "no orbit is free of infection: it arises from none, or from a state not named"
+        raise UnsupportedModel(cause, model.file)
     if isinstance(orbit, Cycle):
         links = orbit.coupling.copy()
     else:

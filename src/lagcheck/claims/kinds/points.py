@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from lagcheck.analysis import Equilibrium
 from lagcheck.analysis.equilibria.equilibrium import Verdict, held_clause, held_totals
-from lagcheck.analysis.periodic.histories import starting_near
 from lagcheck.analysis.spectrum.simulated import simulated_roots
 from lagcheck.claims.evidence.choosing import choose_equilibrium
 from lagcheck.claims.evidence.findings import Finding, Trial, Undecided, together
@@ -15,7 +14,7 @@ from lagcheck.claims.evidence.readings.roots import listed_roots, roots_of
 from lagcheck.claims.kinds.equilibria import counted
 from lagcheck.claims.kinds.maps import largest_multiplier
 from lagcheck.claims.kinds.options import Kind, Options, near_in, printed_as
-from lagcheck.claims.kinds.solutions.cycles import orbit_stability
+from lagcheck.claims.kinds.solutions.driven import driven_stability
 from lagcheck.claims.papers.claim import Claim
 from lagcheck.claims.papers.printed import Printed
 from lagcheck.documents.entries import items_at, mapping_at
@@ -86,7 +85,7 @@ def check_stability(trial: Trial, options: Options, claim: Claim) -> Finding:
     model = trial.model
     against = [item.choice("state", model.states) for item in items_at(options, "against")]
     if is_driven(model):
-        return orbit_stability(starting_near(model, near_in(model, options)), claimed, against)
+        return driven_stability(model, near_in(model, options), claimed, against, claim)
     equilibrium, said = chosen_equilibrium(trial.model, options, claim)
     if equilibrium is None:
         return Finding(holds=False, evidence=said)

@@ -53,6 +53,7 @@ class Computed:
         accuracy: A bound on its relative error.
         size: Takes a batch, and gives what the value is a share of in a margin.
         infected: The infected states, if it is their basic reproduction number.
+        takes_runs: Whether each value takes a simulation, so that a search must be sparing.
     """
 
     of: Callable[[Any], Any]
@@ -61,6 +62,7 @@ class Computed:
     accuracy: float = 1e-10
     size: Callable[[Any], Array] | None = None
     infected: tuple[str, ...] = ()
+    takes_runs: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -121,7 +121,13 @@ class Theorem:
 
     @property
     def needed(self) -> int:
-        return GLOBAL_CASES if self.conclusion.takes_runs else LOCAL_CASES
+        is_dear = self.conclusion.takes_runs or self.has_dear_quantities
+        return GLOBAL_CASES if is_dear else LOCAL_CASES
+
+    @property
+    def has_dear_quantities(self) -> bool:
+        """Whether it may take a simulation just to learn if a case meets the hypotheses."""
+        return any(quantity.takes_runs for quantity in self.space.computed.values())
 
     def meeting(self, cases: Cases, broken: int | None = None) -> Cases:
         """The cases that meet every hypothesis, or all but number `broken`, which they fail."""

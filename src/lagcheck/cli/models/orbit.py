@@ -1,6 +1,7 @@
 """lagcheck orbit"""
 
 import argparse
+import math
 from pathlib import Path
 
 from lagcheck.analysis.continuation.diagram import bifurcation_diagram
@@ -48,7 +49,8 @@ def run(arguments: argparse.Namespace) -> int:
             found |= {"order": orbit.order, "firing_times": orbit.firing_times.tolist()}
         if isinstance(orbit, Cycle):
             found["points"] = dict(zip(model.states, orbit.points.T.tolist(), strict=True))
-        print_json(found | {"multipliers": pairs(orbit.multipliers)})
+        listed = [pair if math.isfinite(pair[0]) else None for pair in pairs(orbit.multipliers)]
+        print_json(found | {"multipliers": listed})
         return 0
     print(f"{'A stable' if orbit.stable else 'An unstable'} orbit of period {orbit.period:.10g}\n")
     if model.threshold_impulses:

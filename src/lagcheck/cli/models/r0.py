@@ -1,6 +1,7 @@
 """lagcheck r0"""
 
 import argparse
+import math
 
 import sympy as sp
 
@@ -63,19 +64,20 @@ def _periodic(generation: PeriodicGeneration, as_json: bool) -> int:
     states = [sp.Function(name) for name in orbit.model.states]
     new = [_text(term.replace(Past, lambda i, time: states[i](time))) for term in generation.new]
     if as_json:
+        multiplier = generation.multiplier
         print_json(
             {
                 "R0": generation.value,
                 "infected": generation.infected,
                 "new": dict(zip(generation.infected, new, strict=True)),
-                "multiplier": generation.multiplier,
+                "multiplier": multiplier if math.isfinite(multiplier) else None,
                 "averaged": generation.averaged,
                 **{key: getattr(orbit, key) for key in ("period", "min", "max")},
             }
         )
         return 0
     print(f"R0 = {generation.value:.10g}")
-    print(f"A rare infection grows by the factor {generation.multiplier:.8g} in each period.")
+    print(f"A rare infection grows by {generation.multiplier_text} in each period.")
     print(f"The averaged rates would give {generation.averaged:.8g}, which is no threshold.\n")
     rows: list[list[str | float]] = [[s, orbit.min[s], orbit.max[s]] for s in orbit.model.states]
     print_table([f"free of infection, period {orbit.period:.8g}", "min", "max"], rows)

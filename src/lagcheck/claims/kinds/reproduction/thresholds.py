@@ -63,7 +63,7 @@ def compare_thresholds(
     outcomes = []
     for free in dict.fromkeys(generation.free for generation in generations):
         own = [generation for generation in generations if generation.free is free]
-        sizes = _population_sizes(own[0])
+        sizes = population_sizes(own[0].model, free.x)
         for ties in [{}, sizes] if sizes else [{}]:
             is_right, said = _Comparison(formula, _without_zeros(own), ties, claim).verdict()
             if is_right:
@@ -88,9 +88,8 @@ def _without_zeros(own: list[NextGeneration]) -> list[NextGeneration]:
     return own
 
 
-def _population_sizes(generation: NextGeneration) -> Ties:
-    """The parameters such as N in beta*S*I/N, whose value is a sum of the free states."""
-    x, model = generation.free.x, generation.model
+def population_sizes(model: Model, x: Array) -> Ties:
+    """The parameters such as N in beta*S*I/N, whose value is a sum of the free states x."""
     sums = [np.ones(len(x)), *np.eye(len(x))]
     return {
         name: weights
@@ -108,6 +107,23 @@ def _is_a_size(parameter: sp.Symbol, model: Model) -> bool:
         for part in rates.atoms(sp.Add)
     )
     return is_total or 1 / parameter in rates.atoms(sp.Pow) or not rates.has(parameter)
+
+
+def meets_hypotheses(
+    claim: Claim, model: Model, values: dict[str, Array], count: int
+) -> NDArray[np.bool_]:
+    """Where the claim's `given` holds, for `count` sets of values."""
+    holds = np.ones(count, bool)
+    with np.errstate(all="ignore"):
+        for name, entry in claim.values.items() if claim.given else ():
+            with suppress(InputError):  # it may use what only another check finds
+                formula = model.scope.with_constants(values).read(entry)
+                if not formula.has(Diff):
+                    values[name] = as_function(at_rest(formula, model.state_symbols))(values)
+        for entry in claim.given:
+            for smaller, larger, _ in Inequality.read(entry, model, values).links:
+                holds &= as_function(larger - smaller)(values) >= 0
+    return holds
 
 
 @dataclass(frozen=True)
@@ -170,24 +186,10 @@ class _Comparison:
         printed = formula_at(self.formula, usual, parameters)
         ours = usual.of_weights(weights)
         values = {**parameters, **dict(zip(self._model.states, x.T, strict=True))}
-        applies = self._meets_hypotheses({"R0": ours} | values, len(cases))
+        applies = meets_hypotheses(self.claim, self._model, {"R0": ours} | values, len(cases))
         if printed[0] > 0:  # a paper takes it for granted that a denominator is positive
             applies &= printed >= 0
         return np.where(applies, printed, np.nan), ours, weights
-
-    def _meets_hypotheses(self, values: dict[str, Array], count: int) -> NDArray[np.bool_]:
-        """Where the claim's `given` holds."""
-        model, holds = self._model, np.ones(count, bool)
-        with np.errstate(all="ignore"):
-            for name, entry in self.claim.values.items() if self.claim.given else ():
-                with suppress(InputError):  # it may use what only another check finds
-                    formula = model.scope.with_constants(values).read(entry)
-                    if not formula.has(Diff):
-                        values[name] = as_function(at_rest(formula, model.state_symbols))(values)
-            for entry in self.claim.given:
-                for smaller, larger, _ in Inequality.read(entry, model, values).links:
-                    holds &= as_function(larger - smaller)(values) >= 0
-        return holds
 
     def _closing_in(self, cases: Array, printed: Array) -> Array:
         """The midpoints of bisections between cases on the two sides of the formula's threshold."""

@@ -29,6 +29,8 @@ MOST_OPEN = 0.25
 _EDGE_SHARE, _SIDE_SHARE = 4, 8
 """What `needed` is divided by for the edge, and for a global search that only informs."""
 _CORNERS, _CORNERS_TO_RUN, _SUSPECTS, _RUNS_TO_CLIMB_FROM = 64, 4, 4, 30
+_DEAR_WALKS = 12
+"""The walks to the edge of the hypotheses, if each of their steps takes a run."""
 _MOST_OUTSIDE, _CASES_TO_BEND = 10, 8
 
 
@@ -121,7 +123,8 @@ def search_round(theorem: Theorem, name: str, seed: int, number: int) -> Search:
     found.without_subject = sampler.without_subject
     if not found.total.violations:
         # A run takes for ever to settle on the border itself.
-        edge = sampler.near_the_edge(needed // _EDGE_SHARE, 1e-3 if conclusion.takes_runs else 1e-4)
+        walks = _DEAR_WALKS if theorem.has_dear_quantities else needed // _EDGE_SHARE
+        edge = sampler.near_the_edge(walks, 1e-3 if conclusion.takes_runs else 1e-4)
         found.edge = _tally(sampler, [edge], needed, VIOLATIONS_KEPT)
     if theorem.wider and not found.total.violations:
         found.wide = _wide_search(Sampler(theorem.wider, random))
@@ -164,8 +167,12 @@ def _then_drawn(sampler: Sampler, attack: Tally) -> Tally:
 
 def _attack(sampler: Sampler, count: int, climbs: bool = True) -> Tally:
     """Try the cases with the worst margins among so many; then the landmarks; then climb."""
-    theorem, conclusion, drawn = sampler.theorem, sampler.theorem.conclusion, sampler.first(count)
-    margins = [m for m in conclusion.margins(theorem.space) if climbs or not m.takes_runs]
+    theorem, conclusion = sampler.theorem, sampler.theorem.conclusion
+    drawn = sampler.first(_RUNS_TO_CLIMB_FROM if theorem.has_dear_quantities else count)
+    margins = conclusion.margins(theorem.space)
+    if theorem.has_dear_quantities:
+        margins = [replace(margin, takes_runs=True) for margin in margins]
+    margins = [margin for margin in margins if climbs or not margin.takes_runs]
     sampler.trail.drawn = drawn
     if not len(drawn) or not (margins or climbs):
         return Tally()

@@ -11,6 +11,8 @@ from lagcheck.claims.theorems.search.trail import Trail
 from lagcheck.claims.theorems.theorem import Margin, Theorem
 
 _FIRST_DRAW, _MOST_DRAWN, _AT_ONCE = 2**8, 2**18, 512
+_DEAR_DRAWS = 2**5, 2**11
+"""The first draw and the most cases drawn, if each takes a run to test."""
 _BISECTIONS = 12
 _OUTSIDE_TRIED, _RARE, _WALKS, _HALVINGS = 1024, 0.1, 512, 8
 
@@ -52,9 +54,10 @@ class Sampler:
 
     def _draw(self) -> Iterator[Cases]:
         sequence, theorem = self._sequence, self.theorem
-        most = _MOST_DRAWN if self.broken is None else _MOST_DRAWN // 8
+        least, most = _DEAR_DRAWS if theorem.has_dear_quantities else (_FIRST_DRAW, _MOST_DRAWN)
+        most = most if self.broken is None else most // 8
         while sequence.num_generated < most:
-            unit = sequence.random(max(_FIRST_DRAW, sequence.num_generated))
+            unit = sequence.random(max(least, sequence.num_generated))
             cases = Cases(theorem.space, unit)
             self.trail.unsorted = self.trail.unsorted or cases
             meeting = theorem.meeting(cases, self.broken)
