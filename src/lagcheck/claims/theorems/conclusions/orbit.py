@@ -9,7 +9,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from lagcheck.analysis.expressions.numeric import Array
-from lagcheck.analysis.orbits import orbit_of_impulses
+from lagcheck.analysis.orbits import orbit_of_impulses, orbit_without_losses
 from lagcheck.analysis.periodic import Orbit
 from lagcheck.analysis.periodic.histories import starting_near
 from lagcheck.analysis.steady.equations import history_state
@@ -72,11 +72,14 @@ class OrbitStability:
         if not np.isfinite([*levels.values()]).all():
             return None
         try:
-            orbit = orbit_of_impulses(self._model(case))
+            model = self._model(case)
+            orbit = orbit_of_impulses(model)
+            if any(orbit.max[state] == 0 for state in model.states if state not in self.absent):
+                orbit = orbit_without_losses(model) or orbit
             is_meant = all((orbit.max[k] == 0) == (k in self.absent) for k in orbit.model.states)
             for name, level in levels.items():
                 is_meant &= np.allclose([orbit.min[name], orbit.max[name]], level, _AT_REST, 0)
-            return orbit if is_meant and np.isfinite(_multiplier(orbit)) else None
+            return orbit if is_meant and not np.isnan(_multiplier(orbit)) else None
         except (NumericalError, UnsupportedModel):
             return None
 
@@ -100,14 +103,14 @@ class OrbitStability:
         def beyond_the_circle(cases: Cases) -> Array:
             orbits = (self._orbit(cases.subset([row])) for row in range(len(cases)))
             moduli = np.array([_multiplier(orbit) if orbit else np.nan for orbit in orbits])
-            return np.asarray((moduli - 1) / (moduli + 1) * (1 if self.is_stable else -1))
+            return np.asarray((1 - 2 / (moduli + 1)) * (1 if self.is_stable else -1))
 
         return [Margin(beyond_the_circle, takes_runs=True)]
 
     def fails_when_bent(self, case: Cases) -> bool:
         """Whether it fails once the unit circle is moved past the largest multiplier."""
         orbit = self._orbit(case)
-        if not (orbit and self._holds(orbit) and _multiplier(orbit)):
+        if not (orbit and self._holds(orbit) and 0 < _multiplier(orbit) < np.inf):
             return False
         circle = _multiplier(orbit) * (1 - BEND if self.is_stable else 1 + BEND)
         return self._holds(orbit, circle) is False
