@@ -158,9 +158,9 @@ for axes, name in zip(pair, report.paper.sweeps, strict=True):
     grids = dict(zip(sweep.points.names, np.meshgrid(first, second), strict=True))
     for margin in np.minimum.accumulate(margins(kernels, grids)):
         axes.contour(first, second, margin, [0], colors="black", linewidths=0.9)
-    axes.set(xlabel="harvest of prey $h_2$")
-pair[0].set(ylabel="harvest of predators $h_4$")
-pair[1].set(ylabel="harvest of top predators $h_6$")
+    axes.set(xlabel="harvest $h_2$, of prey")
+pair[0].set(ylabel="$h_4$, of predators")
+pair[1].set(ylabel="$h_6$, of top predators")
 figure.colorbar(mesh, ax=pair, label="species that last", ticks=range(4))
 report.show_figure(
     figure,

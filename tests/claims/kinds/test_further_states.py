@@ -41,6 +41,11 @@ equations:
 parameters: {A: 1, m: 0.1, b: 0.2, g: 0.4, a: 2}
 history: {S: 9, I: 1, R: 0}
 """
+DELAYED = """
+equations: {x: "x*(1 - c*x(t - tau) - integral(a*exp(-a*s)*x(t - s), s, 0, inf))"}
+parameters: {c: 2, tau: 1, a: 1}
+history: {x: 0.2}
+"""
 C = "(1 - s)*(1 - q)"
 
 
@@ -53,6 +58,7 @@ def roots(near, printed):
 
 
 RIGHT = [
+    (DELAYED, formula("jacobian: {0: [[0, -x], [a, -a]], tau: [[-c*x, 0], [0, 0]]}")),
     (CLARK, formula("left: x, right: 1")),
     (CLARK, formula(f"characteristic: lambda^(k + 1) - s*lambda^k - {C}")),
     (CLARK, formula(f"characteristic: lambda^3 - s*lambda^2 - {C}")),
@@ -81,6 +87,7 @@ RIGHT = [
     (EPIDEMIC, formula("jacobian: [[-m - b*I, 0, -b*S], [b*I, -m - g, b*S], [0, a, -a]]")),
 ]
 WRONG = [
+    (DELAYED, formula("jacobian: {0: [[-c*x, 0], [a, -a]], tau: [[0, -x], [0, 0]]}")),
     (CLARK, formula(f"characteristic: lambda^2 - s*lambda - {C}")),
     (CLARK, formula(f"jacobian: {{0: [[s]], 1: [[{C}]]}}")),
     (CLARK, formula(f"jacobian: [[s, {C}, 0], [1, 0, 0], [0, 1, 0]]")),
@@ -112,6 +119,14 @@ def test_one_wrong_entry_is_named(tmp_path):
     claim = formula("jacobian: [[-1/K, -1, 0], [0, 0, y], [a, 0, a]]")
     [record] = checked(tmp_path, WEAK, claim)
     assert [(c["name"], c["derived"]) for c in record.corrections] == [("entry (3, 3)", "- a")]
+
+
+def test_a_correction_takes_no_factor_for_zero_that_is_not(tmp_path):
+    claim = formula(f"characteristic: lambda^k - s*lambda^(k - 1) - {C}")
+    [[correction]] = [record.corrections for record in checked(tmp_path, CLARK, claim)]
+    right = formula(f"characteristic: '{correction['derived_text']}'")
+    (tmp_path / "mended").mkdir()
+    assert checked(tmp_path / "mended", CLARK, right)[0].verdict == "reproduced"
 
 
 def test_states_in_another_order_are_not_called_wrong(tmp_path):

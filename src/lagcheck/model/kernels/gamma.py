@@ -120,8 +120,9 @@ def with_whole_powers(expression: sp.Expr, powers: WholePowers) -> sp.Expr:
 def in_closed_form(expression: sp.Expr, varying: Sequence[sp.Symbol] = ()) -> sp.Expr:
     """With Euler's integral done: s^p*exp(-b*s) over all ages gives gamma(p + 1)/b^(p + 1).
 
-    The power p need not be whole. It is taken for granted that the integral converges, so one
-    whose p or b holds a `varying` symbol is left as it is. So is any other integral.
+    The power p need not be whole, and s^p*exp(-b*s^k), as in Weibull's kernel, is done too. It is
+    taken for granted that the integral converges, so one whose p or b holds a `varying` symbol is
+    left as it is. So is any other integral.
 
     >>> from lagcheck.model.language.scope import Scope
     >>> in_closed_form(Scope([], ["a", "z"]).read("integral(s*exp(-a*s - z*s), s, 0, inf)"))
@@ -152,17 +153,37 @@ def _multiplied_out(expression: sp.Expr, age: sp.Symbol) -> list[sp.Expr]:
 
 
 def _euler(term: sp.Expr, age: sp.Symbol, varying: Sequence[sp.Symbol]) -> sp.Expr | None:
-    factor, power, rate = sp.S.One, sp.S.Zero, sp.S.Zero
+    factor, power, rate, curved = sp.S.One, sp.S.Zero, sp.S.Zero, sp.S.Zero
     for part in sp.Mul.make_args(term):
         base, exponent = part.as_base_exp()
         if age not in part.free_symbols:
             factor *= part
         elif base == sp.E and (line := affine(exponent, age)):
             factor, rate = factor * sp.exp(line[0]), rate - line[1]
+        elif base == sp.E:
+            curved -= exponent
         elif not exponent.has(age) and (line := affine(base, age)) and line[0] == 0:
             factor, power = factor * line[1] ** exponent, power + exponent
         else:
             return None
-    if rate.is_nonpositive or (power + 1).is_nonpositive or sp.Tuple(rate, power).has(*varying):
+    if (power + 1).is_nonpositive or sp.Tuple(rate, power, curved).has(*varying):
         return None
-    return factor * sp.gamma(power + 1) * rate ** -(power + 1)
+    if curved != 0:
+        return _weibull(factor, power, curved, age) if rate == 0 else None
+    return None if rate.is_nonpositive else factor * sp.gamma(power + 1) * rate ** -(power + 1)
+
+
+def _weibull(factor: sp.Expr, power: sp.Expr, curved: sp.Expr, age: sp.Symbol) -> sp.Expr | None:
+    """The integral of factor*s^power*exp(-curved), if curved is c*(m*s)^k: Euler's, in (m*s)^k."""
+    c, rest = curved.as_independent(age, as_Add=False)
+    base, k = rest.as_base_exp()
+    line = affine(base, age)
+    if not line or line[0] != 0 or k.has(age) or any(x.is_nonpositive for x in (c, k, line[1])):
+        return None
+    shape = (power + 1) / k
+    # The powers of m are joined, so that none overflows where their product does not.
+    return (
+        sp.powsimp(factor * line[1] ** -(power + 1), combine="exp")
+        * sp.gamma(shape)
+        / (k * c**shape)
+    )

@@ -39,7 +39,8 @@ def corrected(name: str, printed: sp.Expr, derived: sp.Expr, place: Place) -> Co
             return slips[0]
         if sp.count_ops(shown) < _MAX_PRINTED and sp.count_ops(forms[0]) < _MAX_OPERATIONS:
             with suppress(Undecided):
-                others = list(_other_forms(shown, forms[0], *_relations(equations, names)))
+                zero = [part for each in equations for part in _vanishing(each, place)]
+                others = list(_other_forms(shown, forms[0], *_relations(zero, names)))
                 forms = others if derived.is_Symbol else forms + others
     return _in_names(name, shown, min(forms, key=size), place)
 
@@ -144,6 +145,14 @@ def _with_one_exponential(product: sp.Expr) -> sp.Expr:
     exponents = [factor.args[0] for factor in product.args if isinstance(factor, sp.exp)]
     rest = (factor for factor in product.args if not isinstance(factor, sp.exp))
     return sp.Mul(*rest, sp.exp(sp.Add(*exponents))) if len(exponents) > 1 else product
+
+
+def _vanishing(equation: sp.Expr, place: Place) -> list[sp.Expr]:
+    """What is zero if this is. Of several factors, as in (1 - s)*(x - 1), not all need be."""
+    factors = _sums([equation])
+    if len(factors) < 2:
+        return [equation]
+    return [factor for factor in factors if place.region.proves(factor, sp.S.Zero)]
 
 
 def _relations(

@@ -161,10 +161,9 @@ class Setting:
         is_needed |= any(not self.is_taken(name) for name in named & {"trace", "determinant"})
         if "jacobian" in self.options:
             matrix = self.options["jacobian"]
-            is_by_lag = not matrix.is_text and matrix.items() == [matrix]
             fewest = len(acting_states(self.model)) or len(self.model.states)
-            is_needed |= is_by_lag or len(matrix.items()) > fewest
-            named |= set(matrix.mapping()) if is_by_lag else set()
+            is_needed |= bool(by_delay(matrix)) or len(matrix.items()) > fewest
+            named |= set(re.findall(r"[A-Za-z]\w*", in_ascii(" ".join(by_delay(matrix)))))
         if not is_needed:
             return {}
         named |= {name for level in self.levels for name in mapping_at(level, "with")}
@@ -257,6 +256,11 @@ class Setting:
 
 def _is_equality(condition: Inequality, a: sp.Expr, b: sp.Expr) -> bool:
     return (a, b) in condition.equalities or (b, a) in condition.equalities
+
+
+def by_delay(jacobian: Entry) -> Mapping[str, Entry]:
+    """The matrix for each delay, if the Jacobian is written so; otherwise nothing."""
+    return jacobian.mapping() if not jacobian.is_text and jacobian.items() == [jacobian] else {}
 
 
 def acting_states(model: Model) -> list[int]:

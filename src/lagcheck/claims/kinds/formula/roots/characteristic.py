@@ -107,6 +107,8 @@ def _corrections(
         derived = -derived
     is_whole = printed.is_Mul or spectra.degree(ours) != spectra.degree(theirs)
     is_whole |= sp.count_ops(printed) > _MAX_OPERATIONS and not place.setting.local_names(entry)
+    # With powers such as lambda^k, it is open which terms of the two equations belong together.
+    is_whole |= set(theirs) != set(ours) and any(each.other != 1 for each in (*theirs, *ours))
     corrections = [] if is_whole else list(by_coefficient(theirs, ours, entry, place, root))
     if len(corrections) > 1:
         return slip_in(what, printed, lambda form: [form - derived], place) or corrections

@@ -10,12 +10,12 @@ from itertools import combinations, islice, product
 
 import sympy as sp
 
-from lagcheck.analysis.spectrum.symbolic import determinant
+from lagcheck.analysis.spectrum.symbolic import delay_factor, determinant
 from lagcheck.claims.evidence.findings import Undecided
 from lagcheck.claims.kinds.formula.outcomes import Outcome, compared, proved, refuted
 from lagcheck.claims.kinds.formula.places import Place
 from lagcheck.claims.kinds.formula.roots import characteristic, matrices, spectra
-from lagcheck.claims.kinds.formula.setting import Setting, acting_states
+from lagcheck.claims.kinds.formula.setting import Setting, acting_states, by_delay
 from lagcheck.documents.entries import Entry
 from lagcheck.model.language.nodes import endless_integrals
 from lagcheck.model.maps import map_lags
@@ -40,17 +40,20 @@ def _check(
 ) -> Outcome:
     model = setting.model
     has_memory = map_lags(model) if model.is_map else endless_integrals(*model.equations)
-    rows = [row.items() for row in entry.items()] if matrices.is_matrix(entry) else []
-    if not (has_memory and rows and all(len(row) == len(rows) for row in rows)):
+    by_lag = by_delay(entry) or {"0": entry}
+    size = len(next(iter(by_lag.values())).items())
+    if not (has_memory and all(_is_square(each, size) for each in by_lag.values())):
         return plainly(setting, entry)
     # With the states left out that no other uses, it may be as large as the model's own.
-    plain = plainly(setting, entry) if len(rows) <= len(model.states) else None
+    plain = plainly(setting, entry) if size <= len(model.states) else None
     if plain and plain.identity:
         return plain
     root, _ = spectra.variables(setting)
-    printed = _as_characteristic(
-        sp.Matrix([[setting.read_at_rest(each) for each in row] for row in rows]), root
-    )
+    summed = sp.zeros(size)
+    for lag, each in by_lag.items():
+        cells = [[setting.read_at_rest(cell) for cell in row.items()] for row in each.items()]
+        summed += sp.Matrix(cells) * delay_factor(model, root, setting.read_at_rest(lag))
+    printed = _as_characteristic(summed, root)
 
     def check(place: Place) -> Outcome:
         if _reduces_to_ours(printed.applyfunc(place.put), place, root):
@@ -60,6 +63,11 @@ def _check(
 
     outcome = matrices.at_any_state_or_at_rest(setting, check)
     return outcome if outcome.identity else plain or outcome
+
+
+def _is_square(entry: Entry, size: int) -> bool:
+    rows = entry.items()
+    return matrices.is_matrix(entry) and {len(rows), *(len(row.items()) for row in rows)} == {size}
 
 
 def _as_characteristic(printed: sp.Matrix, root: sp.Symbol) -> sp.Matrix:

@@ -14,7 +14,7 @@ from lagcheck.claims.kinds.formula.outcomes import Outcome, compared
 from lagcheck.claims.kinds.formula.places import Place, at_equilibrium, everywhere, is_located
 from lagcheck.claims.kinds.formula.roots import spectra
 from lagcheck.claims.kinds.formula.roots.spectra import Monomial
-from lagcheck.claims.kinds.formula.setting import Setting, acting_states
+from lagcheck.claims.kinds.formula.setting import Setting, acting_states, by_delay
 from lagcheck.documents.entries import Entry
 
 Pairs = dict[str, tuple[sp.Expr, sp.Expr]]
@@ -42,7 +42,7 @@ def at_any_state_or_at_rest(setting: Setting, check: Callable[[Place], Outcome])
 def check_jacobian(setting: Setting, entry: Entry) -> Outcome:
     """One matrix for all the states, present and past; or one for each delay."""
     root, _ = spectra.variables(setting)
-    if not is_matrix(entry) and not entry.is_text and entry.items() == [entry]:
+    if by_delay(entry):
         printed = {lag: _read_matrix(setting, each) for lag, each in entry.mapping().items()}
         with entry.blamed():
             lags = {text: setting.read_at_rest(text) for text in printed}
