@@ -8,14 +8,13 @@ from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 
-import ziamath
 from markdown_it.token import Token
 from markupsafe import Markup
-from ziamath.tex import tex2mml
 
 from lagcheck.aliases import keep_released_names
 from lagcheck.errors import InputError
 from lagcheck.report.dialect import is_remote, markdown_parser
+from lagcheck.report.keeping import kept_svg
 from lagcheck.report.plain_maths import latex_to_text
 
 _POINTS_PER_EM, _FONT_POINTS = 16, 17.5
@@ -29,12 +28,7 @@ _PUNCTUATED = re.compile(rf"\({_FORMULA}[.,;:)]*|{_FORMULA}[.,;:)]+")
 @cache
 def typeset(tex: str, display: bool = False) -> str:
     """One formula as inline SVG that follows the size, colour and baseline of the text."""
-    try:
-        tag = _TAG.search(tex)
-        mathml = _mathml(_TAG.sub("", tex), display)
-        svg: str = ziamath.Math(mathml, _FONT_POINTS, number=tag and f"({tag[1]})").svg()
-    except Exception as error:  # the LaTeX parser has no common base for its errors
-        raise InputError(f"cannot typeset ${tex}$ ({type(error).__name__})") from None
+    svg = kept_svg(repr(("formula", tex, display)).encode(), lambda: _drawn(tex, display))
     opening = re.match(r'<svg [^>]*viewBox="([^"]+)"[^>]*>', svg)
     assert opening
     _, top, width, height = (float(size) / _POINTS_PER_EM for size in opening[1].split())
@@ -44,7 +38,18 @@ def typeset(tex: str, display: bool = False) -> str:
     return f"<svg {attributes}>{svg[opening.end() :]}"
 
 
-def _mathml(tex: str, display: bool) -> ElementTree.Element:
+def _drawn(tex: str, display: bool) -> str:
+    import ziamath  # it reads its font, which a page whose formulas are all kept does not need
+
+    try:
+        tag = _TAG.search(tex)
+        mathml = _mathml(ziamath.tex.tex2mml(_TAG.sub("", tex), inline=not display))
+        return str(ziamath.Math(mathml, _FONT_POINTS, number=tag and f"({tag[1]})").svg())
+    except Exception as error:  # the LaTeX parser has no common base for its errors
+        raise InputError(f"cannot typeset ${tex}$ ({type(error).__name__})") from None
+
+
+def _mathml(converted: str) -> ElementTree.Element:
     """The converter copies the text of \\text{...} and the like into its XML unescaped."""
 
     def escaped(leaf: re.Match[str]) -> str:
@@ -54,7 +59,7 @@ def _mathml(tex: str, display: bool) -> ElementTree.Element:
         text = re.sub(r"&(?!#x[0-9A-Fa-f]+;)", "&amp;", text).replace("<", "&lt;")
         return f"{opening}{text}{closing}"
 
-    xml = _LEAF.sub(escaped, tex2mml(tex, inline=not display))
+    xml = _LEAF.sub(escaped, converted)
     mathml = ElementTree.fromstring(re.sub(r"<mtext[^>]*/>", "<mspace/>", xml))  # an empty text
     mathml.set("mathcolor", "currentColor")
     return mathml

@@ -17,7 +17,6 @@ from lagcheck.claims.papers.stored_runs import Runs
 from lagcheck.claims.papers.stored_sweeps import Sweeps
 from lagcheck.claims.records.record import PaperRecord, number_cells
 from lagcheck.documents.markdown import markdown_table
-from lagcheck.drawing.narrow import narrowed
 from lagcheck.errors import InputError
 from lagcheck.model.latex import model_to_latex, name_to_latex
 from lagcheck.report import figures
@@ -25,6 +24,7 @@ from lagcheck.report.dialect import without_live_html
 from lagcheck.report.figures.counterexamples import run_figure
 from lagcheck.report.figures.explorer import Explorer
 from lagcheck.report.figures.figure_data import figure_csv
+from lagcheck.report.figures.saving import wide_and_narrow
 from lagcheck.report.figures.searches import SearchPicture, has_picture
 from lagcheck.report.notebooks.placeholders import fill
 
@@ -204,5 +204,5 @@ class Report:
             )
         caption = fill(caption, self.paper, self.record)
         about = {"name": name, "caption": caption, "csv": figure_csv(figure)}
-        about["narrow"] = figures.picture(narrowed(figure)).decode()
-        _display_figure(figures.picture(figure).decode(), about | more)
+        wide, about["narrow"] = wide_and_narrow(figure)
+        _display_figure(wide, about | more)
