@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lagcheck.analysis.equilibria.equilibrium import Equilibrium
-from lagcheck.analysis.expressions.numeric import Array, Values
+from lagcheck.analysis.expressions.numeric import Array, Values, are_single
 from lagcheck.analysis.expressions.terms import sample_term
-from lagcheck.analysis.spectrum.linearise import DelayedSum, linear_terms
+from lagcheck.analysis.spectrum.linearise import DelayedSum, checked_terms
 from lagcheck.analysis.spectrum.memory import chained
 from lagcheck.analysis.spectrum.multipliers import multipliers_of_many, multipliers_outside
 from lagcheck.analysis.steady.conservation import conserved_totals
@@ -108,21 +108,36 @@ def _sums(
 
 
 def _sums_at(model: Model, x: Array, parameters: Values) -> Array:
-    values = steady_field(model).values(x, parameters)
     count, n = x.shape
-    total, diagonal, coupling, delayed = sums = np.zeros((4, count, n, n))
-    for row, terms in enumerate(linear_terms(model)):
-        for term in terms:
-            with np.errstate(all="ignore"):
-                lags, weights, _ = np.broadcast_arrays(*sample_term(term, values, 0.0), x[:, 0])
-            lags, weights = lags.reshape(-1, count), weights.reshape(-1, count)
-            weights = np.where(lags < 0, np.nan, weights)
-            is_own = (lags == 0) & (row == term.state)
-            total[:, row, term.state] += weights.sum(axis=0)
-            diagonal[:, row, term.state] += (weights * is_own).sum(axis=0)
-            coupling[:, row, term.state] += np.abs(weights * ~is_own).sum(axis=0)
-            delayed[:, row, term.state] += np.abs(weights * (lags > 0)).sum(axis=0)
+    is_single = count == 1 and are_single(parameters.values())  # numbers are far quicker
+    values, terms = (
+        steady_field(model).values(x[0] if is_single else x, parameters),
+        checked_terms(model),
+    )
+    placed = [(row, term) for row, each in enumerate(terms.by_equation) for term in each]
+    plain = [(row, term.state) for row, term in placed if not term.ranges]
+    sums, table = np.zeros((4, count, n, n)), np.empty((2 * len(plain), count))
+    with np.errstate(all="ignore"):
+        for k, entry in enumerate(terms.discrete(values)):
+            table[k] = entry
+        is_diagonal = np.array([row == column for row, column in plain], bool)[:, None]
+        shares = _shares(table[::2], table[1::2], is_diagonal)
+        for k, (row, column) in enumerate(plain):
+            sums[:, :, row, column] += shares[:, k]
+        for row, term in placed:
+            if term.ranges:
+                lags, weights = sample_term(term, values, 0.0)
+                shares = _shares(lags, weights, row == term.state)
+                cases = 1 if is_single else lags.shape[-1]
+                sums[:, :, row, term.state] += shares.reshape(4, -1, cases).sum(axis=1)
     return sums
+
+
+def _shares(lags: Array, weights: Array, is_diagonal: NDArray[np.bool_] | bool) -> Array:
+    """What each weight adds to each of the four `_sums`, along a new first axis."""
+    weights = np.where(lags < 0, np.nan, weights)
+    is_own, sizes = (lags == 0) & is_diagonal, np.abs(weights)
+    return np.array([weights, weights * is_own, sizes * ~is_own, sizes * (lags > 0)])
 
 
 def roots_right_of(system: DelayedSum, line: float) -> int | None:
@@ -145,11 +160,12 @@ def unstable_roots(system: DelayedSum, top: float) -> int | None:
     evenly = 16 + top * system.lags.max(initial=0) * delayed / _LARGEST_ANGLE
     if evenly > _MAX_FREQUENCIES:
         return None
-    places = np.zeros((len(system.lags), n * n))
-    places[np.arange(len(places)), system.rows * n + system.columns] = system.weights
+    lags, which = np.unique(system.lags, return_inverse=True)  # the terms share most of them
+    places = np.zeros((len(lags), n * n))
+    np.add.at(places, (which, system.rows * n + system.columns), system.weights)
 
     def matrices(frequencies: Array) -> Array:
-        feedback = np.exp(-1j * np.outer(frequencies, system.lags)) @ places
+        feedback = np.exp(-1j * np.outer(frequencies, lags)) @ places
         return np.asarray(1j * frequencies[:, None, None] * np.eye(n) - feedback.reshape(-1, n, n))
 
     grid = np.union1d(np.linspace(0, top, int(evenly)), top * 0.7 ** np.arange(1, 40))[None]

@@ -54,12 +54,27 @@ class Path(Protocol):
 
 _MAX_STEPS = 10_000
 _MAX_RADIANS = 20_000
+_MOST_KEPT = 20_000
 _LEVEL = symbol("_level")
 
 
 def as_numbers(values: Values) -> dict[str, Any]:
     """The values as numpy's floats or arrays, with which 1/0 is inf instead of an exception."""
-    return {name: np.float64(value) for name, value in values.items()}
+    return {
+        name: value if type(value) is np.float64 else np.float64(value)
+        for name, value in values.items()
+    }
+
+
+def are_single(values: Iterable[Any]) -> bool:
+    """Whether each is one number, and none an array."""
+    return all(isinstance(value, (float, int)) for value in values)
+
+
+@lru_cache(maxsize=20_000)
+def names_in(expression: sp.Basic) -> tuple[str, ...]:
+    """The names of its symbols, in order. sympy would walk through the expression each time."""
+    return tuple(sorted(s.name for s in expression.free_symbols))
 
 
 def values_at(model: Model, x: Array) -> dict[str, Any]:
@@ -77,7 +92,7 @@ def evaluate(expression: sp.Expr, values: Values) -> float:
     Raises:
         InputError: a symbol has no value, or the expression reads the past.
     """
-    missing = sorted(s.name for s in expression.free_symbols if s.name not in values)
+    missing = [name for name in names_in(expression) if name not in values]
     if missing:
         raise InputError(f"'{missing[0]}' has no value here")
     if expression.has(Past):
@@ -148,6 +163,11 @@ class _Listing:
         names = [self.name_of(argument) for argument in part.args]
         if part.is_Add or part.is_Mul:
             return (" + " if part.is_Add else " * ").join(names)
+        # On single numbers, arithmetic is ten times as fast as a call of numpy's power.
+        if part.is_Pow and part.exp == -1:
+            return f"{self.name_of(sp.S.One)} / {names[0]}"
+        if part.is_Pow and part.exp == 2:
+            return f"{names[0]} * {names[0]}"
         return f"{self._constant(UFUNCS[type(part)])}({', '.join(names)})"
 
 
@@ -165,16 +185,33 @@ def _integral(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> F
     def of_numbers(*numbers: float) -> Any:
         return integral(dict(zip(names, map(np.float64, numbers), strict=True)))
 
+    # Over a batch of cases, it is asked for by each of the formulas that hold it.
+    @lru_cache(maxsize=4)
+    def of_batch(*columns: bytes) -> Any:
+        return integral(dict(zip(names, map(np.frombuffer, columns), strict=True)))
+
     key = _key(body, variable, lo, hi)
 
     def remembered(values: Values) -> Any:
         if key in values:
             return values[key]
         inputs = [values[name] for name in names]
-        is_plain = PATH not in values and all(isinstance(each, float) for each in inputs)
-        return of_numbers(*inputs) if is_plain else integral(values)
+        if PATH in values:
+            return integral(values)
+        if are_single(inputs):
+            return of_numbers(*inputs)
+        if BREAKS not in values and _is_batch(inputs):
+            return of_batch(*(np.asarray(each).tobytes() for each in inputs)).copy()
+        return integral(values)
 
     return remembered
+
+
+def _is_batch(inputs: list[Any]) -> bool:
+    """Whether these are real, and have one axis between them, which is short enough to keep."""
+    arrays = list(map(np.asarray, inputs))
+    is_fit = all(each.dtype == float and 0 < each.size <= _MOST_KEPT for each in arrays)
+    return is_fit and max(each.ndim for each in arrays) == 1
 
 
 def _key(*parts: sp.Expr) -> str:

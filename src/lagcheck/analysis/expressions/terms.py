@@ -1,6 +1,6 @@
 """How an expression responds to a small change in the states' present and past, in sympy."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,16 +9,21 @@ import sympy as sp
 
 from lagcheck.analysis.expressions.breaks import BREAKS
 from lagcheck.analysis.expressions.numeric import (
+    PATH,
     Array,
     Values,
+    are_single,
     as_function,
+    as_numbers,
     integration_rule,
+    names_in,
     tail_function,
 )
 from lagcheck.model.kernels.tails import Tail
 from lagcheck.model.language.nodes import TIME, Past, Quadrature, Slope
 
 Range = tuple[sp.Symbol, sp.Expr, sp.Expr]
+_Rule = Callable[[Values, float], tuple[Array, Array]]
 
 
 class Term(NamedTuple):
@@ -65,7 +70,41 @@ def _outermost_inputs(expression: sp.Expr, states: tuple[sp.Symbol, ...]) -> lis
     )
 
 
-_rule = lru_cache(maxsize=1024)(integration_rule)
+@lru_cache(maxsize=1024)
+def _rule(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, factor: sp.Expr) -> _Rule:
+    """As `integration_rule`. The terms of one kernel share its rule, at whatever equilibrium."""
+    rule = integration_rule(body, variable, lo, hi, factor)
+    if hi == sp.oo or body.has(Past, Slope):
+        return rule
+    kernel = body.as_independent(variable, as_Add=False)[1]
+    of_kernel, names, of_numbers = _kernel_rule(kernel, variable, lo, hi)
+
+    def shared(values: Values, frequency: float) -> tuple[Array, Array]:
+        if PATH in values or BREAKS in values:
+            return rule(values, frequency)
+        numbers = tuple(values[name] for name in names)
+        if not are_single(numbers):
+            return of_kernel(values, frequency)
+        shape = (-1,) + (1,) * max((getattr(v, "ndim", 0) for v in values.values()), default=0)
+        nodes, weights = of_numbers(numbers, frequency)
+        return nodes.reshape(shape).copy(), weights.reshape(shape).copy()
+
+    return shared
+
+
+@lru_cache(maxsize=1024)
+def _kernel_rule(
+    kernel: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr
+) -> tuple[_Rule, list[str], Callable[[tuple[float, ...], float], tuple[Array, Array]]]:
+    """Its rule, the names that it reads, and the rule for one number each, which is remembered."""
+    rule = integration_rule(kernel, variable, lo, hi)
+    names = [name for name in names_in(sp.Tuple(kernel, lo, hi)) if name != variable.name]
+
+    @lru_cache(maxsize=16)
+    def of_numbers(numbers: tuple[float, ...], frequency: float) -> tuple[Array, Array]:
+        return rule(as_numbers(dict(zip(names, numbers, strict=True))), frequency)
+
+    return rule, names, of_numbers
 
 
 def sample_term(term: Term, values: Values, frequency: float) -> tuple[Array, Array]:
@@ -82,7 +121,7 @@ def sample_term(term: Term, values: Values, frequency: float) -> tuple[Array, Ar
             if depth == len(term.ranges) - 1:
                 slope = as_function(_slope(term.lag, variable))({**values, variable.name: nodes})
                 spare = 2 if np.ndim(slope) else 1  # a curved lag is steeper in places
-                speed *= spare * np.median(np.abs(slope))
+                speed *= spare * (np.median(np.abs(slope)) if np.ndim(slope) else abs(slope))
             nodes, more = rule(values, speed)
         values, weights = {**values, variable.name: nodes}, weights * more
     weights = weights * as_function(term.coefficient)(values)

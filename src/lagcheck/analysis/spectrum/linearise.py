@@ -185,7 +185,8 @@ class LinearTerms:
         self.timed = [i for i, terms in enumerate(by_equation) if any(map(_is_timed, terms))]
 
     @cached_property
-    def _discrete(self) -> Function:
+    def discrete(self) -> Function:
+        """The lag and the coefficient of each term that has no integral, in turn."""
         pairs = ((term.lag, term.coefficient) for term in self._terms if not term.ranges)
         return as_joint_function(part for pair in pairs for part in pair)
 
@@ -204,7 +205,7 @@ class LinearTerms:
         self, model: Model, x: Array, frequency: float
     ) -> tuple[NDArray[np.intp], NDArray[np.intp], Array, Array]:
         """(rows, columns, lags, weights), with an entry for each node of an integral."""
-        discrete = from_above(lambda at: np.array(self._discrete(values_at(model, at)), float), x)
+        discrete = from_above(lambda at: np.array(self.discrete(values_at(model, at)), float), x)
         discrete = discrete.reshape(-1, 2)
         if not self._is_distributed:
             return self._rows, self._columns, discrete[:, 0], discrete[:, 1]

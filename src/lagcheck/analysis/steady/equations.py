@@ -11,6 +11,7 @@ from lagcheck.analysis.expressions.numeric import (
     Array,
     Function,
     Values,
+    are_single,
     as_function,
     as_joint_function,
     as_numbers,
@@ -86,7 +87,7 @@ class SteadyField:
     def values(self, x: Array, parameters: Values) -> Values:
         """The parameters and the states by name, as the evaluator takes them."""
         values = as_numbers(parameters)
-        columns = x if x.ndim == 1 else np.moveaxis(x, -1, 0)
+        columns = x.T if x.ndim <= 2 else np.moveaxis(x, -1, 0)
         values.update(zip(self._names, columns, strict=True))
         return values
 
@@ -164,6 +165,8 @@ class SteadyField:
         return as_joint_function([*gaps, *(term_sizes(each.resting) for each in self.switches)])
 
     def _evaluate(self, function: _Entries, x: Array, parameters: Values) -> Array:
+        if x.shape[:-1] == (1,) and are_single(parameters.values()):  # numbers are far quicker
+            return self._evaluate(function, x[0], parameters)[None]
         with np.errstate(all="ignore"):
             entries = function(self.values(x, parameters))
         if x.ndim == 1:

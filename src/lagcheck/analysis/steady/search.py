@@ -8,7 +8,7 @@ Deuflhard, Newton Methods for Nonlinear Problems (Springer, 2004). `seeds` makes
 import numpy as np
 from numpy.typing import NDArray
 
-from lagcheck.analysis.expressions.numeric import Array, Values
+from lagcheck.analysis.expressions.numeric import Array, Values, as_numbers
 from lagcheck.analysis.steady.equations import SteadyField
 from lagcheck.analysis.steady.scales import Scales
 from lagcheck.analysis.steady.seeds import on_every_face as on_every_face
@@ -23,7 +23,10 @@ _FLAT = 1e-9
 
 def select(parameters: Values, rows: NDArray[np.intp] | NDArray[np.bool_]) -> Values:
     """The parameters of these rows. One that is a single number serves them all."""
-    return {name: value[rows] if np.ndim(value) else value for name, value in parameters.items()}
+    return {
+        name: value[rows] if getattr(value, "ndim", 0) else value
+        for name, value in parameters.items()
+    }
 
 
 def _row_maxima(array: Array) -> Array:
@@ -94,8 +97,9 @@ def newton(
     highest = np.maximum(coarsest * 10.0**_LOST, np.abs(starts) * 10)
     x, n = starts.copy(), starts.shape[1]
     active, last_change = np.arange(len(x)), np.full(len(x), np.inf)
+    values = parameters = as_numbers(parameters)
     for _ in range(iterations):
-        here, values = x[active], select(parameters, active)
+        here = x[active]
         f, jacobian = field.residual(here, values), field.jacobian(here, values)
         scale = np.abs(here) if positive else np.abs(here) + 1e-3 * typical[active]
         with np.errstate(all="ignore"):
@@ -110,25 +114,31 @@ def newton(
                 diagonal = np.where(is_absent, 1.0, np.where(is_per_capita, -f[:, :n], 0.0))
                 matrices[:, range(n), range(n)] += diagonal
             is_finite = np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(f).all(axis=1)
-            change = np.full(here.shape, np.nan)
             terms = spare_terms(field, here, values)
-            terms = None if terms is None else terms[is_finite]
-            change[is_finite] = solve_scaled(matrices[is_finite], -f[is_finite], terms)
-            x[active] = here + scale * (change.clip(-0.9, 9) if positive else change)
-            last_change[active] = _row_maxima(np.abs(change))
-        is_lost = ~(np.abs(x[active]) < highest[active]).all(axis=1)
+            if is_finite.all():
+                change = solve_scaled(matrices, -f, terms)
+            else:
+                change = np.full(here.shape, np.nan)
+                terms = None if terms is None else terms[is_finite]
+                change[is_finite] = solve_scaled(matrices[is_finite], -f[is_finite], terms)
+            x[active] = there = here + scale * (change.clip(-0.9, 9) if positive else change)
+            step = _row_maxima(np.abs(change))
+        is_lost = ~(np.abs(there) < highest[active]).all(axis=1)
         if positive:
             is_lost |= ((here > 0) & (here < lowest[active])).any(axis=1)
-        last_change[active[is_lost]] = np.inf
-        active = active[~is_lost & (last_change[active] > 1e-13)]
-        if not len(active):
+        last_change[active] = np.where(is_lost, np.inf, step)
+        goes_on = ~is_lost & (step > 1e-13)
+        if not goes_on.any():
             break
+        if not goes_on.all():
+            active, values = active[goes_on], select(values, goes_on)
+    is_found = np.zeros(len(x), bool)
     if not positive:  # what is zero but for rounding is zero
         is_dust = np.abs(x) < 1e-13 * np.maximum(typical, np.abs(starts))
         swept = np.where(is_dust, 0.0, x)
-        is_swept = is_equilibrium(field, swept, parameters) & is_dust.any(axis=1)
-        x[is_swept], last_change[is_swept] = swept[is_swept], 0
-    is_found = (last_change < 1e-4) & is_equilibrium(field, x, parameters)
+        is_found = _at_rest_among(is_dust.any(axis=1), field, swept, parameters)
+        x[is_found] = swept[is_found]
+    is_found |= _at_rest_among((last_change < 1e-4) & ~is_found, field, x, parameters)
     is_far = (np.abs(x) > coarsest * 10.0**_FAR) | (np.abs(x) < finest * 10.0**-_FAR)
     far = np.flatnonzero(is_found & (is_far & (x != 0)).any(axis=1))
     if len(far):
@@ -136,6 +146,16 @@ def newton(
         moved = np.where(is_far[far], 2 * x[far], x[far])
         is_found[far] = ~is_equilibrium(field, moved, select(parameters, far))
     return np.where(is_found[:, None], x + 0.0, np.nan)
+
+
+def _at_rest_among(
+    chosen: NDArray[np.bool_], field: SteadyField, x: Array, parameters: Values
+) -> NDArray[np.bool_]:
+    """`is_equilibrium` for the chosen rows of x, and False for the others."""
+    found = chosen.copy()
+    if chosen.any():
+        found[chosen] = is_equilibrium(field, x[chosen], select(parameters, chosen))
+    return found
 
 
 def is_equilibrium(field: SteadyField, x: Array, parameters: Values) -> NDArray[np.bool_]:

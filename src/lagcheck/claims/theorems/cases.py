@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
-from lagcheck.analysis.expressions.numeric import Array, as_function
+from lagcheck.analysis.expressions.numeric import Array, as_function, names_in
 from lagcheck.analysis.expressions.resting import term_sizes
 from lagcheck.analysis.steady import search
 from lagcheck.analysis.steady.equations import history_state, steady_field
@@ -164,7 +164,7 @@ class Cases:
         """The expression's value in each case, with shape (cases,); NaN where it has none."""
         if not len(self):
             return np.empty(0)
-        values = {s.name: self._get(s.name) for s in expression.free_symbols}
+        values = {name: self._get(name) for name in names_in(expression)}
         with np.errstate(all="ignore"):
             return np.broadcast_to(as_function(expression)(values), len(self))
 
@@ -204,7 +204,7 @@ class Cases:
     def are_at_rest(self) -> NDArray[np.bool_]:
         """Whether what each case has for its states is an equilibrium."""
         field, x = steady_field(self.space.model), self.equilibrium
-        names = {s.name for e in field.equations for s in e.free_symbols}
+        names = {name for e in field.equations for name in names_in(e)}
         inputs = {name: self._get(name) for name in names - {*self.space.model.states}}
         residual, size = (f(x, inputs) for f in (field.residual, field.size))
         return np.asarray((np.abs(residual) <= _AT_REST * size).all(axis=1))
@@ -335,7 +335,7 @@ class Cases:
 
     def _steady_inputs(self) -> dict[str, Any]:
         """The parameters that an equilibrium depends on. A delay may itself depend on one."""
-        names = {s.name for e in self.space.rates.equations for s in e.free_symbols}
+        names = {name for e in self.space.rates.equations for name in names_in(e)}
         inputs = {name: self._get(name) for name in sorted(names - set(self.space.model.states))}
         # They are kept with the cases, and so are the integrals among them.
         inputs |= {k: value for k, value in self.known.items() if k.startswith("_integral")}

@@ -6,10 +6,12 @@ these stay as they are, so each later stage has exactly one form to handle.
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import sympy as sp
 
 
+@cache
 def symbol(name: str) -> sp.Symbol:
     """The symbol that stands for a state's present value or for a parameter."""
     return sp.Symbol(name, real=True)
