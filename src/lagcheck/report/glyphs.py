@@ -7,6 +7,8 @@ _SYMBOL = re.compile(r'<symbol id="([^"]+)" viewBox="([^"]+)"[^>]*?(?:/>|>(.*?)<
 _USE = re.compile(
     r'<use href="#([^"]+)" x="([^"]+)" y="([^"]+)" width="[^"]+" height="([^"]+)"( [^>]*?) ?/>'
 )
+_PLACED = re.compile(r'(?:<use href="#_\d+" [^<>]*/>)+')
+_MARK = re.compile(r"<!--glyphs set aside: (\d+)-->")
 
 
 def share_glyphs(page: str) -> str:
@@ -31,6 +33,25 @@ def share_glyphs(page: str) -> str:
     )
     store = f'<svg class="glyphs" aria-hidden="true"><defs>{"".join(outlines)}</defs></svg>'
     return page.replace("</body>", f"{store}\n</body>")
+
+
+class SetAside:
+    """The placed glyphs of a page, taken out for as long as something slow reads the rest."""
+
+    def __init__(self) -> None:
+        self._runs: list[str] = []
+
+    def hide(self, page: str) -> str:
+        """The page from `share_glyphs`, with a comment in place of each run of glyphs."""
+
+        def marked(run: re.Match[str]) -> str:
+            self._runs.append(run[0])
+            return f"<!--glyphs set aside: {len(self._runs) - 1}-->"
+
+        return _PLACED.sub(marked, page)
+
+    def restore(self, page: str) -> str:
+        return _MARK.sub(lambda mark: self._runs[int(mark[1])], page)
 
 
 def _short(length: float) -> str:

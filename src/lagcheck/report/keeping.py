@@ -12,7 +12,7 @@ from pathlib import Path
 from lagcheck.solve.codegen.cache import cached
 
 _PACKAGE = Path(__file__).parents[1]
-_SOURCES = ("drawing/*.py", "report/markup.py", "report/figures/saving.py")
+_SOURCES = ("drawing/*.py", "report/typesetting.py", "report/figures/saving.py")
 _LIBRARIES = ("latex2mathml", "matplotlib", "numpy", "pillow", "ziafont", "ziamath")
 
 

@@ -6,7 +6,6 @@ from functools import cache
 from html import escape
 from itertools import pairwise
 from typing import Any
-from xml.etree import ElementTree
 
 from markdown_it.token import Token
 from markupsafe import Markup
@@ -17,10 +16,7 @@ from lagcheck.report.dialect import is_remote, markdown_parser
 from lagcheck.report.keeping import kept_svg
 from lagcheck.report.plain_maths import latex_to_text
 
-_POINTS_PER_EM, _FONT_POINTS = 16, 17.5
-_TAG = re.compile(r"\\tag\{(.*)\}")
-_LEAF = re.compile(r"(<(mtext|mo|mi)\b[^>]*(?<!/)>)(.*?)(</\2>)")
-"""A MathML element that holds only text: its opening, its name, the text and its closing."""
+_POINTS_PER_EM = 16
 _FORMULA = r'<span class="math inline">[^<]*(?:<(?!/span)[^<]*)*</span>'
 _PUNCTUATED = re.compile(rf"\({_FORMULA}[.,;:)]*|{_FORMULA}[.,;:)]+")
 
@@ -39,30 +35,13 @@ def typeset(tex: str, display: bool = False) -> str:
 
 
 def _drawn(tex: str, display: bool) -> str:
-    import ziamath  # it reads its font, which a page whose formulas are all kept does not need
+    # A page whose formulas are all kept need not load the font.
+    from lagcheck.report.typesetting import formula_svg
 
     try:
-        tag = _TAG.search(tex)
-        mathml = _mathml(ziamath.tex.tex2mml(_TAG.sub("", tex), inline=not display))
-        return str(ziamath.Math(mathml, _FONT_POINTS, number=tag and f"({tag[1]})").svg())
+        return formula_svg(tex, display)
     except Exception as error:  # the LaTeX parser has no common base for its errors
         raise InputError(f"cannot typeset ${tex}$ ({type(error).__name__})") from None
-
-
-def _mathml(converted: str) -> ElementTree.Element:
-    """The converter copies the text of \\text{...} and the like into its XML unescaped."""
-
-    def escaped(leaf: re.Match[str]) -> str:
-        opening, name, text, closing = leaf.groups()
-        if name == "mtext":
-            text = re.sub(r"\\([%&#_${}])", r"\1", text)
-        text = re.sub(r"&(?!#x[0-9A-Fa-f]+;)", "&amp;", text).replace("<", "&lt;")
-        return f"{opening}{text}{closing}"
-
-    xml = _LEAF.sub(escaped, converted)
-    mathml = ElementTree.fromstring(re.sub(r"<mtext[^>]*/>", "<mspace/>", xml))  # an empty text
-    mathml.set("mathcolor", "currentColor")
-    return mathml
 
 
 def _math(tex: str, options: dict[str, Any]) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 import jupytext
 import nbformat
 from jinja2 import FileSystemLoader
+from markupsafe import Markup
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
@@ -19,6 +20,7 @@ from lagcheck.errors import InputError
 from lagcheck.report.answer import answer_of
 from lagcheck.report.dialect import without_live_html
 from lagcheck.report.figures.searches import SearchPicture, has_picture
+from lagcheck.report.glyphs import SetAside, share_glyphs
 from lagcheck.report.markup import Prose, inline, markdown, plain
 from lagcheck.report.notebooks.execution import execute, line_of
 from lagcheck.report.notebooks.layout import ANCHORS, folds_of, lay_out
@@ -148,10 +150,12 @@ def _pixels(picture: str) -> list[int]:
 
 
 def _page(notebook: NotebookNode, paper: Paper, record: PaperRecord) -> str:
+    glyphs = SetAside()  # nbconvert parses the whole page again, and most of its tags are these
     exporter = _Exporter(  # type: ignore[no-untyped-call]
         template_file="report.html.j2",
         extra_loaders=[FileSystemLoader(TEMPLATES)],
-        filters=FILTERS,
+        filters=FILTERS
+        | {"share_glyphs": lambda html: Markup(glyphs.hide(share_glyphs(str(html))))},
         default_preprocessors=[],
     )
     exporter.environment.autoescape = True
@@ -168,4 +172,4 @@ def _page(notebook: NotebookNode, paper: Paper, record: PaperRecord) -> str:
         "files": sorted(file.name for file in paper.folder.glob("*.yaml")),
     }
     page, _ = exporter.from_notebook_node(notebook, resources)
-    return page
+    return glyphs.restore(page)
