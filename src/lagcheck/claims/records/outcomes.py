@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from lagcheck.claims.records.claim import ClaimRecord
-from lagcheck.model.latex import name_to_latex
 
 _MOST_SPELLED_OUT, _MOST_NAMED = 2, 6
 
@@ -72,4 +71,8 @@ def _ends(span: str) -> tuple[float, float] | None:
 
 
 def _listed(names: Iterable[str]) -> str:
+    from lagcheck.model.latex import (
+        name_to_latex,
+    )  # it loads sympy, which reading a record need not
+
     return ", ".join(f"${name_to_latex(name)}$" for name in names)
