@@ -24,6 +24,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "analysis.periodic": ("analysis.orbits", "analysis.continuation.orbits"),
     "analysis.periodic.branches": ("analysis.continuation.orbits.branches",),
     "analysis.periodic.events": ("analysis.continuation.orbits.events",),
+    "analysis.periodic.floquet": ("analysis.periodic.multipliers.floquet",),
     "analysis.periodic.starts": ("analysis.orbits",),
     "analysis.periodic.walker": ("analysis.continuation.orbits.corrector",),
     "analysis.search": ("analysis.steady.search",),

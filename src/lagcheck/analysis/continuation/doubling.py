@@ -12,7 +12,7 @@ from lagcheck.analysis.continuation.orbits.ends import AT_HALF, AT_KNOWN
 from lagcheck.analysis.continuation.orbits.stretches import orbit_stretches
 from lagcheck.analysis.periodic import Orbit
 from lagcheck.analysis.periodic.collocation import Collocation
-from lagcheck.analysis.periodic.floquet import periodic_eigenfunction
+from lagcheck.analysis.periodic.multipliers.floquet import periodic_eigenfunction
 from lagcheck.analysis.periodic.newton import TOLERANCE, Direction, NotConverged, solve_orbit
 from lagcheck.errors import InputError, NumericalError, UnsupportedModel
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from lagcheck.analysis.expressions.numeric import Array, as_function, as_joint_function
 from lagcheck.analysis.periodic.collocation import Collocation
+from lagcheck.analysis.periodic.multipliers.saltation import JUST_AFTER
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.profile import Firing, phases_in
-from lagcheck.analysis.periodic.saltation import JUST_AFTER
 from lagcheck.errors import NumericalError
 
 GRAZES = "it grazes the threshold of an impulse"

@@ -8,7 +8,7 @@ import scipy
 
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.periodic.collocation import Collocation, Mask
-from lagcheck.analysis.periodic.floquet import periodic_eigenfunction
+from lagcheck.analysis.periodic.multipliers.floquet import periodic_eigenfunction
 from lagcheck.analysis.periodic.newton import require_resolved
 from lagcheck.analysis.periodic.orbit import Orbit
 from lagcheck.analysis.periodic.profile import OFF_MESH, Coordinates, Profile

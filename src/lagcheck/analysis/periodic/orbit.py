@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from lagcheck.analysis.expressions.numeric import Array
 from lagcheck.analysis.periodic.collocation import Indices, Mask
-from lagcheck.analysis.periodic.memory import multiplier_groups
+from lagcheck.analysis.periodic.multipliers.memory import multiplier_groups
 from lagcheck.analysis.periodic.profile import DEGREE, TO_SLOPE, Profile, phases_in
 from lagcheck.analysis.periodic.stages import with_exact_troughs
 from lagcheck.analysis.periodic.system import PeriodicSystem

@@ -19,11 +19,12 @@ from numpy.polynomial.legendre import leggauss
 from lagcheck.analysis.expressions.numeric import Array, as_function, as_numbers
 from lagcheck.analysis.expressions.resting import at_rest
 from lagcheck.analysis.orbits import orbit_of_impulses
-from lagcheck.analysis.periodic import Orbit, floquet
+from lagcheck.analysis.periodic import Orbit
 from lagcheck.analysis.periodic.collocation import Collocation, Mask
 from lagcheck.analysis.periodic.histories import starting_near
 from lagcheck.analysis.periodic.maps import Cycle
-from lagcheck.analysis.periodic.memory import multiplier_groups
+from lagcheck.analysis.periodic.multipliers import floquet
+from lagcheck.analysis.periodic.multipliers.memory import multiplier_groups
 from lagcheck.analysis.periodic.profile import phases_in
 from lagcheck.analysis.periodic.seasons import coefficients_of
 from lagcheck.analysis.periodic.system import PeriodicSystem

@@ -90,7 +90,7 @@ def _judged(
         """A parameter that names the size of the population goes on doing so."""
         if sizes:
             free = _readings(model, infected, options)[0].free(0.0)
-            model = model.with_parameters({name: free @ sums for name, sums in sizes.items()})
+            model = model.with_parameters({name: float(free @ w) for name, w in sizes.items()})
         return _readings(model, infected, options)
 
     def compared(models: Iterable[Model]) -> Iterator[_Comparison]:

@@ -2,15 +2,19 @@
 
 from lagcheck.claims.evidence.firings import read_order
 from lagcheck.claims.evidence.quantities import target_window
-from lagcheck.claims.theorems.conclusions.attracting import TendsToOrbit
 from lagcheck.claims.theorems.conclusions.bounds import Bounded, Keeps, Permanent
-from lagcheck.claims.theorems.conclusions.cycles import CycleStability, TendsToCycle, has_cycle
 from lagcheck.claims.theorems.conclusions.existence import Never
 from lagcheck.claims.theorems.conclusions.hopf import Hopf
 from lagcheck.claims.theorems.conclusions.inequalities import Holds
 from lagcheck.claims.theorems.conclusions.local import Stability
 from lagcheck.claims.theorems.conclusions.maps import Flip, NeimarkSacker, TendsToPeriod
-from lagcheck.claims.theorems.conclusions.orbit import OrbitStability
+from lagcheck.claims.theorems.conclusions.periodic.attracting import TendsToOrbit
+from lagcheck.claims.theorems.conclusions.periodic.cycles import (
+    CycleStability,
+    TendsToCycle,
+    has_cycle,
+)
+from lagcheck.claims.theorems.conclusions.periodic.orbit import OrbitStability
 from lagcheck.claims.theorems.conclusions.tendency import TendsTo
 from lagcheck.claims.theorems.reader import Reader
 from lagcheck.claims.theorems.theorem import Conclusion

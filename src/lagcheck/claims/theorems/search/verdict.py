@@ -11,9 +11,9 @@ from lagcheck.analysis.steady.equations import history_state
 from lagcheck.claims.evidence.custom import CheckCrashed
 from lagcheck.claims.evidence.inequalities import Inequality
 from lagcheck.claims.theorems.cases import Cases
-from lagcheck.claims.theorems.conclusions.cycles import CycleStability
 from lagcheck.claims.theorems.conclusions.existence import Never
-from lagcheck.claims.theorems.conclusions.orbit import OrbitStability
+from lagcheck.claims.theorems.conclusions.periodic.cycles import CycleStability
+from lagcheck.claims.theorems.conclusions.periodic.orbit import OrbitStability
 from lagcheck.claims.theorems.search.counterexamples import (
     counterexample_record,
     examine,

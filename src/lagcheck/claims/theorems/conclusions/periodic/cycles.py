@@ -19,7 +19,7 @@ from lagcheck.analysis.steady.thresholds import gaps_at
 from lagcheck.claims.evidence.findings import Undecided
 from lagcheck.claims.evidence.firings import cycle_of_order
 from lagcheck.claims.theorems.cases import Cases, Space
-from lagcheck.claims.theorems.conclusions.orbit import OrbitStability
+from lagcheck.claims.theorems.conclusions.periodic.orbit import OrbitStability
 from lagcheck.claims.theorems.conclusions.runs import ARRIVED, OfAllSolutions
 from lagcheck.claims.theorems.theorem import BEND, Margin, Observation, Outcome
 from lagcheck.errors import NumericalError, UnsupportedModel

@@ -11,9 +11,9 @@ import numpy as np
 import scipy
 
 from lagcheck.analysis.periodic.collocation import Collocation, Mask
-from lagcheck.analysis.periodic.floquet import multipliers_by_group
+from lagcheck.analysis.periodic.multipliers.floquet import multipliers_by_group
+from lagcheck.analysis.periodic.multipliers.saltation import with_saltation
 from lagcheck.analysis.periodic.profile import Coordinates, Profile
-from lagcheck.analysis.periodic.saltation import with_saltation
 from lagcheck.analysis.periodic.system import PeriodicSystem
 from lagcheck.analysis.spectrum.memory import is_endless
 from lagcheck.analysis.spectrum.roots import Roots

@@ -1,0 +1,1 @@
+"""An orbit's Floquet multipliers, and what firings and kernels over the whole past add."""

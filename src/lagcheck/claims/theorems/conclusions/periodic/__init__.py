@@ -1,0 +1,1 @@
+"""Conclusions on the periodic orbits that seasons or impulses make."""
