@@ -12,6 +12,7 @@ from lagcheck import parse_model, simulate
 from lagcheck.analysis.orbits import find_orbit, orbit_of_impulses
 from lagcheck.analysis.reproduction.periodic import periodic_generations
 from lagcheck.analysis.second_solver import SecondSolution, tolerances_for
+from lagcheck.cli import main
 from lagcheck.errors import InputError
 
 PEST = """\
@@ -164,3 +165,11 @@ def test_a_theorem_of_eradication_that_forgets_the_sprayed_predators_is_refuted(
         "if: ['a*T - c*mu/d < log(1/(1 - p))']}",
     )
     assert claim.verdict == "refuted"
+
+
+def test_a_branch_follows_the_phase_over_its_whole_range(tmp_path, capsys):
+    (tmp_path / "model.yaml").write_text(PEST.replace("T: 1}", "T: 4}"))
+    assert main(["branch", str(tmp_path / "model.yaml"), "--vary", "l=0.1:0.9"]) == 0
+    said = capsys.readouterr()
+    assert ["orbit", "stable", "0.1", "0.9"] in [row.split() for row in said.out.splitlines()]
+    assert "cannot be followed" not in said.out + said.err

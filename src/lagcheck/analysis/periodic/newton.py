@@ -78,6 +78,8 @@ def solve_orbit(
     """
     orbit, most = guess, _most_intervals(guess.multiple)
     for attempt in range(_MAX_MESHES):
+        if orbit.profile.marks != orbit.system.marks:
+            orbit = replace(orbit, profile=orbit.profile.marked_at(orbit.system.marks))
         system, profile = orbit.system, orbit.profile
         anchors = system.anchors()
         least = _intervals_for_absent_states(orbit)
@@ -156,7 +158,7 @@ def _newton(
     if system.period is None and not system.firings:  # the phase condition: no change along it
         conditions.append((profile.weights * profile.slopes, np.zeros(2 if direction else 1)))
     if direction:  # the pseudo-arclength condition: no change along the branch
-        shape = direction.profile.firing_at(profile.firing_phases).on(profile.mesh)
+        shape = direction.profile.jumping_like(profile).on(profile.mesh)
         corner = np.append(np.zeros(count), direction.value)
         if system.period is None:
             corner[0] = direction.log_period
@@ -325,7 +327,11 @@ def _moved(
         moved = moved.firing_at(profile.firing_phases + changes)
     other = PeriodicSystem(model, system.multiple, moved.firings, period)
     mesh = system.carried(profile.mesh, other)
-    return other, moved if mesh is None else replace(moved, mesh=mesh), mesh is not None
+    if mesh is not None:
+        return other, replace(moved, mesh=mesh, marks=other.marks), True
+    if len(other.marks) != len(system.marks):
+        raise NotConverged("an impulse meets another, or the end of the period")
+    return other, moved.marked_at(other.marks), False
 
 
 def _equations(system: PeriodicSystem, profile: Profile) -> Collocation:
