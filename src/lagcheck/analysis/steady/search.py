@@ -97,7 +97,7 @@ def newton(
     highest = np.maximum(coarsest * 10.0**_LOST, np.abs(starts) * 10)
     x, n = starts.copy(), starts.shape[1]
     active, last_change = np.arange(len(x)), np.full(len(x), np.inf)
-    values = parameters = as_numbers(parameters)
+    values: Values = as_numbers(parameters)
     for _ in range(iterations):
         here = x[active]
         f, jacobian = field.residual(here, values), field.jacobian(here, values)
@@ -136,7 +136,7 @@ def newton(
     if not positive:  # what is zero but for rounding is zero
         is_dust = np.abs(x) < 1e-13 * np.maximum(typical, np.abs(starts))
         swept = np.where(is_dust, 0.0, x)
-        is_found = _at_rest_among(is_dust.any(axis=1), field, swept, parameters)
+        is_found = _at_rest_among(np.asarray(is_dust.any(axis=1)), field, swept, parameters)
         x[is_found] = swept[is_found]
     is_found |= _at_rest_among((last_change < 1e-4) & ~is_found, field, x, parameters)
     is_far = (np.abs(x) > coarsest * 10.0**_FAR) | (np.abs(x) < finest * 10.0**-_FAR)

@@ -61,8 +61,7 @@ class _WithoutAddresses(pickle.Pickler):
             if not f"{part.__module__}.".startswith(tuple(f"{name}." for name in _KNOWN_CODE)):
                 raise pickle.PicklingError(f"{part} may have changed")
         elif isinstance(part, TransformNode):  # its parents are only those to tell of a change
-            make, arguments, state, *rest = part.__reduce_ex__(pickle.DEFAULT_PROTOCOL)
-            return make, arguments, dict(state, _parents=None), *rest  # type: ignore[arg-type]
+            return type(part), (), vars(part) | {"_parents": None}
         elif isinstance(part, Grouper):
             return Grouper, (), list(part)
         return NotImplemented
