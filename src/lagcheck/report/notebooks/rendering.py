@@ -118,7 +118,7 @@ def _figure_files(notebook: NotebookNode) -> Iterator[tuple[str, str]]:
         if "narrow" in about:
             narrow = about.pop("narrow")
             about.narrow_width, about.narrow_height = _pixels(narrow)
-            yield f"{about.name}.narrow.svg", narrow
+            yield f"narrow/{about.name}.svg", narrow
         about.alt = about.alt or plain(about.caption)
         yield f"{about.name}.svg", picture
         yield f"{about.name}.csv", about.pop("csv")

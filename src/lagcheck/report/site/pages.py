@@ -58,7 +58,8 @@ def _paper_files(
     page = read_text(folder / "report.html").replace('="../site/', '="')
     page = page.replace(f'="../{paper.id}/', f'="{paper.id}/')
     sources = {f"{paper.id}/{file.name}": file for file in paper.folder.glob("*.yaml")}
-    sources |= {f"{paper.id}/figures/{file.name}": file for file in folder.glob("figures/[!.]*")}
+    for file in filter(Path.is_file, folder.glob("figures/**/[!.]*")):
+        sources[f"{paper.id}/{file.relative_to(folder).as_posix()}"] = file
     sources[f"{paper.id}.ipynb"] = folder / "report.ipynb"
     sources[f"{paper.id}.claims.json"] = folder / "claims.json"
     erratum = erratum_files(paper, record)
