@@ -116,7 +116,8 @@ def test_a_double_integral_is_a_single_one_with_the_kernels_convolved():
 @pytest.mark.parametrize(
     "more",
     [
-        "definitions: {b: 2 + cos(2*pi*t)/2}\nimpulses: [{every: 1, set: {S: 0.8*S, V: V + 0.2*S}}]",
+        "definitions: {b: 2 + cos(2*pi*t)/2}\n"
+        "impulses: [{every: 1, set: {S: 0.8*S, V: V + 0.2*S}}]",
         "definitions: {b: 2 + sin(2*pi*t)}",
         'definitions: {b: "where(mod(t, 1) < 0.6, 3, 1)"}',
     ],
