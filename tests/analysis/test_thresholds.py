@@ -135,6 +135,9 @@ def test_a_disturbance_along_a_cycle_neither_grows_nor_shrinks():
     assert abs(found.value) < 1e-3
 
 
-def test_the_exponent_is_refused_with_a_delay():
-    with pytest.raises(UnsupportedModel, match="threshold together with a delay"):
-        estimated_exponent(Limit("irregular", Ending(simulate(DELAYED, 10), None)))
+@pytest.mark.parametrize(
+    ("until", "cause"), [(6, "together with a delay"), (10, "fires together with another")]
+)
+def test_the_exponent_is_refused_with_a_delay_or_a_firing_that_another_sets_off(until, cause):
+    with pytest.raises(UnsupportedModel, match=cause):
+        estimated_exponent(Limit("irregular", Ending(simulate(DELAYED, until), None)))
