@@ -132,7 +132,7 @@ def test_check_and_its_exit_status(lagcheck, tmp_path):
         ("orbit logistic.yaml --from-hopf tau=0:1.7", 3, "the cycles span"),
         ("orbit wright.yaml --from-hopf a=1:2", 3, "no positive equilibrium"),
         ("orbit logistic.yaml --from-hopf tau=2:3", 2, "must hold"),
-        ("orbit hoppensteadt-waltman.yaml", 2, "depend on t"),
+        ("orbit hoppensteadt-waltman.yaml", 2, "not seen to be periodic"),
         ("branch logistic.yaml --vary tau=0:1 --vary tau=0:2", 2, "must differ"),
         ("check nobody", 2, "unknown paper"),
     ],

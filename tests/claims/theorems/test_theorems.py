@@ -145,7 +145,7 @@ def test_a_stated_example_is_held_to_the_hypotheses(searched):
     good, bad = (searched(*lines, more=f"    parameters: {{tau: {tau}}}\n") for tau in (1.75, 3))
     assert good.counterexample["parameters"]["tau"] == 1.75
     assert good.search["counterexample"]["parameters"]["tau"] != 1.75
-    assert "r*tau < 2 fails" in bad.problems[0]
+    assert "r*tau < 2 is not met" in bad.problems[0]
 
 
 @pytest.mark.parametrize("conclusion", ["stable", "{tends to: {x: K}}"])

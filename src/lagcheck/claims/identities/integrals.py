@@ -12,13 +12,12 @@ _HIGHEST_POWER = 6
 def in_standard_form(expression: sp.Expr) -> sp.Expr:
     """Each integral as a sum of the simplest ones, and those of s^k exp(a s) in closed form.
 
-        An integral of the past runs over ages s, as in x(t - s), however it was written.
+    An integral of the past runs over ages s, as in x(t - s), however it was written.
 
-        >>> from lagcheck.model.kernels.gamma import in_closed_form
-    from lagcheck.model.language.scope import Scope
-        >>> read = Scope(["x"], ["a"]).read
-        >>> in_standard_form(read("integral(2*x(u), u, t - a, t) - integral(2*x(t + s), s, -a, 0)"))
-        0
+    >>> from lagcheck.model.language.scope import Scope
+    >>> read = Scope(["x"], ["a"]).read
+    >>> in_standard_form(read("integral(2*x(u), u, t - a, t) - integral(2*x(t + s), s, -a, 0)"))
+    0
     """
     expression = expression.replace(Past, lambda state, time: Past(state, sp.expand(time)))
     expression = in_closed_form(expression)
