@@ -18,10 +18,19 @@ def test_every_claim_is_guarded_against_drift(name):
         assert set(claim.printed) <= set(expected.recorded), claim.id
 
 
-def test_the_report_shows_every_claim_once(name):
+def test_every_claim_has_a_title_and_every_fault_a_weight(name):
+    claims = load_claims(Paper(ROOT / "papers" / name))
+    for claim, expected in claims:
+        assert claim.title, claim.id
+        assert bool(claim.severity) == (expected.verdict in ("differs", "refuted")), claim.id
+    assert 4 <= sum(claim.main for claim, _ in claims) <= 6
+
+
+def test_the_report_shows_no_claim_twice_and_each_main_result(name):
     calls = re.findall(r"show_claims\(([^)]*)\)", (ROOT / "notebooks" / f"{name}.py").read_text())
     shown = re.findall(r'"([^"]+)"', " ".join(calls))
-    assert sorted(shown) == sorted(c.id for c, _ in load_claims(Paper(ROOT / "papers" / name)))
+    assert len(shown) == len(set(shown))
+    assert {c.id for c, _ in load_claims(Paper(ROOT / "papers" / name)) if c.main} <= set(shown)
 
 
 def test_the_report_has_one_slider(name):

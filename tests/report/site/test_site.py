@@ -10,6 +10,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from support import ROOT, pdflatex, write_paper
 
+from lagcheck.claims.records.faults import weigh
 from lagcheck.claims.records.record import PaperRecord
 from lagcheck.drawing.legibility import smallest_text
 from lagcheck.workflow import steps
@@ -223,6 +224,12 @@ def test_each_erratum_has_every_fault_and_compiles(site, paper, tmp_path):
     document = (site / paper / "erratum.tex").read_text()
     assert r"\char92" not in document  # as a formula that was set as text would have
     assert "Overfull" not in pdflatex(document, tmp_path)
+
+
+def test_the_readme_counts_what_the_records_hold(site):
+    records = [PaperRecord.load(site / f"{paper}.claims.json") for paper in PAPERS]
+    readme = " ".join((ROOT / "README.md").read_text().split())
+    assert str(weigh(record.claims for record in records)) in readme
 
 
 def test_in_print_the_picture_stands_for_the_slider(visit, site):
