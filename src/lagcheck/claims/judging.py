@@ -110,7 +110,7 @@ def _searched(
 ) -> tuple[ClaimRecord, Finding]:
     """The claim's own check may have broken the theorem already; the search is not told."""
     command = shlex.join(["lagcheck", "examine", paper.id, record.id])
-    has_example = finding.holds is not None and not finding.holds
+    has_example = finding.has_failed
     outcome, steps, proof = try_theorem(
         theorem, searches.of(record.id, theorem), command, has_example
     )
@@ -131,7 +131,7 @@ def _decided(record: ClaimRecord, claim: Claim, finding: Finding, runs: Runs) ->
             raise NumericalError(f"the value of {name} is {value}")
     quantities = quantities_of(claim, found, runs)
     # A check that looked for a point and found none has nothing to evaluate anything at.
-    found_nothing = finding.holds is not None and not finding.holds and not found
+    found_nothing = finding.has_failed and not found
     is_absent = found_nothing and bool(claim.printed or claim.also or claim.holds)
     defined = {} if is_absent else quantities.define(claim.values)
     computed = {

@@ -67,7 +67,7 @@ def _read_names(claim: Claim, runs: Runs, mistakes: Mistakes) -> None:
             finding = run_checks(claim, runs)
     except (Undecided, UnsupportedModel, NumericalError, CheckCrashed):
         return
-    if finding.holds is not None and not finding.holds and not finding.values:
+    if finding.has_failed and not finding.values:
         return  # what it would have found is not known
     names = list(finding.values)
     if claim.infer:

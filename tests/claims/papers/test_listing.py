@@ -3,8 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import MODEL, checked
 
+from lagcheck.claims.evidence.naming import listed_places
 from lagcheck.claims.explanations.slips import slips_of
-from lagcheck.claims.papers.listing import flattened, listed_count, nth, read_numbers
+from lagcheck.claims.papers.listing import flattened, nth, read_numbers
 from lagcheck.claims.papers.printed import Printed
 from lagcheck.documents.entries import parse_document
 from lagcheck.errors import InputError
@@ -54,7 +55,7 @@ def test_what_is_computed_and_what_is_printed_get_the_same_names(pairs):
         name: Printed.read(text) for name, text in texts(f"z: [{', '.join(listed)}]").items()
     }
     assert {name: number.value for name, number in printed.items()} == flattened("z", numbers)
-    assert listed_count("z", printed) == len(pairs)
+    assert listed_places(printed) == {"z": len(pairs)}
 
 
 @pytest.mark.parametrize("written", ["[]", "[[1, 2]]", "{a: 1}", "1 + 2k", "5%%", "1.5 ± 0.2"])

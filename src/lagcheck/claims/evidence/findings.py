@@ -72,6 +72,11 @@ class Finding:
     spans: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     corrections: Sequence[Mapping[str, str]] = ()
 
+    @property
+    def has_failed(self) -> bool:
+        """Whether the check made a statement, and found it false."""
+        return self.holds is not None and not self.holds
+
 
 def the_equilibrium(model: Model, near: Mapping[str, float] | None = None) -> Equilibrium:
     """The equilibrium that a claim is about.

@@ -71,14 +71,6 @@ def _has_no_rival(limit: Limit, may_swing: bool) -> bool:
     return all(np.allclose(found.x, limit.hi, rtol=SEEN, atol=0) for found in stable)
 
 
-def bounded_limit(model: Model) -> Limit:
-    """The same, for a check that goes on to use the limit's `lo`, `hi` and `absent`."""
-    limit = decided_limit(model)
-    if not limit.is_bounded:
-        raise Undecided(limit.reason)
-    return limit
-
-
 def running_out(model: Model, limit: Limit) -> tuple[str, str] | None:
     """The first state to fall through zero and stay below it, and a clause that says when.
 

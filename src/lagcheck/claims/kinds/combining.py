@@ -44,7 +44,7 @@ def run_checks(claim: Claim, runs: Runs) -> Finding:
     """
     finding = _run(claim, runs) if claim.check else Finding()
     for label, entry in claim.also.items():
-        if _has_failed(finding) and not finding.values:
+        if finding.has_failed and not finding.values:
             break  # a point that was to be found is not there, and later checks may rest on it
         part = _part(claim, label, entry, runs.paper, finding.values)
         try:
@@ -53,7 +53,7 @@ def run_checks(claim: Claim, runs: Runs) -> Finding:
         except Undecided as reason:
             raise Undecided(f"for `{label}`, {reason}") from None
         finding = _joined(finding, found, label, _changes(claim.model, part.model))
-        if _has_failed(found) and not found.values:
+        if found.has_failed and not found.values:
             return replace(finding, values={})
     return finding
 
@@ -106,7 +106,7 @@ def _run(claim: Claim, runs: Runs) -> Finding:
     finding = kind.check(Trial(model, runs.paper, runs, claim.printed), options, claim)
     # Evidence says what was found, and a reader must be told that the claim says otherwise.
     is_told = options["kind"].text() == "python" or _SAYS_IT_FAILS.search(finding.evidence)
-    if _has_failed(finding) and not (kind.is_symbolic or is_told):
+    if finding.has_failed and not (kind.is_symbolic or is_told):
         return replace(finding, evidence=f"{finding.evidence} {_AGAINST}".strip())
     return finding
 
@@ -159,10 +159,6 @@ def _model(
             model = model.with_parameters({name: quantities.value(entry)})
     model = model.with_history(mapping_at(fields, "history"))
     return model.with_initial(mapping_at(fields, "initial"))
-
-
-def _has_failed(finding: Finding) -> bool:
-    return finding.holds is not None and not finding.holds
 
 
 def _both(first: bool | None, second: bool | None) -> bool | None:

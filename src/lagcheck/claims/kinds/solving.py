@@ -121,7 +121,7 @@ class _Inner:
     def _quantity(self, value: float) -> float:
         try:
             finding = self._run(value, replace(self.claim, printed={}))
-            if finding.holds is not None and not finding.holds and not finding.values:
+            if finding.has_failed and not finding.values:
                 raise Undecided(f"at {self.name} = {value:g}: {finding.evidence}")
             model = self.trial.model.with_parameters({self.name: value})
             quantities = Quantities(model, finding.values)

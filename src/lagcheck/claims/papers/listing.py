@@ -37,12 +37,6 @@ def flattened(name: str, value: complex | Sequence[complex]) -> dict[str, float]
     return {key: number for member in members for key, number in member.items()}
 
 
-def listed_count(name: str, printed: Mapping[str, Printed]) -> int:
-    """How many members of the list of this name are printed: the place of the last."""
-    member = re.compile(rf"{re.escape(name)}_(\d+)(?:st|nd|rd|th)(?:_re|_im)?")
-    return max((int(found[1]) for key in printed if (found := member.fullmatch(key))), default=0)
-
-
 def read_numbers(entries: Mapping[str, Entry]) -> dict[str, tuple[Printed, Entry]]:
     """Each real number under `printed` or `recorded`, with the entry that holds it.
 
