@@ -54,6 +54,7 @@ def test_support_counts_once():
         claim("its-example", "reproduced", follows="open"),
     )
     assert str(record.weighing) == "2 claims hold (1 proved). 1 claim is unchecked."
+    assert record.weighing.repeated == 1
 
 
 @given(

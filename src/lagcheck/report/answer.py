@@ -40,7 +40,7 @@ def answer_of(record: PaperRecord) -> Answer | None:
 
 
 def _counted(claims: list[ClaimRecord], record: PaperRecord) -> str:
-    """As in "Of these 5, 3 hold and 2 do not hold."."""
+    """As in "Of these 5 claims, 3 hold and 2 do not hold."."""
     counts = Counter(_standing(claim, record) for claim in claims)
     if len(claims) == 1:
         return f"There is one, and it {_STANDINGS[next(iter(counts))][0]}."
@@ -52,7 +52,7 @@ def _counted(claims: list[ClaimRecord], record: PaperRecord) -> str:
         for key, (one, several) in _STANDINGS.items()
         if counts[key]
     ]
-    return f"Of these {len(claims)}, {', '.join(first)} and {last}."
+    return f"Of these {len(claims)} claims, {', '.join(first)} and {last}."
 
 
 def _standing(claim: ClaimRecord, record: PaperRecord) -> str:

@@ -57,7 +57,8 @@ def test_claims_that_no_cell_shows_are_grouped_by_what_became_of_them():
         ([("unchecked", None)] * 3, "All 3 are not decided."),
         (
             [("refuted", "result"), ("refuted", "gap"), ("differs", "copy"), ("supported", None)],
-            "Of these 4, 1 holds, 1 needs a small mend, 1 does not hold and 1 is not decided.",
+            "Of these 4 claims, 1 holds, 1 needs a small mend, "
+            "1 does not hold and 1 is not decided.",
         ),
     ],
 )

@@ -87,13 +87,15 @@ class Weighing:
         faults: How many distinct faults there are of each severity, the gravest first.
         negative: How many verdicts they account for.
         holding: The claims that hold, but for those that follow from another.
-        proved: How many of those are proved.
+        repeated: How many were left out for that reason.
+        proved: How many of the claims in `holding` are proved.
         unchecked: The claims that were not decided.
     """
 
     faults: dict[str | None, int]
     negative: int
     holding: int
+    repeated: int
     proved: int
     unchecked: int
 
@@ -134,6 +136,7 @@ def weigh(papers: Iterable[Sequence[ClaimRecord]]) -> Weighing:
         faults={severity: severities[severity] for severity in _ORDER if severities[severity]},
         negative=sum(claim.is_negative for claim in own),
         holding=len(holding),
+        repeated=sum(claim.is_positive for claim in own) - len(holding),
         proved=sum(claim.is_proved for claim in holding),
         unchecked=sum(claim.verdict == "unchecked" for claim in own),
     )
