@@ -74,7 +74,7 @@ def test_the_tutorial(lagcheck, tmp_path):
     assert 'class="claim differs" id="claim-critical-delay"' in report
     assert f"`{claims[1]['cause']}`" in page
     figures = {path.stem for path in tmp_path.glob("results/site/blowflies/figures/*.svg")}
-    assert figures == {"spectrum", "time-course", "critical-delay-diagram"}
+    assert figures == {"spectrum", "time-course", "critical-delay-diagram", "theorem-search"}
 
 
 def test_the_wheel_has_the_five_papers(lagcheck, installed, tmp_path):

@@ -176,6 +176,7 @@ def main(argv: Sequence[str]) -> int:
 if __name__ == "__main__":
     # Snakemake tells the job its threads by this variable.
     os.environ["LAGCHECK_THREADS"] = os.environ.get("OMP_NUM_THREADS", "1")
-    keep_algebra_to_one_thread()
+    if sys.argv[1] == "check":
+        keep_algebra_to_one_thread()
     collect_less()
     sys.exit(main(sys.argv[1:]))

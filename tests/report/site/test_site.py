@@ -90,8 +90,10 @@ def test_the_slider_moves_the_run_and_the_mark_by_keyboard(visit, hosted, site, 
     assert mark["x"][0] == float(page.locator(".explorer output").text_content())
     assert mark["x"] != before[0]["x"]
     assert run["y"] != before[1]["y"]
-    for kind in ("printed", "computed"):
-        button = page.get_by_role("button", name=kind)
+    buttons = page.locator(".explorer .stops button").all()
+    assert len(buttons) == 2
+    for button in buttons:
+        kind = button.text_content().rpartition(" ")[0]
         button.press("Enter")
         shown = float(button.text_content().split()[-1])
         assert page.evaluate(PLOTTED)[0]["x"][0] == pytest.approx(shown, abs=1e-4)
