@@ -1,9 +1,13 @@
 """The implicit method by itself. tests/solve/kernel/test_switching.py has the stiff models."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from support import case, scalar, system
 
+from lagcheck import parse_model
+from lagcheck.errors import InputWarning, SolverError, Underflow
 from lagcheck.solve import simulate
 from lagcheck.solve.methods import RADAU
 
@@ -57,3 +61,25 @@ def test_the_jacobian_is_right_or_the_steps_would_be_short(term):
     times = everywhere(solution)
     assert solution(times)[:, 0] == pytest.approx(2 + np.sin(times), rel=1e-7)
     assert solution.steps + solution.rejected < 150
+
+
+MEASLES = """
+equations: {S: mu - beta*S*I - mu*S, I: beta*S*I - (gamma + mu)*I}
+parameters: {mu: 4e-6, beta: 30, gamma: 2}
+history: {S: 0.7, I: 0.002}
+"""
+
+
+def test_long_implicit_steps_do_not_keep_a_population_from_coming_back():
+    model = parse_model(MEASLES)
+    with pytest.raises(Underflow):
+        simulate(model, 1e5)
+    run = simulate(model, 1e7, through_troughs=True)
+    assert run.implicit_steps > 0
+    assert run.final["I"] == pytest.approx(4e-6 * (30 / (2 + 4e-6) - 1) / 30, rel=1e-6)
+
+
+def test_nor_do_they_hide_a_return_from_below_the_callers_atol():
+    # Below atol a state may change its sign, so the run may also fail once it is back.
+    with pytest.warns(InputWarning, match="comes back"), suppress(SolverError):
+        simulate(parse_model(MEASLES), 1e6, atol=1e-12, method=RADAU)

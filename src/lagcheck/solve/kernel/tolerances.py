@@ -23,6 +23,8 @@ _SHARE_OF_PEAK = 1e-4
 _MOST_HANDOVERS = 8
 """Rounding error is followed from one state to the next so many times."""
 _BISECTIONS = 30
+_MOST_SHORTENING = 1e-4
+"""Of one step. A source makes the rate per head of a tiny state all but infinite."""
 
 
 @compiled
@@ -189,6 +191,23 @@ def watch_troughs(run: Run, h: float) -> None:
             elif tol.is_relative and peak[i] > level and not _is_sliver(run, h):
                 back_above[i] = max(RESOLVED**2 * level, BACK_FROM_UNDERFLOW)
             troughs.sunk_at[i] = run.t
+
+
+@compiled
+def follow_regrowth(run: Run) -> None:
+    """Shorten an implicit step so that a state below its absolute tolerance can grow again.
+
+    No error estimate sees so small a state, and a long implicit step would damp its growth. The
+    run would then end with a population at zero that has in truth come back.
+    """
+    tol = run.tol
+    for i in range(run.model.states):
+        if 0 < abs(run.y[i]) < (RESOLVED * tol.zero_below if tol.is_relative else tol.atol):
+            # Below the caller's atol, a fast state's slope is mostly error. Its Jacobian is not.
+            growth = run.slope[i] / run.y[i] if tol.is_relative else -tol.damping[i]
+            h = run.control.h
+            if h * growth > 1:
+                run.control.h = max(1 / growth, _MOST_SHORTENING * h)
 
 
 @compiled

@@ -9,6 +9,7 @@ from lagcheck.solve.kernel.stepping.switching import (
     review_implicit,
     turn_implicit,
 )
+from lagcheck.solve.kernel.tolerances import follow_regrowth
 from lagcheck.solve.state import Run, Status
 
 _STEPS_PER_CHECK = 256
@@ -84,6 +85,8 @@ def after_step(run: Run) -> int:
         status = reset_chains(run) or restart(run, SMOOTH_ORDER)
         if status:
             return status
+    if run.method.is_implicit:
+        follow_regrowth(run)
     if taken % _MILESTONE_STEPS == 0:
         if taken + _steps_left(run, _MILESTONE_STEPS, run.monitor.milestone_at) > _HOPELESS_STEPS:
             return Status.HOPELESS.value
